@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint types
+
+demo: .venv/installed
+	$(BIN)/vintagelab demo
+
+test: .venv/installed-dev
+	$(BIN)/pytest -n auto
+
+lint: .venv/installed-dev types
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/sqlfluff lint --processes 0 sql
+	$(BIN)/lint-imports --no-cache
+
+# mypy needs a folder named after the package, so it gets a link to this one.
+types: .venv/installed-dev
+	view=$$(mktemp -d) && ln -s "$(CURDIR)" "$$view/vintagelab" && cd "$$view" && \
+	"$(CURDIR)/$(BIN)/mypy" --config-file vintagelab/pyproject.toml \
+		--cache-dir "$(CURDIR)/.mypy_cache" \
+		$(addprefix -p vintagelab.,sql warehouse models pipelines); \
+	status=$$?; rm -r "$$view"; exit $$status
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@ .venv/installed

@@ -1,0 +1,1 @@
+"""Statistics only: frames in, frames out."""

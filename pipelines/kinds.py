@@ -1,0 +1,121 @@
+"""The kinds of source: the canonical columns of each, and what makes a row bad."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+FieldType = Literal["text", "date", "money", "number", "integer"]
+
+SQL_TYPES: dict[FieldType, str] = {
+    "text": "varchar",
+    "date": "date",
+    "money": "decimal(18, 4)",
+    "number": "double",
+    "integer": "integer",
+}
+STATUSES = ("open", "default", "repaid", "written_off", "sold")
+
+
+@dataclass(frozen=True)
+class Field:
+    """A canonical column. A `required` one must be in the file and never be empty."""
+
+    name: str
+    type: FieldType
+    required: bool = False
+    may_be_empty: bool = False
+    minimum: float | None = None
+    maximum: float | None = None
+    choices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A row is bad, because of `field`, where the SQL condition `broken` is true."""
+
+    field: str
+    broken: str
+    cause: str
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind of source. A file needs at least one of the columns in `one_of`."""
+
+    fields: tuple[Field, ...]
+    one_of: tuple[str, ...] = ()
+    rules: tuple[Rule, ...] = ()
+
+
+_LOAN = (Field("loan_id", "text", required=True), Field("lender", "text"))
+_GRANT = (
+    Field("originated_on", "date"),
+    Field("original_principal", "money", minimum=0),
+)
+_REQUIRED_GRANT = tuple(replace(field, required=True) for field in _GRANT)
+_TERMS = (
+    Field("term_months", "integer", minimum=0),
+    Field("interest_rate", "number"),
+    Field("predicted_pd", "number", minimum=0, maximum=1),
+)
+_BALANCES = (
+    Field("principal", "money", minimum=0),
+    Field("lost_principal", "money", minimum=0),
+    Field("sale_proceeds", "money", minimum=0),
+)
+
+
+def _not_before_granting(field: str) -> Rule:
+    broken = f"date_trunc('month', {field}) < date_trunc('month', originated_on)"
+    return Rule(field, broken, "it is before the loan was granted")
+
+
+KINDS: dict[str, Kind] = {
+    "snapshots": Kind(
+        fields=(
+            *_LOAN,
+            Field("as_of", "date", required=True),
+            Field("days_past_due", "integer", minimum=0),
+            Field("status", "text", choices=STATUSES),
+            Field("arrears", "money"),
+            *_BALANCES,
+            *_GRANT,
+            *_TERMS,
+        ),
+        one_of=("days_past_due", "status"),
+        rules=(
+            Rule(
+                "days_past_due",
+                "days_past_due is null and status is null",
+                "a row needs days past due or a status",
+            ),
+        ),
+    ),
+    "loans": Kind(fields=(*_LOAN, *_REQUIRED_GRANT, *_TERMS)),
+    "outcomes": Kind(
+        fields=(
+            *_LOAN,
+            *_REQUIRED_GRANT,
+            *_TERMS,
+            Field("status", "text", required=True, choices=STATUSES),
+            Field("last_paid_on", "date", required=True, may_be_empty=True),
+            Field("closed_on", "date"),
+            *_BALANCES,
+        ),
+        rules=(
+            _not_before_granting("last_paid_on"),
+            _not_before_granting("closed_on"),
+            Rule(
+                "last_paid_on",
+                "status = 'repaid' and last_paid_on is null and closed_on is null",
+                "a repaid loan needs the date of its last payment or of its closing",
+            ),
+            Rule(
+                "interest_rate",
+                "interest_rate < 0 or interest_rate > 3",
+                "a yearly rate is a fraction, 0.12 for 12%",
+            ),
+        ),
+    ),
+    # No canonical columns: every column is kept, typed by all of its values.
+    "table": Kind(fields=()),
+}
