@@ -1,0 +1,70 @@
+"""What an age-period-vintage fit returns."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import polars as pl
+
+from vintagelab.models import summary as text
+from vintagelab.models.apc.tables import EFFECTS, FITTED, INFO, SELECTION
+
+TREND_NOTE = (
+    "A straight line can move among age, period and vintage without changing the fit. "
+    "The slopes shown are a convention; the detrended effects do not depend on it."
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """Age, period and vintage effects, with what is needed to judge them."""
+
+    effects: Annotated[pl.DataFrame, EFFECTS]
+    selection: Annotated[pl.DataFrame, SELECTION]
+    fitted: Annotated[pl.DataFrame, FITTED]
+    info: Annotated[pl.DataFrame, INFO]
+
+    def __repr__(self) -> str:
+        method, spec, cells = self.info.select("method", "spec", "cells_used").row(0)
+        return f"<apc.Fit: {method}, spec {spec}, {cells:,} cells>"
+
+    def summary(self) -> str:
+        """The fit as text: its facts, the seven specs, every effect and the caveats."""
+        info = self.info.row(0, named=True)
+        first, last = (
+            info[f"{end}_period"] or info[f"{end}_period_level"]
+            for end in ("first", "last")
+        )
+        facts = {
+            "Method": info["method"],
+            "Spec": info["spec"],
+            "Window": info["window"],
+            "Ages": f"{info['first_age']} to {info['last_age']}",
+            "Periods": f"{first} to {last}",
+            "Weighted": "yes" if info["weighted"] else "no",
+            "Cells used": f"{info['cells_used']:,}",
+            "Cells left out": f"{info['cells_left_out']:,}",
+            "Rank": info["rank"],
+            "Df residuals": f"{info['residual_df']:,g}",
+            "Residual variance": info["sigma2"],
+            "R-squared": info["r2"],
+        }
+        specs = [
+            (f"{spec} (chosen)" if chosen else spec, f"{df:g}", adj_r2, f"{bic:.1f}")
+            for spec, chosen, df, adj_r2, bic in self.selection.select(
+                "spec", "chosen", "df", "adj_r2", "bic"
+            ).rows()
+        ]
+        level = pl.coalesce(pl.col("date", "level").cast(pl.String))
+        effects = self.effects.select(
+            pl.concat_str("factor", level, separator=" ", ignore_nulls=True),
+            *("estimate", "std_error", "lower", "upper", "detrended"),
+        )
+        return text.summary(
+            "Age-period-vintage decomposition",
+            text.facts(facts),
+            text.table(["spec", "df", "adj. R-squared", "BIC"], specs),
+            text.table(
+                ["", "coef", "std err", "[0.025", "0.975]", "detrended"], effects.rows()
+            ),
+            text.notes([TREND_NOTE, *(info["warnings"] or "").splitlines()]),
+        )

@@ -1,0 +1,165 @@
+"""The frames of a fit. Their descriptions become the warehouse's comments."""
+
+import polars as pl
+
+from vintagelab.models.results import Table
+
+_LEVEL = "year * 12 + month of its first day, or the integer itself without dates"
+_NO_DATES = "NULL when periods are integers"
+
+EFFECTS = Table(
+    "One row for the intercept and for each level of each factor in the chosen spec. "
+    "How a straight line is shared among age, period and vintage is a convention: "
+    "detrended does not depend on it.",
+    {
+        "factor": (pl.String, "One of intercept, age, period and vintage."),
+        "level": (
+            pl.Int64,
+            f"The age; for a period or vintage, {_LEVEL}. NULL for the intercept.",
+        ),
+        "date": (
+            pl.Date,
+            "First day of the period or vintage. NULL for the intercept, for ages "
+            "and when periods are integers.",
+        ),
+        "estimate": (
+            pl.Float64,
+            "What the level adds to the value, in the value's unit. Each factor's "
+            "estimates sum to 0.",
+        ),
+        "std_error": (
+            pl.Float64,
+            "Standard error of estimate, given the spec and the trend convention, if "
+            "residuals are independent with variance sigma2 / weight.",
+        ),
+        "lower": (
+            pl.Float64,
+            "Lower end of the 95% interval: estimate - t * std_error, with Student's "
+            "t on residual_df.",
+        ),
+        "upper": (
+            pl.Float64,
+            "Upper end of the 95% interval: estimate + t * std_error, with Student's "
+            "t on residual_df.",
+        ),
+        "detrended": (
+            pl.Float64,
+            "estimate minus the unweighted least-squares line through its factor's "
+            "estimates against level. NULL for the intercept.",
+        ),
+        "cells": (pl.Int64, "Number of fitted cells that the estimate rests on."),
+    },
+)
+
+SELECTION = Table(
+    "One row for each of the seven specs, all fitted to the same cells.",
+    {
+        "spec": (pl.String, "The factors fitted: A age, P period, C vintage (cohort)."),
+        "adj_r2": (
+            pl.Float64,
+            "Adjusted centred R-squared: 1 - (1 - r2) * (n - 1) / (n - df), for n "
+            "cells.",
+        ),
+        "bic": (
+            pl.Float64,
+            "n * ln(RSS / n) + df * ln(n), for n cells; lower is better. A perfect "
+            "fit's RSS is held at rounding level, to keep this finite.",
+        ),
+        "df": (pl.Float64, "Number of free parameters, the intercept included."),
+        "l1_ratio": (
+            pl.Float64,
+            "Share of the penalty on absolute size. NULL for an unpenalised method.",
+        ),
+        "penalty": (
+            pl.Float64,
+            "Strength of the penalty. NULL for an unpenalised method.",
+        ),
+        "chosen": (
+            pl.Boolean,
+            "True for the one spec that the other frames show: the lowest bic, unless "
+            "a spec was asked for.",
+        ),
+    },
+)
+
+FITTED = Table(
+    "One row for each cell in the window, with its fitted value taken apart.",
+    {
+        "vintage": (pl.Date, f"First day of the vintage. {_NO_DATES}."),
+        "period": (pl.Date, f"First day of the period. {_NO_DATES}."),
+        "age": (pl.Int64, "Age of the vintage in that period, as in the input."),
+        "vintage_level": (pl.Int64, f"The vintage as a number: {_LEVEL}."),
+        "period_level": (pl.Int64, f"The period as a number: {_LEVEL}."),
+        "observed": (pl.Float64, "The cell's value in the input."),
+        "fitted": (pl.Float64, "age_part + period_part + vintage_part."),
+        "age_part": (
+            pl.Float64,
+            "Intercept plus age effect: how any vintage matures. The intercept alone "
+            "when the spec has no age.",
+        ),
+        "period_part": (
+            pl.Float64,
+            "Period effect: what struck all vintages then. 0 when the spec has none.",
+        ),
+        "vintage_part": (
+            pl.Float64,
+            "Vintage effect: what stays with it for life. 0 when the spec has none.",
+        ),
+    },
+)
+
+INFO = Table(
+    "One row for the fit: the cells it used, how well it fits, and its warnings.",
+    {
+        "method": (pl.String, "The estimator, such as intrinsic."),
+        "spec": (pl.String, "The chosen spec: A age, P period, C vintage (cohort)."),
+        "window": (
+            pl.String,
+            "balanced for the largest full rectangle of ages by periods; all for "
+            "every cell.",
+        ),
+        "first_age": (pl.Int64, "Youngest age in the window."),
+        "last_age": (pl.Int64, "Oldest age in the window."),
+        "first_period": (
+            pl.Date,
+            f"First day of the window's earliest period. {_NO_DATES}.",
+        ),
+        "last_period": (
+            pl.Date,
+            f"First day of the window's latest period. {_NO_DATES}.",
+        ),
+        "first_period_level": (pl.Int64, f"The earliest period as a number: {_LEVEL}."),
+        "last_period_level": (pl.Int64, f"The latest period as a number: {_LEVEL}."),
+        "months_per_age": (
+            pl.Int64,
+            f"Months in one unit of age: 1, 3, 6 or 12. {_NO_DATES}.",
+        ),
+        "cells_used": (pl.Int64, "Number of cells fitted."),
+        "cells_left_out": (
+            pl.Int64,
+            "Input rows minus cells_used: empty, older than max_age or outside the "
+            "window.",
+        ),
+        "cells_empty": (
+            pl.Int64,
+            "Of the cells left out, those with a NULL value or a weight of 0.",
+        ),
+        "rank": (pl.Int64, "Rank of the chosen spec's design, the intercept included."),
+        "residual_df": (pl.Float64, "cells_used minus the chosen spec's df."),
+        "sigma2": (
+            pl.Float64,
+            "Residual variance, RSS / residual_df, with weights scaled to a mean of "
+            "1. 0 for a perfect fit.",
+        ),
+        "r2": (
+            pl.Float64,
+            "1 - RSS / the sum of squares about the mean, both weighted if the fit is.",
+        ),
+        "weighted": (pl.Boolean, "Whether cells were weighted."),
+        "warnings": (
+            pl.String,
+            "What to know before using the fit, one warning a line. NULL when there "
+            "is none.",
+        ),
+    },
+)
