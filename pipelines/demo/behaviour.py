@@ -19,7 +19,7 @@ SALE = 0.06  # monthly chance that a loan in default is sold
 SALE_PRICE = (0.08, 0.35)  # the range, as a share of principal
 
 _PD_HORIZON = 12
-_WIND_DOWN = (0.55, 0.85)  # the part of the term over which the hazard falls to 0
+_WIND_DOWN = (0.5, 0.8)  # the part of the term over which the hazard falls to 0
 _MAX_HAZARD = 0.9
 
 

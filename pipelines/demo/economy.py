@@ -46,7 +46,7 @@ def macro_series(world: World, *, seed: int = 0) -> pl.DataFrame:
         return _autoregression((0.97, 0.0), rng.normal(0, monthly_sd, world.months))
 
     log_activity = 0.02 * years - 0.1 * stress + error(0.001)
-    unemployment = 0.06 * np.exp(0.7 * stress + error(0.015))
+    unemployment = 0.06 * np.exp(0.7 * stress + error(0.008))
     real_rate = 0.015 - 0.02 * stress + error(0.001)
     spread = 0.05 * np.exp(0.4 * stress - 0.2 * loose + error(0.02))
     credit_growth = 0.003 - 0.008 * stress + 0.006 * loose

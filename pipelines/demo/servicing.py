@@ -84,7 +84,8 @@ def _collect(book: Book, period_factor: Floats, rng: np.random.Generator) -> Non
 def _amortise(book: Book, principal: Integers) -> Integers:
     """The principal after one instalment, with interest rounded half up to a cent."""
     interest = (principal * book.rate_bp + 60_000) // 120_000
-    return np.maximum(principal + interest - book.instalment, 0)
+    left: Integers = np.maximum(principal + interest - book.instalment, 0)
+    return left
 
 
 def _report(book: Book, status: Integers, rng: np.random.Generator) -> MonthEnd:
