@@ -1,8 +1,8 @@
 """What a source's config can say about its files and their columns."""
 
-from typing import Self
+from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict, model_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 
 class Section(BaseModel):
@@ -36,3 +36,29 @@ class ReadOptions(Section):
     preset: str | None = None
     columns: dict[str, Column] = {}
     attributes: list[str] | None = None
+    # Each of the rest is worked out from the file unless it is given.
+    encoding: str | None = None
+    delimiter: str | None = Field(None, pattern=r'^[^"\r\n]$')
+    decimal: Literal[".", ","] | None = None
+    date_format: str | None = None
+    sheet: str | None = None
+    member: str | None = None
+    header: list[str] | None = Field(None, min_length=1)
+    header_line: int | None = Field(None, ge=1)
+    skip_lines: list[str] = []
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            "a".encode(encoding or "utf-8")
+        except LookupError:
+            raise ValueError('name an encoding such as "utf-8" or "cp1252"') from None
+        return encoding
+
+    @field_validator("date_format")
+    @classmethod
+    def _has_a_year(cls, date_format: str | None) -> str | None:
+        if date_format is not None and "%y" not in date_format.lower():
+            raise ValueError('write it with % codes and a year, as in "%d/%m/%Y"')
+        return date_format

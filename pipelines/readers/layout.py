@@ -1,0 +1,169 @@
+"""Where the table is in a text file or a sheet: its header, and what is not data."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from vintagelab.pipelines.errors import DataError
+from vintagelab.pipelines.readers import limits
+from vintagelab.pipelines.readers.names import key
+from vintagelab.pipelines.readers.options import ReadOptions
+
+Record = tuple[int, list[str]]  # The line it starts on, and its trimmed cells.
+
+TOTAL = (
+    r"(?:grand |gran |sub-? ?)?"
+    r"(?:totals?|totales|totale|totais|totaal|sum|suma|soma|summe|gesamt|razem"
+    r"|ogółem|łącznie|итого|всего)"
+)
+_TOTAL_LABEL = re.compile(rf"(?i){TOTAL}(?: general| geral| \(.*\))?\W*|{TOTAL} .*:")
+_TOTAL_SENTENCE = re.compile(rf"(?i){TOTAL}\b[^;|\t]*")
+_FIGURE = re.compile(r"\D{0,4}\d[\d\s.,']*\D{0,4}")
+_NUMBER_OR_DATE = re.compile(r"[-+]?\d[\d.,/:-]*")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`names` head the columns. Data starts after the line `header_line`."""
+
+    names: list[str]
+    header_line: int
+    # The number of cells that most rows have: a row may end with a delimiter.
+    usual_cells: int
+
+
+def matches(cells: Iterable[str], expected: frozenset[str]) -> int:
+    return len(expected.intersection(map(key, cells)))
+
+
+def find_layout(
+    head: Sequence[Record], expected: frozenset[str], options: ReadOptions
+) -> Layout:
+    """Find the header in the first records. `expected` has the keys of known names."""
+    head = [record for record in head if any(record[1])]
+    if not head:
+        raise DataError("it is empty.")
+    if options.header_line:
+        line, names = options.header_line, dict(head).get(options.header_line, [])
+        if not names:
+            raise DataError(f"`header_line` is {line}, but that line holds no header.")
+    elif options.header:
+        line, names = 0, []
+    else:
+        line, names = _find_header(head, expected)
+    names = _without_trailing_blanks(options.header or names)
+    lengths = Counter(len(cells) for start, cells in head if start > line)
+    usual_cells = max(lengths, key=lambda n: (lengths[n], -n), default=len(names))
+    check_names(names)
+    return Layout(names, line, usual_cells)
+
+
+def check_names(names: Sequence[str]) -> None:
+    if len(names) > limits.COLUMNS:
+        raise DataError(
+            f"it has {len(names):,} columns, and the limit is {limits.COLUMNS:,}."
+        )
+    counts = Counter(name.casefold() for name in names if name)
+    for name in names:
+        if counts[name.casefold()] > 1:
+            raise DataError(
+                f"the header names {name!r} more than once. Rename one of them or, "
+                "if the file has no header, name its columns with `header`."
+            )
+
+
+class Tidier:
+    """Separates the rows of data from the lines around them, which it counts."""
+
+    def __init__(self, layout: Layout, skip_lines: Sequence[str]) -> None:
+        self._layout = layout
+        self._skip_lines = tuple(skip_lines)
+        self._header = [name.casefold() for name in layout.names]
+        self.skipped: dict[str, list[int]] = {}
+
+    def rows(self, records: Iterable[Record]) -> Iterator[tuple[int, str, list[str]]]:
+        """Each row's line, what is wrong with its shape if anything, and its cells."""
+        layout, width = self._layout, len(self._layout.names)
+        # A total may fill every cell only if no row comes after it.
+        held: list[Record] = []
+        for line, cells in records:
+            if line == layout.header_line:
+                continue
+            if what := self._not_data(line, cells):
+                self.skipped.setdefault(what, []).append(line)
+                continue
+            yield from (self._shaped(*record) for record in held)
+            held.clear()
+            if not _is_total(cells):
+                yield self._shaped(line, cells)
+            elif len(cells) >= width and all(cells[:width]):
+                held.append((line, cells))
+            else:
+                self.skipped.setdefault("total", []).append(line)
+        for line, _ in held:
+            self.skipped.setdefault("total", []).append(line)
+
+    def _not_data(self, line: int, cells: list[str]) -> str | None:
+        first = next(filter(None, cells), None)
+        if first is None:
+            return "blank"
+        if line < self._layout.header_line:
+            return "title"
+        if first.startswith(self._skip_lines):
+            return "listed in `skip_lines`"
+        if first.casefold() in self._header and self._header == [
+            cell.casefold() for cell in _without_trailing_blanks(cells)
+        ]:
+            return "repeated header"
+        return None
+
+    def _shaped(self, line: int, cells: list[str]) -> tuple[int, str, list[str]]:
+        width, found = len(self._layout.names), len(cells)
+        if found == width:
+            return line, "", cells
+        if found == self._layout.usual_cells > width and not any(cells[width:]):
+            return line, "", cells[:width]
+        fault = f"the row has {found} fields where the header has {width}; " + (
+            "put quotes round a value that holds the delimiter"
+            if found > width
+            else "complete it or, if it is not data, list its start in `skip_lines`"
+        )
+        return line, fault, (cells + [""] * width)[:width]
+
+
+def _find_header(head: Sequence[Record], expected: frozenset[str]) -> Record:
+    def filled(cells: list[str]) -> int:
+        return sum(map(bool, cells))
+
+    # A title fills few cells, or is a label and its value: "Date:,2024-01-31".
+    counts = Counter(filled(cells) for _, cells in head)
+    usual = max(counts, key=lambda count: (count > 1, counts[count], count))
+    wide = [
+        (line, cells)
+        for line, cells in head
+        if filled(cells) > usual / 2 and not cells[0].endswith(":")
+    ]
+    named = max(head, key=lambda record: matches(record[1], expected))
+    if matches(named[1], expected) > 1:
+        return named
+    line, cells = max(wide or head, key=lambda record: matches(record[1], expected))
+    if all(_NUMBER_OR_DATE.fullmatch(cell) for cell in cells if cell):
+        raise DataError(
+            f"line {line} holds values where a header should be. Name the columns "
+            "with `header`, or give the header's line as `header_line`."
+        )
+    return line, cells
+
+
+def _is_total(cells: list[str]) -> bool:
+    if not _TOTAL_SENTENCE.match(next(filter(None, cells))):
+        return False
+    label, *figures = filter(None, cells)
+    if not figures:
+        return bool(_TOTAL_SENTENCE.fullmatch(label))
+    return bool(_TOTAL_LABEL.fullmatch(label)) and all(map(_FIGURE.fullmatch, figures))
+
+
+def _without_trailing_blanks(cells: list[str]) -> list[str]:
+    return cells[: max((n for n, cell in enumerate(cells, 1) if cell), default=0)]

@@ -1,0 +1,163 @@
+"""The one reader: a file as it was saved, to a table of typed canonical rows."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import duckdb
+
+from vintagelab.pipelines.errors import ConfigError, DataError
+from vintagelab.pipelines.kinds import SQL_TYPES, Field, Kind
+from vintagelab.pipelines.readers import limits
+from vintagelab.pipelines.readers.conversion import as_found, as_text, choose, convert
+from vintagelab.pipelines.readers.mapping import Mapping, expected_keys
+from vintagelab.pipelines.readers.names import identifier, literal
+from vintagelab.pipelines.readers.options import ReadOptions
+from vintagelab.pipelines.readers.presets import preset_options
+from vintagelab.pipelines.readers.rows import Check, Rows, Value
+from vintagelab.pipelines.readers.staging import staged
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a file held. `fields` are the canonical fields that it provides."""
+
+    rows: int
+    skipped_lines: int
+    fields: tuple[str, ...]
+    attributes: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
+def read_file(
+    connection: duckdb.DuckDBPyConnection,
+    path: Path,
+    *,
+    label: str,
+    kind: Kind,
+    options: ReadOptions,
+    into: str,
+) -> Reading:
+    """Create the temporary table `into`, with every row of the file, good or bad.
+
+    Its columns are `_line`, the kind's fields, `attributes` and `_problem`, which is
+    NULL on a good row. A kind with no fields has the file's own columns between
+    `_line` and `_problem`. Call this outside a transaction.
+    """
+    preset = preset_options(options.preset) if options.preset else ReadOptions()
+    skip_lines = [start for start in options.skip_lines + preset.skip_lines if start]
+    options = options.model_copy(update={"skip_lines": skip_lines})
+    expected = expected_keys(kind, preset, options)
+    try:
+        with staged(connection, path, options, expected) as rows:
+            mapping = Mapping(rows, kind, preset, path.name)
+            if kind.fields:
+                return _read_fields(rows, kind, mapping, into)
+            return _read_table(rows, mapping, into)
+    except (ConfigError, DataError) as error:
+        raise type(error)(f"{label}: {error}") from error
+    except OSError as error:
+        raise DataError(f"{label}: it cannot be read ({error.strerror}).") from error
+    except duckdb.Error as error:
+        if isinstance(error, duckdb.OutOfMemoryException | duckdb.InterruptException):
+            raise
+        reason = str(error).splitlines()[0]
+        raise DataError(f"{label}: it is cut off or corrupt ({reason}).") from error
+
+
+def _read_fields(rows: Rows, kind: Kind, mapping: Mapping, into: str) -> Reading:
+    provided = mapping.fields()
+    attributes = {
+        name: as_text(rows, value) for name, value in mapping.attributes().items()
+    }
+    fields = {}
+    for field in kind.fields:
+        if field.name in provided:
+            fields[field.name] = _as_field(rows, provided[field.name], field)
+        else:
+            null = rows.derive(f"cast(null as {SQL_TYPES[field.type]})")
+            fields[field.name] = Value(null, "", field.name, "null")
+    checks = [
+        check
+        for value in (*fields.values(), *attributes.values())
+        for check in value.checks
+    ]
+    for rule in kind.rules:
+        broken = re.sub(
+            r"'[^']*'|\w+",
+            lambda word: fields[word[0]].sql if word[0] in fields else word[0],
+            rule.broken,
+        )
+        checks.append(fields[rule.field].check(broken, rule.cause))
+    packed = ", ".join(f"{literal(name)}: {v.sql}" for name, v in attributes.items())
+    columns = {name: value.sql for name, value in fields.items()}
+    columns["attributes"] = f"{{{packed}}}" if packed else "cast(null as varchar)"
+    count = _create(rows, into, columns, checks)
+    names = tuple(name for name in fields if name in provided)
+    return Reading(count, rows.skipped_lines, names, (*attributes,), (*rows.notes,))
+
+
+def _read_table(rows: Rows, mapping: Mapping, into: str) -> Reading:
+    values = {
+        name: as_found(rows, value)
+        if value in rows.columns and not rows.is_typed
+        else value
+        for name, value in mapping.table().items()
+    }
+    checks = [check for value in values.values() for check in value.checks]
+    count = _create(rows, into, {name: v.sql for name, v in values.items()}, checks)
+    return Reading(count, rows.skipped_lines, (), (), (*rows.notes,))
+
+
+def _as_field(rows: Rows, raw: Value, field: Field) -> Value:
+    value = convert(rows, raw, field.type, field.name)
+    if field.choices:
+        value = choose(rows, value, field.choices)
+    return replace(value, checks=(*value.checks, *_field_checks(raw, value, field)))
+
+
+def _field_checks(raw: Value, value: Value, field: Field) -> Iterator[Check]:
+    sql, name = value.sql, field.name
+    if field.required and not field.may_be_empty:
+        yield value.check(f"{sql} is null", f"it is empty, and every row needs {name}")
+    if field.minimum is not None:
+        cause = f"{name} cannot be below {field.minimum:g}; check its sign and units"
+        yield value.check(f"{sql} < {field.minimum}", cause)
+    if field.maximum is not None:
+        cause = f"{name} cannot be above {field.maximum:g}; check its units"
+        yield value.check(f"{sql} > {field.maximum}", cause)
+    if field.type == "date":
+        first, last = limits.EARLIEST_DATE, limits.latest_date()
+        yield value.check(
+            f"{sql} not between date '{first}' and date '{last}'",
+            f"it is not between {first.year} and {last.year}; correct the year, or "
+            "leave it empty if it stands for no date",
+        )
+    if field.type == "text" and raw.is_float:
+        exact = 2**24 if raw.type == "FLOAT" else 2**53
+        cause = (
+            "it is stored as a float, which has lost its last digits; save it as text"
+        )
+        yield value.check(f"isfinite({raw.sql}) and abs({raw.sql}) >= {exact}", cause)
+
+
+def _create(rows: Rows, into: str, columns: dict[str, str], checks: list[Check]) -> int:
+    def problem(column: str, value: str, cause: str) -> str:
+        column, value = (f"cast({sql} as varchar)" for sql in (column, value))
+        return f"{{'column': {column}, 'value': {value}, 'cause': {cause}}}"
+
+    first = next(iter(rows.columns))
+    branches = [
+        f"when _fault is not null then {problem(literal(first.name), first.shown, '_fault')}",
+        *(
+            f"when {check.broken} then "
+            + problem(literal(check.column), check.shown, literal(check.cause))
+            for check in checks
+        ),
+    ]
+    outputs = ", ".join(f"{sql} as {identifier(name)}" for name, sql in columns.items())
+    select = rows.select(f"_line, {outputs}, case {' '.join(branches)} end as _problem")
+    create = f"create or replace temp table {identifier(into)} as {select}"
+    [(count,)] = rows.connection.execute(create).fetchall()
+    return int(count)

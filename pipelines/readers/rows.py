@@ -1,0 +1,136 @@
+"""A file's rows inside DuckDB, and the columns that are derived from them."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+import duckdb
+
+from vintagelab.pipelines.readers.names import literal, literals
+from vintagelab.pipelines.readers.options import ReadOptions
+
+# Not "-", which to an accountant means zero.
+_MISSING = ("NA", "N/A", "#N/A", "N.A.", "NULL", "NONE", "NAT", "<NA>", "\\N", ".")
+INTEGER_TYPES = re.compile(r"U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER")
+
+
+@dataclass(frozen=True)
+class Check:
+    """A row is bad where the SQL `broken` is true. `shown` is SQL for its value."""
+
+    broken: str
+    column: str
+    shown: str
+    cause: str
+
+
+@dataclass(frozen=True)
+class Value:
+    """A column of `Rows`, with the name and the value that the user knows it by."""
+
+    sql: str
+    type: str
+    name: str
+    shown: str
+    checks: tuple[Check, ...] = ()
+
+    @property
+    def is_float(self) -> bool:
+        return self.type in ("FLOAT", "DOUBLE")
+
+    @property
+    def is_integer(self) -> bool:
+        return INTEGER_TYPES.fullmatch(self.type) is not None
+
+    @property
+    def is_number(self) -> bool:
+        return self.is_float or self.is_integer or self.type.startswith("DECIMAL")
+
+    @property
+    def is_date(self) -> bool:
+        return self.type.startswith(("DATE", "TIMESTAMP"))
+
+    def check(self, broken: str, cause: str) -> Check:
+        return Check(broken, self.name, self.shown, cause)
+
+    def becomes(self, sql: str, sql_type: str, *checks: Check) -> "Value":
+        return Value(sql, sql_type, self.name, self.shown, (*self.checks, *checks))
+
+
+@dataclass
+class Rows:
+    """`table` has `_line`, `_fault` (a row's wrong shape) and the file's columns.
+
+    Those are c0, c1 and so on, and derived columns are v0, v1, so that no name
+    from a file is ever part of a query until its last select list.
+    """
+
+    connection: duckdb.DuckDBPyConnection
+    table: str
+    options: ReadOptions
+    columns: list[Value] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    skipped_lines: int = 0
+    # Parquet has types of its own. Text and sheets have only values.
+    is_typed: bool = False
+    # Whether 1.234 may be taken for a fraction when nothing in its column says so.
+    presumes_point: bool = False
+    _derived: dict[str, tuple[str, str]] = field(default_factory=dict)
+
+    def add_column(self, name: str, sql_type: str = "VARCHAR") -> None:
+        sql = f"c{len(self.columns)}"
+        self.columns.append(Value(sql, sql_type, name, f"cast({sql} as varchar)"))
+
+    def derive(self, sql: str) -> str:
+        """Name an expression, so that it is written and computed once."""
+        name = f"v{len(self._derived)}"
+        return self._derived.setdefault(sql, (name, sql))[0]
+
+    def select(self, select_list: str, rest: str = "") -> str:
+        """A query over the rows, with just the derived columns that it needs."""
+        definitions = dict(self._derived.values())
+        layers: list[dict[str, str]] = []
+
+        def place(name: str) -> int:
+            """Put a column in the layer above its inputs, and say which that is."""
+            for depth, layer in enumerate(layers):
+                if name in layer:
+                    return depth
+            depth = max(map(place, inputs(definitions[name])), default=-1) + 1
+            if depth == len(layers):
+                layers.append({})
+            layers[depth][name] = definitions[name]
+            return depth
+
+        def inputs(sql: str) -> list[str]:
+            return re.findall(r"\bv\d+\b", re.sub(r"'[^']*'|\"[^\"]*\"", "", sql))
+
+        for name in inputs(f"{select_list} {rest}"):
+            place(name)
+        relation = self.table
+        for layer in layers:
+            derived = ", ".join(f"{sql} as {name}" for name, sql in layer.items())
+            relation = f"(select *, {derived} from {relation})"
+        return f"select {select_list} from {relation} {rest}"
+
+    def fetch(self, select_list: str, rest: str = "") -> list[tuple[Any, ...]]:
+        return self.connection.execute(self.select(select_list, rest)).fetchall()
+
+    def type_of(self, sql: str) -> str:
+        return str(self.connection.sql(self.select(sql)).types[0])
+
+
+def trimmed(sql: str) -> str:
+    """Text without the spaces round it, and NULL if that is all of it."""
+    # Most values need no trimming, and seeing so is far quicker than trimming.
+    blanks = literal(" \t\r\n\u00a0\u202f\u3000\u200b\ufeff")
+    return (
+        f"case when ascii({sql}) between 33 and 126 "
+        f"and ascii({sql}[-1]) between 33 and 126 then {sql} "
+        f"else nullif(trim({sql}, {blanks}), '') end"
+    )
+
+
+def is_present(sql: str) -> str:
+    """Whether text is neither empty nor one of the usual marks of a missing value."""
+    return f"upper({sql}) not in ({literals(_MISSING)})"

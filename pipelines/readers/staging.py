@@ -1,0 +1,105 @@
+"""Any file into `Rows`, with its values as the file has them."""
+
+import glob
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from uuid import uuid4
+
+import duckdb
+
+from vintagelab.pipelines.errors import DataError
+from vintagelab.pipelines.readers.delimited import stage_text
+from vintagelab.pipelines.readers.layout import check_names
+from vintagelab.pipelines.readers.names import identifier, literal
+from vintagelab.pipelines.readers.options import ReadOptions
+from vintagelab.pipelines.readers.rows import Rows
+from vintagelab.pipelines.readers.unpacking import as_utf8, unpack
+
+
+@contextmanager
+def staged(
+    connection: duckdb.DuckDBPyConnection,
+    path: Path,
+    options: ReadOptions,
+    expected: frozenset[str],
+) -> Iterator[Rows]:
+    """The file's rows, until the block ends. `expected` helps to find the header."""
+    table = f"staged_{uuid4().hex}"
+    rows = Rows(connection, table, options)
+    with TemporaryDirectory() as folder, _in_file_order(connection):
+        scratch = Path(folder)
+        try:
+            path, file_format = unpack(path, options.member, scratch)
+            if file_format == "parquet":
+                _stage_parquet(rows, path)
+            elif file_format == "xlsx":
+                from vintagelab.pipelines.readers.workbook import stage_sheet
+
+                stage_sheet(rows, path, expected, scratch)
+            else:
+                path = as_utf8(path, options.encoding, scratch, rows.notes)
+                stage_text(rows, path, expected, scratch)
+            if not rows.fetch("1", "limit 1"):
+                raise DataError("it has a header but no rows.")
+            _name_the_unnamed(rows)
+            yield rows
+        finally:
+            connection.execute(f"drop table if exists temp.{table}")
+
+
+@contextmanager
+def _in_file_order(connection: duckdb.DuckDBPyConnection) -> Iterator[None]:
+    """A clean text file's line numbers are the places of its rows in the table."""
+    setting = "preserve_insertion_order"
+    [(before,)] = connection.execute(f"select current_setting('{setting}')").fetchall()
+    connection.execute(f"set {setting} = true")
+    try:
+        yield
+    finally:
+        connection.execute(f"set {setting} = {before}")
+
+
+def _stage_parquet(rows: Rows, path: Path) -> None:
+    """Nothing is copied: each query reads just the columns that it needs."""
+    file = literal(glob.escape(str(path.absolute())))
+    scan = f"read_parquet({file}, hive_partitioning = false)"
+    relation = rows.connection.sql(f"from {scan}")
+    names = [name.strip() for name in relation.columns]
+    check_names(names)
+    cells = []
+    for name, sql_type in zip(relation.columns, map(str, relation.types), strict=True):
+        sql = identifier(name)
+        if sql_type == "TIMESTAMP WITH TIME ZONE":
+            sql, sql_type = _wall_clock(path, name), "TIMESTAMP"
+        cells.append(f"{sql} as c{len(cells)}")
+        rows.add_column(name.strip(), sql_type)
+    # A column of the file by the same name would hide DuckDB's.
+    hidden = "file_row_number" in map(str.lower, relation.columns)
+    line = "row_number() over ()" if hidden else "file_row_number + 1"
+    rows.table = (
+        f"(select {', '.join(cells)}, {line} as _line, "
+        f"cast(null as varchar) as _fault from {scan})"
+    )
+    rows.is_typed = rows.presumes_point = True
+
+
+def _wall_clock(path: Path, name: str) -> str:
+    """Midnight on 1 February in Warsaw is not in January, wherever it is read."""
+    import pyarrow.parquet
+
+    zone = pyarrow.parquet.read_schema(path).field(name).type.tz or "UTC"
+    if zone[0] in "+-":
+        return f"timezone('UTC', {identifier(name)}) + interval {literal(zone.lstrip('+'))}"
+    return f"timezone({literal(zone)}, {identifier(name)})"
+
+
+def _name_the_unnamed(rows: Rows) -> None:
+    """A column with no name is called by its place, or dropped if it is empty."""
+    rows.columns = [
+        replace(column, name=column.name or f"column_{place}")
+        for place, column in enumerate(rows.columns, 1)
+        if column.name or rows.fetch("1", f"where {column.sql} is not null limit 1")
+    ]

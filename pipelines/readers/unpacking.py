@@ -1,0 +1,195 @@
+"""From the bytes on disk to a plain file: archives opened, text made UTF-8."""
+
+import codecs
+import gzip
+import zipfile
+import zlib
+from collections.abc import Iterator
+from io import BufferedIOBase
+from pathlib import Path, PurePosixPath
+from typing import IO, Literal
+
+from vintagelab.pipelines.errors import DataError
+from vintagelab.pipelines.readers import limits
+from vintagelab.pipelines.readers.names import listed, nearest
+
+Format = Literal["text", "parquet", "xlsx"]
+
+_MARKS = (  # UTF-32's begins with UTF-16's, so it comes first.
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CODE_PAGES = (
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256"),
+    *("iso8859-2", "cp850", "cp932", "gb18030", "cp949"),
+)
+_UNREAD_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
+    b"%PDF-": "a PDF document",
+    b"BZh91AY": "a bzip2 archive",
+    b"\xfd7zXZ": "an xz archive",
+    b"7z\xbc\xaf": "a 7-Zip archive",
+    b"\x28\xb5\x2f\xfd": "a Zstandard archive",
+}
+
+
+def unpack(path: Path, member: str | None, scratch: Path) -> tuple[Path, Format]:
+    """Go by a file's first bytes, not its name, and take it out of its archive."""
+    most = limits.expanded_bytes(path.stat().st_size)
+    try:
+        if _start(path).startswith(b"\x1f\x8b"):
+            with gzip.open(path) as stream:
+                path = _expand(stream, scratch / "gunzipped", most)
+        if _format(path, most) is None:
+            with zipfile.ZipFile(path) as zipped:
+                chosen = _choose_member(zipped, member)
+                with zipped.open(chosen) as stream:
+                    path = _expand(stream, scratch / "unzipped", most)
+        file_format = _format(path, most)
+    except (EOFError, gzip.BadGzipFile, zipfile.BadZipFile, zlib.error) as error:
+        raise DataError(
+            f"the archive is cut off or corrupt ({error}). Copy it again."
+        ) from error
+    except RuntimeError as error:  # A password, or a method that zipfile lacks.
+        raise DataError(f"the archive cannot be opened ({error}). Unzip it.") from error
+    if file_format is None:
+        raise DataError("it is an archive inside an archive. Unzip it.")
+    return path, file_format
+
+
+def as_utf8(path: Path, encoding: str | None, scratch: Path, notes: list[str]) -> Path:
+    encoding = _marked_encoding(_start(path)) or encoding
+    if encoding is None:
+        if _is_utf8(path):
+            return path
+        encoding = _detect_code_page(path)
+        notes.append(
+            f"The file is not UTF-8 and was read as {encoding}. "
+            "If its accented letters look wrong, set `encoding`."
+        )
+    elif encoding == "utf-8" and _is_utf8(path):
+        return path
+    decoder = codecs.getincrementaldecoder(encoding)()
+    line = 1
+    with (scratch / "decoded").open("wb") as decoded:
+        try:
+            for chunk in chunks(path):
+                text = decoder.decode(chunk)
+                line += text.count("\n")
+                decoded.write(text.encode())
+            decoder.decode(b"", final=True)
+        except UnicodeDecodeError as error:
+            before = error.object[: error.start].decode(error.encoding, "ignore")
+            line += before.count("\n")
+            raise DataError(
+                f"line {line} is not {encoding} text. The file is damaged there, or "
+                'needs another `encoding`, such as "cp1252" or "cp1250".'
+            ) from error
+    return scratch / "decoded"
+
+
+def chunks(path: Path) -> Iterator[bytes]:
+    with path.open("rb") as file:
+        while chunk := file.read(limits.LINE_BYTES):
+            yield chunk
+
+
+def _start(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(64)
+
+
+def _format(path: Path, most: int) -> Format | None:
+    """None for a zip archive that is not a workbook."""
+    start = _start(path)
+    for magic, what in _UNREAD_FORMATS.items():
+        if start.startswith(magic):
+            raise DataError(f"it is {what}. Save it as CSV, xlsx or Parquet.")
+    if not start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return "parquet" if start.startswith(b"PAR1") else "text"
+    with zipfile.ZipFile(path) as zipped:
+        if "xl/workbook.xml" not in zipped.namelist():
+            return None
+        _check_size(sum(entry.file_size for entry in zipped.infolist()), most)
+    return "xlsx"
+
+
+def _expand(stream: IO[bytes] | BufferedIOBase, target: Path, most: int) -> Path:
+    with target.open("wb") as file:
+        while chunk := stream.read(1 << 20):
+            file.write(chunk)
+            _check_size(file.tell(), most)
+    return target
+
+
+def _check_size(size: int, most: int) -> None:
+    if size > most:
+        raise DataError(
+            f"the archive expands to more than {limits.EXPANSION} times its size, "
+            "which is the limit. If the data is real, give it unpacked."
+        )
+
+
+def _choose_member(zipped: zipfile.ZipFile, member: str | None) -> str:
+    names = [
+        entry.filename
+        for entry in zipped.infolist()
+        # macOS adds hidden files of its own.
+        if not entry.is_dir() and not PurePosixPath(entry.filename).name.startswith(".")
+    ]
+    if not names:
+        raise DataError("the archive is empty.")
+    chosen = [
+        name
+        for name in names
+        if not member or name == member or PurePosixPath(name).match(member)
+    ]
+    if len(chosen) != 1:
+        raise DataError(
+            f"the archive holds {listed(names)}. Set `member` to the one to read."
+            + nearest(member or "", names)
+        )
+    return chosen[0]
+
+
+def _marked_encoding(start: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    # With no mark, UTF-16 still shows: every other byte of Latin text is zero.
+    if start[1::2].count(0) > len(start) / 4 > start[::2].count(0):
+        return "utf-16-le"
+    if start[::2].count(0) > len(start) / 4 > start[1::2].count(0):
+        return "utf-16-be"
+    return None
+
+
+def _is_utf8(path: Path) -> bool:
+    try:
+        for _ in codecs.iterdecode(chunks(path), "utf-8"):
+            pass
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _detect_code_page(path: Path) -> str:
+    import chardet
+
+    # Only words with accents tell code pages apart, wherever in the file they are.
+    accented: dict[bytes, None] = {}
+    to_spaces = bytes.maketrans(b',;"0123456789', b" " * 13)
+    for chunk in chunks(path):
+        if b"\0" in chunk:
+            raise DataError("it is not a text file. Save it as CSV, xlsx or Parquet.")
+        if not chunk.isascii() and len(accented) < 5_000:
+            found = chunk.translate(to_spaces).split()
+            accented.update(dict.fromkeys(w for w in found if not w.isascii()))
+    sound = sum("\ufffd" not in word.decode(errors="replace") for word in accented)
+    if sound >= len(accented) / 2:
+        return "utf-8"  # Damaged or mixed: decoding it will name the line.
+    guess = chardet.detect(b" ".join(accented), include_encodings=_CODE_PAGES)
+    return codecs.lookup(guess["encoding"] or "cp1252").name

@@ -1,0 +1,98 @@
+"""Excel workbooks: a sheet's cells, spelt so that each can be read only one way."""
+
+import re
+import warnings
+import zlib
+from collections.abc import Iterator
+from datetime import datetime
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile
+
+import openpyxl
+
+from vintagelab.pipelines.errors import DataError
+from vintagelab.pipelines.readers import limits
+from vintagelab.pipelines.readers.delimited import stage_records
+from vintagelab.pipelines.readers.layout import Layout, Record, find_layout
+from vintagelab.pipelines.readers.names import key, listed, nearest
+from vintagelab.pipelines.readers.rows import Rows
+
+
+def stage_sheet(
+    rows: Rows, path: Path, expected: frozenset[str], scratch: Path
+) -> None:
+    # openpyxl is slower than calamine, but calamine reads #DIV/0! as an empty cell.
+    with path.open("rb") as file, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")  # About styles.
+        try:
+            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+            sheet = _choose_sheet(book.worksheets, rows.options.sheet)
+            records = _records(sheet, rows.options.decimal or ".")
+            ahead = limits.HEAD_LINES + (rows.options.header_line or 0)
+            head = list(islice(records, ahead))
+            found = find_layout(head, expected, rows.options)
+            width = len(found.names)
+            # A sheet does not store the empty cells that end a row.
+            padded = (
+                (line, cells + [""] * (width - len(cells)))
+                for line, cells in chain(head, records)
+            )
+            layout = Layout(found.names, found.header_line, width)
+            stage_records(rows, padded, layout, scratch)
+        except (BadZipFile, KeyError, SyntaxError, zlib.error) as error:
+            raise DataError(
+                f"the workbook is corrupt ({error}). Save it again."
+            ) from error
+
+
+def _choose_sheet(sheets: list[Any], name: str | None) -> Any:
+    for sheet in sheets:
+        sheet.reset_dimensions()  # Some programs record too few rows.
+    titles = [sheet.title for sheet in sheets]
+    if name is None:
+        chosen = [
+            sheet
+            for sheet in sheets
+            if sheet.sheet_state == "visible"
+            and any(cells for _, cells in _records(sheet, "."))
+        ]
+        if not chosen:
+            raise DataError("it is empty.")
+    else:
+        chosen = [sheet for sheet in sheets if sheet.title == name] or [
+            sheet for sheet in sheets if key(sheet.title) == key(name)
+        ]
+    if len(chosen) != 1:
+        raise DataError(
+            f"the workbook has the sheets {listed(titles)}. Set `sheet` to the one "
+            f"to read.{nearest(name or '', titles)}"
+        )
+    return chosen[0]
+
+
+def _records(sheet: Any, decimal: str) -> Iterator[Record]:
+    for line, row in enumerate(sheet.iter_rows(), 1):
+        cells = [_spelt(cell, decimal) for cell in row]
+        while cells and not cells[-1]:
+            cells.pop()
+        yield line, cells
+
+
+def _spelt(cell: Any, decimal: str) -> str:
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, datetime):
+        return value.isoformat(" ").removesuffix(" 00:00:00")
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return str(value).strip()
+    if value == int(value):
+        # The format 00000 is how a sheet keeps the zeros that lead an id.
+        shown = cell.number_format
+        return str(int(value)).zfill(len(shown) if set(shown) == {"0"} else 0)
+    text = f"{value:.15g}"  # Excel's own precision.
+    if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text):
+        text += "0"  # Or it could be taken for thousands.
+    return text.replace(".", decimal)
