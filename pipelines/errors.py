@@ -1,5 +1,8 @@
 """Failures that the user can mend. Each message names the cause and the way out."""
 
+from collections.abc import Iterable
+from difflib import get_close_matches
+
 
 class ConfigError(ValueError):
     """The config, or how a command was called, is wrong. Exit code 2."""
@@ -7,3 +10,15 @@ class ConfigError(ValueError):
 
 class DataError(ValueError):
     """An input file is wrong. Exit code 1."""
+
+
+class FitError(RuntimeError):
+    """A model failed, and the rest of the refresh was done. Exit code 1."""
+
+
+def suggest(wrong: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, or else all of them."""
+    names = sorted(known)
+    if nearest := get_close_matches(wrong.lower(), names, n=1):
+        return f'Did you mean "{nearest[0]}"?'
+    return f"Choose from: {', '.join(names)}." if names else "There are none."

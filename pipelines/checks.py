@@ -1,0 +1,79 @@
+"""Run `sql/checks`: set bad rows aside, count the rest, and stop on an error."""
+
+from collections.abc import Sequence
+
+from vintagelab.pipelines.config import Config
+from vintagelab.pipelines.errors import DataError
+from vintagelab.pipelines.load.stage import bad_row_error
+from vintagelab.warehouse import Warehouse, WarehouseError
+from vintagelab.warehouse.graph import Step
+from vintagelab.warehouse.quoting import literal, relation
+
+
+def run_checks(warehouse: Warehouse, config: Config, graph: Sequence[Step]) -> None:
+    checks = [step for step in graph if step.severity]
+    _set_bad_rows_aside(warehouse, config, checks)
+    warehouse.execute("delete from meta.data_checks")
+    warehouse.insert("meta.data_checks", [_count(warehouse, step) for step in checks])
+
+
+def _set_bad_rows_aside(
+    warehouse: Warehouse, config: Config, checks: Sequence[Step]
+) -> None:
+    """Rows that are bad only beside other files are judged afresh at each build."""
+    _recount(warehouse, "+")
+    warehouse.execute("delete from meta.rejected_rows where check_name is not null")
+    for step in checks:
+        if step.severity == "bad_row":
+            warehouse.execute(f"""
+                insert into meta.rejected_rows by name
+                select bad.*, source, file, {literal(_name(step))} as check_name
+                from {relation(step.name)} as bad join meta.loads using (load_id)""")
+    _recount(warehouse, "-")
+    strict = [source.name for source in config.source if source.on_error == "stop"]
+    first = warehouse.rows(f"""
+        select *, count(*) over () as bad_rows from meta.rejected_rows
+        where check_name is not null and source in {literal(strict)}::varchar[]
+        order by load_id, line limit 1""")
+    for row in first:
+        raise bad_row_error(row["source"], row["file"], row, row["bad_rows"])
+
+
+def _recount(warehouse: Warehouse, sign: str) -> None:
+    """Give back to `rows_loaded`, or take from it, the rows that checks rejected."""
+    warehouse.execute(f"""
+        update meta.loads set
+            rows_rejected = (
+                select count(*) from meta.rejected_rows as rejected
+                where rejected.load_id = loads.load_id
+            ),
+            rows_loaded = rows_loaded {sign} (
+                select count(check_name) from meta.rejected_rows as rejected
+                where rejected.load_id = loads.load_id
+            )""")
+
+
+def _count(warehouse: Warehouse, step: Step) -> dict[str, object]:
+    """A row is one case, unless the check has a `cases` column."""
+    each = "cases" if "cases" in warehouse.columns(step.name) else "1"
+    try:
+        cases = warehouse.value(f"select sum({each}) from {relation(step.name)}") or 0
+    except WarehouseError as error:
+        raise WarehouseError(f"{step.label}: {error}") from error
+    if cases and step.severity == "error":
+        example = warehouse.rows(f"from {relation(step.name)} limit 1")[0]
+        shown = ", ".join(f"{key} = {value}" for key, value in example.items())
+        raise DataError(
+            f"{step.label} found {cases:,} cases, such as {shown}. "
+            f"{step.description} Nothing was changed."
+        )
+    return {
+        "check_name": _name(step),
+        "severity": step.severity,
+        "cases": cases,
+        "description": step.description or f"Defined in {step.label}.",
+    }
+
+
+def _name(step: Step) -> str:
+    return step.name.removeprefix("checks.")

@@ -1,0 +1,129 @@
+"""The command line. Each command imports what it needs, so `--help` is instant."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from vintagelab.pipelines.errors import ConfigError, DataError, FitError
+
+app = typer.Typer(
+    help="Loan tapes to vintage tables, risk models and a report, in DuckDB.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+DEFAULT_CONFIG = Path("vintagelab.toml")
+ConfigOption = Annotated[Path, typer.Option("--config", help="The config file.")]
+DebugOption = Annotated[
+    bool, typer.Option("--debug", help="Show a traceback on error.")
+]
+
+
+class Stage(StrEnum):
+    marts = "marts"
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+@app.command()
+def demo(
+    directory: Annotated[
+        Path | None, typer.Argument(help="Where to write.  [default: vintagelab-demo]")
+    ] = None,
+    config: Annotated[
+        Path | None, typer.Option(help="The config to write, in place of DIRECTORY.")
+    ] = None,
+    loans: Annotated[int | None, typer.Option(min=1, help="How many loans.")] = None,
+    seed: Annotated[int, typer.Option(min=0, help="The random seed.")] = 0,
+    debug: DebugOption = False,
+) -> None:
+    """Write a synthetic banking system, refresh it and print what was found."""
+    with _errors(debug):
+        from vintagelab.pipelines import commands
+
+        if config and (directory or config.name != DEFAULT_CONFIG.name):
+            raise ConfigError(f"Give a DIRECTORY, or --config DIR/{DEFAULT_CONFIG}.")
+        folder = config.parent if config else directory or Path("vintagelab-demo")
+        commands.demo(folder, loans, seed)
+
+
+@app.command()
+def refresh(
+    config: ConfigOption = DEFAULT_CONFIG,
+    only: Annotated[Stage | None, typer.Option(help="Stop after this stage.")] = None,
+    debug: DebugOption = False,
+) -> None:
+    """Load what is new, build the marts, fit the models and write the report."""
+    with _errors(debug):
+        from vintagelab.pipelines import commands
+
+        commands.refresh(config, only_marts=only is Stage.marts)
+
+
+@app.command()
+def sql(
+    query: Annotated[str, typer.Argument(help="DuckDB SQL.")],
+    config: ConfigOption = DEFAULT_CONFIG,
+    output: Annotated[
+        Format, typer.Option("--format", help="How to print the rows.")
+    ] = Format.table,
+    debug: DebugOption = False,
+) -> None:
+    """Run a read-only query on the warehouse."""
+    with _errors(debug):
+        from vintagelab.pipelines.query import print_query
+
+        print_query(config, query, output.value)
+
+
+@app.command()
+def status(config: ConfigOption = DEFAULT_CONFIG, debug: DebugOption = False) -> None:
+    """Show sources, loads, data checks and models, and what is out of date."""
+    with _errors(debug):
+        from vintagelab.pipelines.status import print_status
+
+        print_status(config)
+
+
+@app.command()
+def report(config: ConfigOption = DEFAULT_CONFIG, debug: DebugOption = False) -> None:
+    """Write the HTML report from the warehouse as it stands."""
+    with _errors(debug):
+        from vintagelab.pipelines import commands
+
+        commands.report(config)
+
+
+def main() -> None:
+    app()
+
+
+@contextmanager
+def _errors(debug: bool) -> Iterator[None]:
+    """Turn a failure into one message and an honest exit code."""
+    try:
+        yield
+    except BrokenPipeError:
+        raise  # A reader such as `head` has had enough; Typer exits quietly.
+    except Exception as error:
+        if debug:
+            raise
+        from vintagelab.warehouse import WarehouseError
+
+        message = str(error)
+        expected = ConfigError | DataError | FitError | WarehouseError | OSError
+        if not isinstance(error, expected):
+            message = f"{type(error).__name__}: {error} (--debug shows where)"
+        print(f"Error: {message}", file=sys.stderr)
+        raise typer.Exit(2 if isinstance(error, ConfigError) else 1) from error

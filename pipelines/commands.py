@@ -1,0 +1,90 @@
+"""The commands that do work, and what each says afterwards."""
+
+import shlex
+import textwrap
+from pathlib import Path
+
+from vintagelab.pipelines import run
+from vintagelab.pipelines.config import read_config
+from vintagelab.pipelines.progress import shown_progress
+from vintagelab.warehouse import Warehouse
+
+
+def demo(folder: Path, loans: int | None, seed: int) -> None:
+    from vintagelab.pipelines.demo import write_demo
+    from vintagelab.pipelines.report import findings
+
+    with shown_progress() as progress:
+        progress("Generating", "synthetic loans")
+        if loans is None:
+            path = write_demo(folder, seed=seed)
+        else:
+            path = write_demo(folder, loans=loans, seed=seed)
+        run.refresh(path, progress=progress)
+    config = read_config(path)
+    print("Findings on the synthetic book:")
+    with Warehouse.open(config.warehouse_path, read_only=True) as warehouse:
+        for finding in findings(warehouse):
+            print(
+                textwrap.fill(finding, 88, initial_indent="- ", subsequent_indent="  ")
+            )
+    print(f"\nReport: {config.report_path}")
+    query = "\"from vintage_table(rows_by := 'year')\""
+    print(f"Next:   vintagelab sql {query} --config {shlex.quote(str(path))}")
+
+
+def refresh(path: Path, only_marts: bool) -> None:
+    with shown_progress() as progress:
+        done = run.refresh(
+            path, only="marts" if only_marts else None, progress=progress
+        )
+    if done == run.Refreshed():
+        print("Nothing new: everything is up to date.")
+        return
+    with Warehouse.open(read_config(path).warehouse_path, read_only=True) as warehouse:
+        if done.loaded:
+            print(_loaded(warehouse))
+        if done.built:
+            print(f"Built the marts.{_warnings(warehouse)}")
+        if done.fitted:
+            print(f"Fitted {', '.join(done.fitted)}.")
+        for row in warehouse.rows(
+            "from meta.models where status = 'skipped' and not is_stale"
+        ):
+            print(f"Skipped {row['model']}: {row['message']}")
+    if done.report:
+        print(f"Report: {done.report}")
+
+
+def report(path: Path) -> None:
+    from vintagelab.pipelines.report import write_report
+
+    config = read_config(path)
+    with (
+        Warehouse.open(config.warehouse_path, read_only=True) as warehouse,
+        shown_progress() as progress,
+    ):
+        progress("Writing", "the report")
+        write_report(warehouse, config.report_path)
+    print(f"Report: {config.report_path}")
+
+
+def _loaded(warehouse: Warehouse) -> str:
+    (total,) = warehouse.rows("""
+        select
+            count(*) as files, sum(rows_read) as read, sum(rows_loaded) as loaded,
+            sum(rows_duplicate) as duplicate, sum(rows_rejected) as rejected
+        from meta.loads where run_id = (select max(run_id) from meta.loads)""")
+    files = "1 file" if total["files"] == 1 else f"{total['files']:,} files"
+    return (
+        f"Read {total['read']:,} rows from {files}: {total['loaded']:,} loaded, "
+        f"{total['duplicate']:,} duplicate, {total['rejected']:,} rejected."
+    )
+
+
+def _warnings(warehouse: Warehouse) -> str:
+    found = warehouse.rows(
+        "from meta.data_checks where cases > 0 and severity <> 'info' order by all"
+    )
+    listed = ", ".join(f"{row['check_name']} ({row['cases']:,})" for row in found)
+    return f" Warnings, which `vintagelab status` explains: {listed}." if found else ""

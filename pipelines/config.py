@@ -1,0 +1,189 @@
+"""Read and check `vintagelab.toml`."""
+
+import tomllib
+from collections import Counter
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    PrivateAttr,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+from pydantic_core import ErrorDetails
+
+from vintagelab.pipelines.errors import ConfigError, suggest
+from vintagelab.pipelines.kinds import KINDS
+from vintagelab.pipelines.policy import Policy
+from vintagelab.pipelines.readers.options import ReadOptions, Section
+from vintagelab.pipelines.readers.presets import preset_kind, preset_names
+from vintagelab.pipelines.registry import MODEL_KINDS
+
+Name = Annotated[str, Field(min_length=1)]
+
+
+class Source(ReadOptions):
+    name: Name
+    kind: str
+    path: Annotated[list[Name], Field(min_length=1)]
+    on_error: Literal["stop", "quarantine"] = "stop"
+    extract_date: date | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _defaults(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        given = dict(given)
+        if isinstance(given.get("path"), str):
+            given["path"] = [given["path"]]
+        if isinstance(preset := given.get("preset"), str):
+            _one_of("preset", preset, preset_names())
+            kind = preset_kind(preset)
+            if given.setdefault("kind", kind) != kind:
+                raise ValueError(f'preset "{preset}" is of kind "{kind}"')
+        return given
+
+    @field_validator("kind")
+    @classmethod
+    def _known_kind(cls, kind: str) -> str:
+        return _one_of("kind", kind, KINDS)
+
+    @model_validator(mode="after")
+    def _extract_of_outcomes(self) -> Self:
+        if self.extract_date and self.kind != "outcomes":
+            raise ValueError('extract_date is only for kind = "outcomes"')
+        return self
+
+
+class Model(BaseModel):
+    """A `[[model]]`. Its other keys are the function's arguments."""
+
+    model_config = ConfigDict(extra="allow", frozen=True)
+
+    name: Name
+    kind: str
+    relation: str | None = Field(None, alias="from")
+
+    @field_validator("kind")
+    @classmethod
+    def _known_kind(cls, kind: str) -> str:
+        return _one_of("kind", kind, MODEL_KINDS)
+
+
+class WarehouseFile(Section):
+    path: Name = "warehouse.duckdb"
+
+
+class ReportFile(Section):
+    path: Name = "report.html"
+
+
+class Config(Section):
+    source: Annotated[list[Source], Field(min_length=1)]
+    warehouse: WarehouseFile = WarehouseFile()
+    report: ReportFile = ReportFile()
+    policy: Policy = Policy()
+    model: list[Model] | None = None
+    _folder: Path = PrivateAttr()
+
+    @field_validator("source", "model")
+    @classmethod
+    def _distinct_names(cls, entries: list[Source | Model]) -> list[Source | Model]:
+        for name, uses in Counter(entry.name.lower() for entry in entries).items():
+            if uses > 1:
+                raise ValueError(f'{uses} entries are called "{name}"')
+        return entries
+
+    @property
+    def folder(self) -> Path:
+        return self._folder
+
+    @property
+    def warehouse_path(self) -> Path:
+        return self._folder / Path(self.warehouse.path).expanduser()
+
+    @property
+    def report_path(self) -> Path:
+        return self._folder / Path(self.report.path).expanduser()
+
+
+def read_config(path: str | Path) -> Config:
+    path = Path(path)
+    try:
+        config = Config.model_validate(tomllib.loads(_text(path)))
+    except tomllib.TOMLDecodeError as error:
+        hint = ""
+        if any(word in str(error) for word in ("Unescaped", "hex value")):
+            hint = " Write paths with /, or in 'single quotes'."
+        raise ConfigError(f"{path} is not valid TOML: {error}.{hint}") from error
+    except ValidationError as error:
+        # A misspelt key also shows as a missing one; the misspelling says more.
+        first = min(error.errors(), key=lambda e: e["type"] != "extra_forbidden")
+        raise ConfigError(f"{path}: {_explain(first)}") from error
+    config._folder = path.absolute().parent
+    if config.report_path.suffix.lower() not in (".html", ".htm"):
+        raise ConfigError(f"{path}: report.path must end in .html.")
+    return config
+
+
+def _text(path: Path) -> str:
+    try:
+        data = path.read_bytes()
+        is_utf16 = data.startswith((b"\xff\xfe", b"\xfe\xff"))
+        return data.decode("utf-16" if is_utf16 else "utf-8-sig")
+    except FileNotFoundError as error:
+        raise ConfigError(
+            f"There is no config at {path}. Name one with --config, or run "
+            "`vintagelab demo` for an example."
+        ) from error
+    except OSError as error:
+        raise ConfigError(f"Cannot read {path}: {error.strerror}.") from error
+    except UnicodeDecodeError as error:
+        raise ConfigError(f"{path} is not UTF-8. Save it as UTF-8.") from error
+
+
+def _one_of(what: str, given: str, known: Any) -> str:
+    if given not in known:
+        raise ValueError(f'there is no {what} "{given}". {suggest(given, known)}')
+    return given
+
+
+def _explain(error: ErrorDetails) -> str:
+    *parents, key = error["loc"]
+    if error["type"] == "extra_forbidden":
+        hint = suggest(str(key), _keys_at(parents))
+        return f'unknown key "{key}" {_place(parents)}. {hint}'
+    if error["type"] == "missing":
+        return f'"{key}" is missing {_place(parents)}.'
+    if key in ("source", "model") and error["type"] == "list_type":
+        return f"write [[{key}]], with two brackets, above each {key}."
+    cause = error["msg"].removeprefix("Value error, ")
+    if error["type"] != "value_error":
+        cause = f"{cause.replace('Input', 'it', 1)}, not {error['input']!r}"
+    return f"{_place(error['loc'])}: {cause}{'' if cause[-1] in '.?' else '.'}"
+
+
+def _place(location: Any) -> str:
+    parts = [f" {p + 1}" if isinstance(p, int) else f", {p}" for p in location]
+    return f"in {''.join(parts).removeprefix(', ')}" if parts else "at the top level"
+
+
+def _keys_at(location: list[int | str]) -> list[str]:
+    """The keys that the section at `location` accepts."""
+    section: type[BaseModel] = Config
+    for part in location:
+        if part in section.model_fields:
+            section = _section_in(section.model_fields[part].annotation) or section
+    return [field.alias or name for name, field in section.model_fields.items()]
+
+
+def _section_in(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_section_in, get_args(annotation))), None)

@@ -1,0 +1,116 @@
+"""Work out which files are new to the warehouse."""
+
+import glob
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from vintagelab.pipelines.config import Config, Source
+from vintagelab.pipelines.errors import DataError
+from vintagelab.pipelines.lineage import digest, file_digest
+from vintagelab.warehouse import Warehouse
+
+Load = dict[str, Any]
+
+_LATEST_LOADS = """
+    select * from meta.loads
+    qualify load_id = max(load_id) over (partition by source, file)
+"""
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    source: Source
+    path: Path
+    label: str
+    stamp: str
+    file_hash: str
+    settings_hash: str
+    arrival: int | None
+    """The run that first read these contents, if one has."""
+
+
+def files_to_load(warehouse: Warehouse | None, config: Config) -> list[SourceFile]:
+    """Each file that is new or changed, or whose source's settings are."""
+    loads = warehouse.rows(_LATEST_LOADS) if warehouse else []
+    return [
+        file
+        for source in config.source
+        for file in _new_files(
+            source,
+            config,
+            {load["file"]: load for load in loads if load["source"] == source.name},
+        )
+    ]
+
+
+def _new_files(
+    source: Source, config: Config, loads: dict[str, Load]
+) -> list[SourceFile]:
+    settings = digest(source.model_dump(exclude={"path"}, exclude_defaults=True))
+    files = [
+        _describe(source, label, path, settings, loads.get(label))
+        for label, path in _matching(source, config).items()
+    ]
+    read = {
+        label: load["file_hash"]
+        for label, load in loads.items()
+        if load["settings_hash"] == settings
+    }
+    if source.kind == "table":
+        # A table is exactly its files, so any change reads them all again.
+        last_run = max((load["run_id"] for load in loads.values()), default=None)
+        read = {k: v for k, v in read.items() if loads[k]["run_id"] == last_run}
+        return [] if read == {f.label: f.file_hash for f in files} else files
+    # A file that was only moved or copied says nothing new.
+    return [
+        file
+        for file in files
+        if read.get(file.label) != file.file_hash
+        and (file.label in loads or file.file_hash not in read.values())
+    ]
+
+
+def _describe(
+    source: Source, label: str, path: Path, settings: str, load: Load | None
+) -> SourceFile:
+    try:
+        status = path.stat()
+        stamp = f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}"
+        is_untouched = load is not None and load["file_stamp"] == stamp
+        file_hash = load["file_hash"] if load and is_untouched else file_digest(path)
+    except OSError as error:
+        raise DataError(f"Cannot read {label}: {error.strerror}.") from error
+    arrival = load["arrival"] if load and load["file_hash"] == file_hash else None
+    return SourceFile(source, path, label, stamp, file_hash, settings, arrival)
+
+
+def _matching(source: Source, config: Config) -> dict[str, Path]:
+    """The source's files by label: their path from the config's folder."""
+    found = {}
+    ours = {config.warehouse_path, config.report_path}
+    for pattern in source.path:
+        spelt = str(Path(pattern).expanduser())
+        names = [spelt] if (config.folder / spelt).is_file() else _glob(spelt, config)
+        paths = [
+            path
+            for name in sorted(names)
+            if (path := config.folder / name).is_file()
+            and path not in ours
+            and not path.name.startswith("~$")  # Excel's lock on an open workbook
+        ]
+        if not paths:
+            raise DataError(
+                f'Source "{source.name}": no file matches {pattern}. Paths are '
+                f"relative to {config.folder}."
+            )
+        for path in paths:
+            inside = path.is_relative_to(config.folder)
+            label = path.relative_to(config.folder) if inside else path
+            found[label.as_posix()] = path
+    return found
+
+
+def _glob(pattern: str, config: Config) -> list[str]:
+    # Path.glob takes neither an absolute pattern nor `..` in every Python we support.
+    return glob.glob(pattern, root_dir=config.folder, recursive=True)  # noqa: PTH207

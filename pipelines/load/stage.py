@@ -1,0 +1,84 @@
+"""Read new files into temporary tables, before anything stored is touched."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from vintagelab.pipelines.errors import DataError
+from vintagelab.pipelines.kinds import KINDS
+from vintagelab.pipelines.load.plan import SourceFile
+from vintagelab.pipelines.readers.reader import Reading, read_file
+from vintagelab.warehouse import Warehouse
+
+
+@dataclass(frozen=True)
+class Staged:
+    file: SourceFile
+    load_id: int
+    reading: Reading
+
+    @property
+    def table(self) -> str:
+        return _table(self.load_id)
+
+
+def stage(
+    warehouse: Warehouse,
+    files: Sequence[SourceFile],
+    announce: Callable[[str], None],
+) -> list[Staged]:
+    last_id = warehouse.value("select coalesce(max(load_id), 0) from meta.loads")
+    staged = []
+    for load_id, file in enumerate(files, start=last_id + 1):
+        announce(f"{file.label} ({load_id - last_id} of {len(files)})")
+        reading = read_file(
+            warehouse.connection,
+            file.path,
+            label=file.label,
+            kind=KINDS[file.source.kind],
+            options=file.source,
+            into=_table(load_id),
+        )
+        staged.append(Staged(file, load_id, reading))
+        if file.source.on_error == "stop":
+            _stop_at_bad_row(warehouse, staged[-1])
+    return staged
+
+
+def bad_row_error(
+    source: str, file: str, row: dict[str, object], count: int
+) -> DataError:
+    """The one wording for a bad row, whichever step finds it."""
+    place = f"{file}, line {row['line']}"
+    if row["column_name"] is not None:
+        place += f', column "{row["column_name"]}"'
+    if row["value"] is not None:
+        place += f', value "{row["value"]}"'
+    others = f" It is the first of {count:,} bad rows." if count > 1 else ""
+    return DataError(
+        f"{place}: {str(row['cause']).rstrip('.')}.{others} Nothing was loaded. To set "
+        f'bad rows aside and go on, give source "{source}" on_error = "quarantine".'
+    )
+
+
+def problems(staged: Staged) -> str:
+    """A query for the file's bad rows."""
+    return f"""
+        select
+            _line as line, _problem."column" as column_name, _problem.value,
+            _problem.cause
+        from {staged.table}
+        where _problem is not null"""
+
+
+def _stop_at_bad_row(warehouse: Warehouse, staged: Staged) -> None:
+    first = warehouse.rows(
+        f"select *, count(*) over () as bad_rows from ({problems(staged)}) "
+        "order by line limit 1"
+    )
+    for row in first:
+        file = staged.file
+        raise bad_row_error(file.source.name, file.label, row, row["bad_rows"])
+
+
+def _table(load_id: int) -> str:
+    return f"staged_{load_id}"

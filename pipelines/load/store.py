@@ -1,0 +1,78 @@
+"""Move staged rows into the warehouse, and account for every one."""
+
+from collections.abc import Sequence
+
+from vintagelab.pipelines.config import Config
+from vintagelab.pipelines.lineage import Run
+from vintagelab.pipelines.load.loan_rows import store_loan_rows
+from vintagelab.pipelines.load.stage import Staged, problems
+from vintagelab.pipelines.load.tables import store_table
+from vintagelab.warehouse import Warehouse
+from vintagelab.warehouse.quoting import literal
+
+_SOURCE_REMOVED = "its source is not in the config"
+
+
+def store(
+    warehouse: Warehouse, config: Config, staged: Sequence[Staged], run: Run
+) -> None:
+    """Call it in the transaction that builds the marts."""
+    _follow_config(warehouse, config, run)
+    warehouse.insert("meta.loads", (_load_row(one, run) for one in staged))
+    for one in staged:
+        if one.file.source.on_error == "quarantine":
+            warehouse.execute(f"""
+                insert into meta.rejected_rows by name
+                select
+                    {one.load_id} as load_id, {literal(one.file.source.name)} as source,
+                    {literal(one.file.label)} as file, *
+                from ({problems(one)})""")
+    for kind in ("loans", "outcomes", "snapshots"):
+        if batch := [one for one in staged if one.file.source.kind == kind]:
+            store_loan_rows(warehouse, batch, run, config.policy.segments)
+    for source in config.source:
+        batch = [one for one in staged if one.file.source == source]
+        if batch and source.kind == "table":
+            store_table(warehouse, source, batch)
+    for one in staged:
+        warehouse.execute(f"drop table {one.table}")
+
+
+def _load_row(staged: Staged, run: Run) -> dict[str, object]:
+    file, reading = staged.file, staged.reading
+    return {
+        "load_id": staged.load_id,
+        "run_id": run.run_id,
+        "arrival": file.arrival or run.run_id,
+        "source": file.source.name,
+        "kind": file.source.kind,
+        "file": file.label,
+        "file_hash": file.file_hash,
+        "file_stamp": file.stamp,
+        "settings_hash": file.settings_hash,
+        "loaded_at": run.started_at,
+        "rows_read": reading.rows,
+        "rows_loaded": 0,
+        "rows_duplicate": 0,
+        "rows_rejected": 0,
+        "lines_skipped": reading.skipped_lines,
+        "fields": list(reading.fields),
+        "attributes": list(reading.attributes),
+        "extract_date": file.source.extract_date,
+        "notes": " ".join(reading.notes) or None,
+    }
+
+
+def _follow_config(warehouse: Warehouse, config: Config, run: Run) -> None:
+    """Withdraw the loads of a source that has gone; restore them if it is back."""
+    listed = f"source in {literal([source.name for source in config.source])}"
+    moment, reason = literal(run.started_at), literal(_SOURCE_REMOVED)
+    warehouse.execute(f"""
+        update meta.withdrawals set restored_at = {moment}
+        where restored_at is null and reason = {reason}
+            and load_id in (select load_id from meta.loads where {listed});
+        insert into meta.withdrawals
+        select load_id, {moment}, null, {reason} from meta.loads
+        where not {listed} and load_id not in (
+            select load_id from meta.withdrawals where restored_at is null
+        )""")

@@ -1,0 +1,64 @@
+"""Load what is new and build the marts, in one transaction."""
+
+from collections.abc import Sequence
+
+from vintagelab.pipelines.checks import run_checks
+from vintagelab.pipelines.config import Config
+from vintagelab.pipelines.errors import ConfigError, suggest
+from vintagelab.pipelines.lineage import Run, last_run_id
+from vintagelab.pipelines.load.stage import stage
+from vintagelab.pipelines.load.store import store
+from vintagelab.pipelines.plan import Job, Plan, marts_hash
+from vintagelab.pipelines.policy import write_policy
+from vintagelab.pipelines.progress import Progress
+from vintagelab.pipelines.results import create_result_tables
+from vintagelab.warehouse import Warehouse
+from vintagelab.warehouse.build import build
+from vintagelab.warehouse.graph import Step
+
+
+def build_marts(
+    warehouse: Warehouse,
+    config: Config,
+    plan: Plan,
+    graph: Sequence[Step],
+    progress: Progress,
+) -> None:
+    run = Run(last_run_id(warehouse) + 1, "marts", config.policy.model_dump())
+    staged = stage(warehouse, plan.files, lambda file: progress("Reading", file))
+    with warehouse.transaction():
+        progress("Loading", "")
+        store(warehouse, config, staged, run)
+        write_policy(warehouse, config.policy)
+        create_result_tables(warehouse)
+        build(warehouse, graph, announce=lambda step: progress("Building", step.name))
+        _check_segments(warehouse, config)
+        check_inputs(warehouse, plan.jobs)
+        progress("Checking", "")
+        run_checks(warehouse, config, graph)
+        warehouse.execute("update meta.models set is_stale = true")
+        run.record(warehouse, marts_hash(warehouse, config, plan.sql_files))
+
+
+def check_inputs(warehouse: Warehouse, jobs: Sequence[Job]) -> None:
+    for job in jobs:
+        if not warehouse.columns(job.relation):
+            known = warehouse.value(
+                "select list(table_schema || '.' || table_name) "
+                "from information_schema.tables "
+                "where table_schema in ('inputs', 'marts', 'results')"
+            )
+            raise ConfigError(
+                f'Model "{job.name}" reads {job.relation}, which does not exist. '
+                + suggest(job.relation, known)
+            )
+
+
+def _check_segments(warehouse: Warehouse, config: Config) -> None:
+    known = warehouse.value("select list(attribute) from core.attributes") or []
+    for name in config.policy.segments:
+        if name not in known:
+            raise ConfigError(
+                f'[policy] segments names "{name}", but no source gives loans that '
+                f"attribute. {suggest(name, known)}"
+            )

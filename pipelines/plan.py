@@ -1,0 +1,90 @@
+"""What a refresh has to do. Working it out writes nothing, and imports little."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from vintagelab.pipelines.config import Config
+from vintagelab.pipelines.lineage import code_digest, digest, last_run_id
+from vintagelab.pipelines.load.plan import SourceFile, files_to_load
+from vintagelab.pipelines.registry import MODEL_KINDS
+from vintagelab.warehouse import Warehouse
+from vintagelab.warehouse.sql_files import SqlFile, find_sql_files
+
+
+@dataclass(frozen=True)
+class Job:
+    """A model to fit."""
+
+    name: str
+    kind: str
+    relation: str
+    arguments: dict[str, Any]
+    is_default: bool = False
+    """Nobody asked for it, so too little data skips it and is no failure."""
+
+    @property
+    def settings_hash(self) -> str:
+        return digest(code_digest(), vars(self))
+
+
+@dataclass(frozen=True)
+class Plan:
+    after_run: int
+    """The last run that the warehouse had when the plan was made."""
+    files: list[SourceFile]
+    sql_files: list[SqlFile]
+    jobs: list[Job]
+    marts_are_stale: bool
+    models_are_stale: bool
+
+
+def make_plan(warehouse: Warehouse | None, config: Config) -> Plan:
+    files = files_to_load(warehouse, config)
+    sql_files = find_sql_files(config.folder / "sql")
+    jobs = model_jobs(config)
+    after_run = last_run_id(warehouse) if warehouse else 0
+    if warehouse is None or files:
+        return Plan(after_run, files, sql_files, jobs, True, True)
+    built = warehouse.value(
+        "select arg_max(input_hash, run_id) from meta.runs where kind = 'marts'"
+    )
+    stale = built != marts_hash(warehouse, config, sql_files)
+    wanted = {job.name: job.settings_hash for job in jobs}
+    settled = {
+        row["model"]: row["settings_hash"] if not row["is_stale"] else None
+        for row in warehouse.rows("from meta.models")
+    }
+    return Plan(after_run, files, sql_files, jobs, stale, stale or wanted != settled)
+
+
+def marts_hash(
+    warehouse: Warehouse, config: Config, sql_files: Sequence[SqlFile]
+) -> str:
+    """Of everything that the marts depend on."""
+    return digest(
+        code_digest(),
+        [(file.name, file.text) for file in sql_files],
+        config.policy.model_dump(),
+        sorted(source.name for source in config.source),
+        warehouse.rows("select file_hash, settings_hash from meta.loads order by all"),
+        warehouse.rows("from meta.withdrawals order by all"),
+    )
+
+
+def model_jobs(config: Config) -> list[Job]:
+    if config.model is None:
+        return [
+            Job(entry.default_name, kind, entry.relation, {}, is_default=True)
+            for kind, entry in MODEL_KINDS.items()
+            if entry.default_name
+        ]
+    return [
+        Job(
+            model.name,
+            model.kind,
+            model.relation or MODEL_KINDS[model.kind].relation,
+            model.model_extra or {},
+        )
+        for model in config.model
+    ]

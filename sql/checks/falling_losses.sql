@@ -1,0 +1,11 @@
+-- Snapshots whose lost_principal is lower than before. The column is read as
+-- the loss so far, so the highest stands. If it holds each month's own loss,
+-- map it to a running sum.
+select
+    loans.lender,
+    loans.loan_id,
+    periods.as_of
+from core.loan_months as months
+inner join core.loans as loans on months.loan_key = loans.loan_key
+inner join core.periods as periods on months.period_index = periods.period_index
+where months.is_loss_lower

@@ -1,0 +1,37 @@
+-- Periods that others reported, but not a lender or source with open loans. Its
+-- loans keep their last state, and none is closed.
+with unseen as (
+    select distinct
+        loans.source,
+        loans.lender,
+        months.period_index as after_index,
+        coalesce(months.next_index, book.last_index + 1) as before_index
+    from core.loan_months as months
+    inner join core.loans as loans on months.loan_key = loans.loan_key
+    cross join core.book as book
+    where
+        months.is_seen
+        and months.risk_class not in ('repaid', 'lost')
+        and coalesce(months.next_index, book.last_index + 1)
+        > months.period_index + 1
+)
+
+select distinct
+    unseen.source,
+    unseen.lender,
+    periods.as_of
+from unseen
+inner join core.periods as periods
+    on
+        unseen.after_index < periods.period_index
+        and unseen.before_index > periods.period_index
+where
+    periods.is_reported
+    and not exists (
+        select 1
+        from core.reported_periods as reported
+        where
+            reported.source = unseen.source
+            and reported.lender = unseen.lender
+            and reported.period_index = periods.period_index
+    )

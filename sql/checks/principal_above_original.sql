@@ -1,0 +1,13 @@
+-- Loans that have owed more than their original principal. It is kept, so
+-- `repaid` can be negative.
+-- severity: info
+select
+    loans.lender,
+    loans.loan_id,
+    loans.original_principal,
+    -- The most that it owed.
+    max(months.principal) as highest_principal
+from core.loan_months as months
+inner join core.loans as loans on months.loan_key = loans.loan_key
+where months.principal > loans.original_principal
+group by loans.lender, loans.loan_id, loans.original_principal

@@ -1,0 +1,10 @@
+-- Loans sold with neither sale_proceeds nor lost_principal. They count as wholly
+-- lost if last seen in default, else as repaid.
+select
+    loans.lender,
+    loans.loan_id,
+    periods.as_of
+from core.loan_months as months
+inner join core.loans as loans on months.loan_key = loans.loan_key
+inner join core.periods as periods on months.period_index = periods.period_index
+where months.is_price_missing

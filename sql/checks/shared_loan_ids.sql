@@ -1,0 +1,9 @@
+-- Loan ids that several lenders use. Each lender's is a loan of its own.
+-- severity: info
+select
+    loan_id,
+    -- How many lenders use it.
+    count(*) as lenders
+from core.loans
+group by loan_id
+having count(*) > 1

@@ -1,0 +1,33 @@
+-- Snapshots with no loan, or dated before granting. They are bad rows, and count
+-- again once a later load mends the cause.
+-- severity: bad_row
+select
+    snapshots.load_id,
+    snapshots.line,
+    -- The column at fault.
+    if(snapshots.fault = 'early', 'as_of', 'loan_id') as column_name,
+    -- What it held.
+    if(
+        snapshots.fault = 'early',
+        cast(snapshots.reported_on as varchar),
+        snapshots.loan_id
+    ) as value,
+    -- What is wrong, and the way out.
+    case snapshots.fault
+        when 'lender'
+            then 'several lenders use this id; give the tape a lender column'
+        when 'early'
+            then concat(
+                'it is before loan ', snapshots.loan_id, ' was granted, on ',
+                grants.originated_on
+            )
+        else concat(
+            'no file gives this loan''s ',
+            if(snapshots.fault = 'no_loan', 'originated_on', 'original_principal'),
+            '; map that column, list the loan in a `loans` source, or set ',
+            'missing_origination = "first_row" under [policy]'
+        )
+    end as cause
+from core.snapshots as snapshots
+inner join core.grants as grants on snapshots.loan_key = grants.loan_key
+where snapshots.fault is not null

@@ -1,0 +1,23 @@
+-- What the book can be split by.
+-- Grain: attribute.
+with named as (
+    select unnest(fields || attributes) as attribute
+    from core.live_loads
+    where kind <> 'table'
+),
+
+others as (
+    select unnest(attributes) as attribute
+    from core.live_loads
+)
+
+select distinct
+    -- A column fixed at granting.
+    attribute
+from named
+where
+    attribute in (select others.attribute from others)
+    or attribute in (
+        'lender', 'term_months', 'interest_rate', 'predicted_pd',
+        'original_principal'
+    )

@@ -1,0 +1,71 @@
+-- Each loan as granted. A loan file outranks a tape, and its latest version
+-- wins. On a tape, the earliest row that has a value wins.
+-- Grain: loan, whether or not it has a snapshot.
+with ranked as (
+    select
+        records.*,
+        ids.loan_key,
+        ids.lender,
+        row_number() over (
+            partition by ids.loan_key
+            order by
+                records.is_replaced asc,
+                records.seen_on asc nulls first,
+                records.precedence desc
+        ) as place
+    from core.loan_records as records
+    inner join core.loan_keys as ids
+        on
+            records.stated_lender = ids.stated_lender
+            and records.loan_id = ids.loan_id
+),
+
+merged as (
+    select
+        loan_key,
+        lender,
+        loan_id,
+        arg_min(originated_on, place) as originated_on,
+        arg_min(original_principal, place) as original_principal,
+        arg_min(term_months, place) as term_months,
+        arg_min(interest_rate, place) as interest_rate,
+        arg_min(predicted_pd, place) as predicted_pd,
+        arg_min(seen_on, place) as seen_on,
+        arg_min(seen_principal, place) as seen_principal,
+        map_concat(
+            arg_min(attributes, place) filter (where kind = 'snapshots'),
+            arg_min(attributes, place) filter (where kind <> 'snapshots')
+        ) as attributes,
+        not bool_and(is_replaced) as is_current
+    from ranked
+    group by loan_key, lender, loan_id
+)
+
+select
+    merged.loan_key,
+    merged.lender,
+    merged.loan_id,
+    coalesce(
+        merged.originated_on,
+        case when policy.missing_origination = 'first_row' then merged.seen_on end
+    ) as originated_on,
+    coalesce(
+        merged.original_principal,
+        case
+            when policy.missing_origination = 'first_row'
+                then merged.seen_principal
+        end
+    ) as original_principal,
+    merged.term_months,
+    merged.interest_rate,
+    merged.predicted_pd,
+    merged.attributes,
+    -- False if only replaced versions of files name the loan.
+    merged.is_current,
+    -- Whether its granting date or original principal is from its first row.
+    policy.missing_origination = 'first_row' and (
+        merged.originated_on is null
+        or merged.original_principal is null and merged.seen_principal is not null
+    ) as is_inferred
+from merged
+cross join meta.policy as policy

@@ -1,0 +1,50 @@
+-- The loads that count: made by the analysis date, not withdrawn, and not
+-- wholly replaced by a later reading of the same file.
+-- Grain: load.
+with known as (
+    select loads.*
+    from meta.loads as loads
+    cross join core.analysis_date as analysis
+    where
+        loads.loaded_at <= analysis.known_at
+        and not exists (
+            select 1
+            from meta.withdrawals as withdrawals
+            where
+                withdrawals.load_id = loads.load_id
+                and withdrawals.withdrawn_at <= analysis.known_at
+                and coalesce(withdrawals.restored_at > analysis.known_at, true)
+        )
+)
+
+select
+    known.load_id,
+    known.source,
+    known.kind,
+    known.file,
+    known.arrival,
+    -- Where two loads speak of the same thing, the higher number wins.
+    row_number() over (order by known.arrival, known.load_id) as precedence,
+    -- Whether no later version of the file has been loaded.
+    known.load_id = max(known.load_id) over (
+        partition by known.source, known.file
+    ) as is_latest,
+    known.fields,
+    known.attributes,
+    known.first_month,
+    known.last_month,
+    known.has_balances,
+    known.extract_date
+from known
+where not exists (
+    select 1
+    from known as later
+    where
+        later.source = known.source
+        and later.file = known.file
+        and later.load_id > known.load_id
+        and (
+            later.file_hash = known.file_hash
+            or later.kind not in ('snapshots', 'loans')
+        )
+)

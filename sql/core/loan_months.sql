@@ -1,0 +1,193 @@
+-- Each loan's state from entry to closing. A row holds until the loan's next,
+-- which carries it over gaps.
+-- Grain: loan × period in which it was seen, entered unseen or vanished.
+with events as (
+    select
+        loan_key,
+        period_index,
+        status,
+        days_past_due,
+        principal,
+        arrears,
+        lost_principal,
+        sale_proceeds,
+        true as is_seen
+    from core.observations
+
+    union all by name
+
+    select
+        loan_key,
+        entry_index as period_index,
+        'open' as status,
+        0 as days_past_due,
+        false as is_seen
+    from core.loans
+    where first_index > entry_index
+
+    union all by name
+
+    select
+        loans.loan_key,
+        loans.vanished_index as period_index,
+        'vanished' as status,
+        false as is_seen
+    from core.loans as loans
+    cross join meta.policy as policy
+    where loans.vanished_index is not null and policy.vanished <> 'carry'
+),
+
+-- Default, at any threshold, is `counted_dpd > threshold`: immaterial arrears
+-- count as no days, and status `default` as more days than any threshold.
+judged as (
+    select
+        events.*,
+        loans.vintage_index,
+        loans.original_principal,
+        events.status in ('open', 'default') as is_open,
+        case
+            when events.status = 'default' then 99999
+            when events.status <> 'open' then 0
+            when events.arrears <= policy.materiality then 0
+            else coalesce(events.days_past_due, 0)
+        end as counted_dpd
+    from events
+    inner join core.loans as loans on events.loan_key = loans.loan_key
+    cross join meta.policy as policy
+    where coalesce(events.period_index <= loans.closing_index, true)
+),
+
+history as (
+    select
+        *,
+        lead(period_index) over life as next_index,
+        coalesce(lag(counted_dpd) over life, 0) as dpd_before,
+        coalesce(max(counted_dpd) over past, 0) as worst_dpd_before,
+        coalesce(max(lost_principal) over past, 0) as lost_before,
+        coalesce(last_value(principal ignore nulls) over past, original_principal)
+            as principal_before
+    from judged
+    window
+        life as (partition by loan_key order by period_index),
+        past as (
+            partition by loan_key order by period_index
+            rows between unbounded preceding and 1 preceding
+        )
+),
+
+-- A closing row often shows 0, so what was at stake is the balance before it.
+exposures as (
+    select
+        history.*,
+        case
+            when history.is_open
+                then coalesce(history.principal, history.principal_before)
+            else coalesce(nullif(history.principal, 0), history.principal_before)
+        end as exposure,
+        greatest(history.lost_principal - history.lost_before, 0) as stated_loss,
+        case history.status
+            when 'written_off' then true
+            when 'sold' then history.dpd_before > policy.default_dpd
+            when 'vanished'
+                then
+                    policy.vanished = 'lost'
+                    or policy.vanished = 'by_last_state'
+                    and history.dpd_before > policy.default_dpd
+            else false
+        end as is_presumed_lost
+    from history
+    cross join meta.policy as policy
+),
+
+losses as (
+    select
+        *,
+        case
+            -- A stated loss may be gross of the proceeds, or left at 0.
+            when status = 'sold' and sale_proceeds > 0
+                then greatest(
+                    least(nullif(stated_loss, 0), exposure - sale_proceeds), 0
+                )
+            when lost_principal is not null then stated_loss
+            when sale_proceeds is not null and status in ('sold', 'written_off')
+                then greatest(exposure - sale_proceeds, 0)
+            when is_presumed_lost then exposure
+            else 0
+        end as new_loss
+    from exposures
+),
+
+states as (
+    select
+        losses.*,
+        case
+            when losses.status = 'sold' and book.has_balances
+                then losses.new_loss > 0
+            else losses.is_presumed_lost or coalesce(losses.new_loss > 0, false)
+        end as has_new_loss,
+        least(
+            case
+                when losses.days_past_due is not null then losses.days_past_due
+                when losses.status = 'default' then policy.default_dpd + 1
+                else 0
+            end,
+            (select max(classes.min_dpd) from meta.risk_classes as classes)
+        ) as band_dpd
+    from losses
+    cross join core.book as book
+    cross join meta.policy as policy
+)
+
+select
+    states.loan_key,
+    states.vintage_index,
+    states.period_index,
+    -- The period of the loan's next row. NULL for its last.
+    states.next_index,
+    -- False for a row that stands for a late entry or a vanishing.
+    states.is_seen,
+    -- As reported, or `vanished`.
+    states.status,
+    states.days_past_due,
+    -- A band of days past due for an open loan. A closed one is `lost` if it
+    -- had any loss, else `repaid`.
+    case
+        when states.is_open then bands.risk_class
+        when states.has_new_loss or states.lost_before > 0 then 'lost'
+        else 'repaid'
+    end as risk_class,
+    -- Outstanding principal: the last known where the row has none, and 0 once
+    -- the loan is closed.
+    case when states.is_open then states.exposure else 0 end as principal,
+    -- Principal lost in this period, net of sale proceeds.
+    states.new_loss as new_lost_amount,
+    -- Principal at stake in this period, before any loss in it.
+    case
+        when states.is_open then states.exposure + states.new_loss
+        else greatest(states.exposure, states.new_loss)
+    end as exposure,
+    -- Days past due as the test of default counts them: 0 where arrears are
+    -- immaterial or the loan is closed, 99999 for status `default`.
+    states.counted_dpd,
+    -- Whether the loan is open and in default.
+    states.counted_dpd > policy.default_dpd as is_default,
+    -- The highest counted_dpd before this period, a loss counting as 99999.
+    case when states.lost_before > 0 then 99999 else states.worst_dpd_before end
+        as worst_dpd_before,
+    -- The same, with this period.
+    case
+        when states.has_new_loss or states.lost_before > 0 then 99999
+        else greatest(states.worst_dpd_before, states.counted_dpd)
+    end as worst_dpd,
+    -- Whether the tape's lost_principal is above 0 but below an earlier one.
+    coalesce(
+        states.lost_principal > 0 and states.lost_principal < states.lost_before,
+        false
+    ) as is_loss_lower,
+    -- Whether it was sold with neither a price nor a loss given.
+    states.status = 'sold'
+    and states.sale_proceeds is null
+    and states.lost_principal is null as is_price_missing
+from states
+cross join meta.policy as policy
+left join core.dpd_bands as bands on states.band_dpd = bands.days_past_due

@@ -1,0 +1,23 @@
+-- What the live loads say of loans at granting.
+-- Grain: row of core.loaded_loans.
+-- kind: view
+select
+    loaded.*,
+    loads.source,
+    loads.kind,
+    loads.precedence,
+    -- Whether a later version of its file stands in its place. Such a record
+    -- serves only a loan that has no other.
+    case
+        when loads.kind <> 'snapshots' then not loads.is_latest
+        else exists (
+            select 1
+            from core.restated_months as spans
+            where
+                spans.load_id = loaded.load_id
+                and loaded.seen_on
+                between spans.restated_from and spans.restated_to
+        )
+    end as is_replaced
+from core.loaded_loans as loaded
+inner join core.live_loads as loads on loaded.load_id = loads.load_id

@@ -1,0 +1,109 @@
+-- The turning points of each loan known only by its outcome, as month counts
+-- (year × 12 + month − 1). A loan that a tape reports is left to the tape.
+-- Grain: loan.
+with latest as (
+    select
+        loaded.*,
+        loads.source,
+        loads.arrival,
+        loads.extract_date,
+        ids.loan_key,
+        ids.lender
+    from core.loaded_outcomes as loaded
+    inner join core.live_loads as loads on loaded.load_id = loads.load_id
+    inner join core.loan_keys as ids
+        on
+            loaded.stated_lender = ids.stated_lender
+            and loaded.loan_id = ids.loan_id
+    qualify row_number() over (
+        partition by ids.loan_key order by loads.precedence desc
+    ) = 1
+),
+
+months as (
+    select
+        latest.*,
+        year(grants.originated_on) * 12 + month(grants.originated_on) - 1
+            as granted_month,
+        year(latest.last_paid_on) * 12 + month(latest.last_paid_on) - 1
+            as paid_month,
+        year(latest.closed_on) * 12 + month(latest.closed_on) - 1
+            as closed_month,
+        year(latest.extract_date) * 12 + month(latest.extract_date) - 1
+            as stated_month
+    from latest
+    inner join core.grants as grants on latest.loan_key = grants.loan_key
+    where not exists (
+        select 1
+        from core.snapshots as snapshots
+        where snapshots.loan_key = latest.loan_key
+    )
+),
+
+-- An unpaid loan is in default from the fourth month, and lost in the fifth.
+closings as (
+    select
+        *,
+        case
+            when status = 'repaid' then coalesce(closed_month, paid_month)
+            when status in ('written_off', 'sold')
+                then coalesce(
+                    closed_month, coalesce(paid_month, granted_month) + 5
+                )
+        end as due_closing_month
+    from months
+),
+
+-- With no stated date, an extract is as late as its latest date. If every loan
+-- is closed, it runs on to the last closing, as that makes no loan late.
+extracts as (
+    select
+        *,
+        coalesce(
+            stated_month,
+            case
+                when bool_and(due_closing_month is not null) over delivery
+                    then max(due_closing_month) over delivery
+                else
+                    max(greatest(granted_month, paid_month, closed_month))
+                        over delivery
+            end
+        ) as extract_month
+    from closings
+    window delivery as (partition by source, arrival)
+)
+
+select
+    loan_key,
+    lender,
+    source,
+    status,
+    principal,
+    lost_principal,
+    sale_proceeds,
+    -- The month of granting.
+    granted_month,
+    -- The month of the last payment before closing; of granting if none.
+    least(
+        coalesce(
+            paid_month,
+            case when status = 'repaid' then closed_month end,
+            granted_month
+        ),
+        due_closing_month
+    ) as paid_month,
+    -- The month of closing. The file says that the loan is closed, so an
+    -- assumed month is no later than the extract. NULL for an open loan.
+    case
+        when
+            closed_month is null and due_closing_month > extract_month
+            and coalesce(paid_month, granted_month) <= extract_month
+            then extract_month
+        else due_closing_month
+    end as closing_month,
+    -- The month of the extract, which ends the loan's history.
+    extract_month,
+    -- Whether the config gave no extract_date.
+    stated_month is null as is_extract_assumed
+from extracts
+where granted_month <= extract_month

@@ -1,0 +1,69 @@
+-- The periods that each lender's data covers. Tapes that share a loan are one
+-- tape, as a history and its corrections are. Others stand alone, so one that
+-- comes late closes no loans.
+-- Grain: source × lender × period.
+with reported as (
+    select distinct
+        source,
+        lender,
+        period_index
+    from core.snapshots
+    where fault is null
+),
+
+members as (
+    select distinct
+        records.source,
+        ids.loan_key
+    from core.loan_records as records
+    inner join core.loan_keys as ids
+        on
+            records.stated_lender = ids.stated_lender
+            and records.loan_id = ids.loan_id
+    where records.kind = 'snapshots'
+),
+
+linked as (
+    select distinct
+        own.source,
+        other.source as linked_source
+    from members as own
+    inner join members as other on own.loan_key = other.loan_key
+),
+
+extracts as (
+    select
+        outcomes.source,
+        outcomes.lender,
+        min(outcomes.granted_month // policy.months_per_period) as first_index,
+        max(outcomes.extract_month // policy.months_per_period) as last_index
+    from core.outcomes as outcomes
+    cross join meta.policy as policy
+    group by outcomes.source, outcomes.lender
+),
+
+covered as (
+    select
+        linked.source,
+        reported.lender,
+        reported.period_index
+    from reported
+    inner join linked on reported.source = linked.linked_source
+    union distinct
+    select
+        source,
+        lender,
+        unnest(generate_series(first_index, last_index)) as period_index
+    from extracts
+)
+
+select
+    source,
+    lender,
+    cast(period_index as integer) as period_index,
+    -- The next period covered. NULL for the last.
+    cast(lead(period_index) over feed as integer) as next_index,
+    -- The first period covered.
+    cast(min(period_index) over feed as integer) as start_index
+from covered
+window feed as (partition by source, lender order by period_index)

@@ -1,0 +1,18 @@
+-- The good rows of `staged`, with one of each set of identical twins.
+-- Grain: row.
+select staged.*
+from staged
+where
+    staged.problem is null
+    and not exists (
+        select 1
+        from duplicates
+        where
+            duplicates.load_id = staged.load_id
+            and duplicates.line = staged.line
+            and (
+                duplicates.is_conflict
+                or duplicates.load_id <> duplicates.first_load_id
+                or duplicates.line <> duplicates.first_line
+            )
+    )

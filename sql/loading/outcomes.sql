@@ -1,0 +1,14 @@
+-- An outcomes file's rows, for core.loaded_outcomes.
+-- Grain: row.
+select
+    load_id,
+    line,
+    stated_lender,
+    loan_id,
+    status,
+    last_paid_on,
+    closed_on,
+    principal,
+    lost_principal,
+    sale_proceeds
+from accepted

@@ -1,0 +1,24 @@
+-- Each vintage's principal and loans by risk class. Every class is present, and
+-- closed loans stay to the end of the data.
+-- Grain: attribute × segment × vintage × period × risk class.
+-- Each attribute covers the whole book, so filter to one before summing.
+select
+    segment_by,
+    segment,
+    vintage,
+    as_of,
+    age,
+    risk_class,
+    class_order,
+    amount,
+    loans,
+    amount_share,
+    loan_share,
+    originated_amount,
+    originated_loans,
+    is_survivors_only,
+    is_reported,
+    is_reconstructed
+from slices.vintage_matrix
+where segment_by is not null
+order by segment_by, segment, as_of, vintage, class_order

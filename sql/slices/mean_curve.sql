@@ -1,0 +1,24 @@
+-- How a vintage matures on average, over those observed at each age.
+-- Grain: slice × measure × age.
+-- kind: view
+select
+    segment_by,
+    segment,
+    measure,
+    age,
+    -- Vintages that have a value at this age.
+    count(*) as vintages,
+    -- The sum of their numerators.
+    sum(numerator) as numerator,
+    -- The sum of their denominators.
+    sum(denominator) as denominator,
+    -- numerator ÷ denominator, so that a large vintage weighs more.
+    sum(numerator) / sum(denominator) as mean,
+    -- The lower quartile of the vintages' own values, interpolated.
+    quantile_cont(numerator / denominator, 0.25) as p25,
+    -- The upper quartile of the vintages' own values, interpolated.
+    quantile_cont(numerator / denominator, 0.75) as p75,
+    is_reconstructed
+from slices.measures
+where denominator > 0
+group by segment_by, segment, measure, age, is_reconstructed

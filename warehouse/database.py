@@ -1,0 +1,142 @@
+"""An open warehouse. All SQL leaves by this door."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import duckdb
+
+from vintagelab.warehouse import quoting
+from vintagelab.warehouse.errors import NotBuilt, WarehouseError, cause_of
+from vintagelab.warehouse.migrations import SCHEMAS, check_format, migrate
+
+if TYPE_CHECKING:
+    import ibis
+    import polars as pl
+
+
+class Warehouse:
+    """A DuckDB file of vintagelab's tables. Use `Warehouse.open` in a `with` block."""
+
+    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
+        self.connection = connection
+
+    @classmethod
+    def open(cls, path: str | Path, read_only: bool = False) -> Self:
+        """Open the file. A writer creates it, or brings an older format up to date."""
+        connection = _connect(Path(path), read_only)
+        try:
+            check_format(connection, str(path), read_only)
+            if not read_only:
+                migrate(connection)
+        except BaseException:
+            connection.close()
+            raise
+        return cls(connection)
+
+    def close(self) -> None:
+        self.connection.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def table(self, name: str) -> ibis.Table:
+        """A lazy ibis expression for `schema.table`."""
+        if not self.columns(name):
+            raise WarehouseError(f"The warehouse has no table {name}.")
+        schema, _, table = name.partition(".")
+        return self._ibis.table(table, database=schema)
+
+    def query(self, sql: str) -> pl.DataFrame:
+        """A query's result as a Polars frame."""
+        return self.execute(sql).pl()
+
+    def rows(self, sql: str) -> list[dict[str, Any]]:
+        """A small query's result as dictionaries."""
+        result = self.execute(sql)
+        names = [column[0] for column in result.description]
+        return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+    def value(self, sql: str) -> Any:
+        """The first value that a query returns, or None if it returns no row."""
+        row = self.execute(sql).fetchone()
+        return None if row is None else row[0]
+
+    def columns(self, name: str) -> list[str]:
+        """The columns of `schema.table`; none if there is no such table."""
+        try:
+            result = self.connection.sql(f"from {quoting.relation(name)}")
+        except duckdb.CatalogException:
+            return []
+        return result.columns
+
+    def execute(self, sql: str) -> duckdb.DuckDBPyConnection:
+        try:
+            return self.connection.execute(sql)
+        except duckdb.Error as error:
+            raise WarehouseError(cause_of(error)) from error
+
+    def insert(self, table: str, rows: Iterable[Mapping[str, object]]) -> None:
+        """Add a few rows, which all name the same columns."""
+        if not (rows := list(rows)):
+            return
+        names = ", ".join(map(quoting.identifier, rows[0]))
+        values = ", ".join(
+            "(" + ", ".join(quoting.literal(row[name]) for name in rows[0]) + ")"
+            for row in rows
+        )
+        self.execute(f"insert into {quoting.relation(table)} ({names}) values {values}")
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """Keep all of the block's changes or none."""
+        self.execute("begin")
+        try:
+            yield
+        except BaseException:
+            # A fatal error has ended the transaction already, and is the news.
+            with suppress(duckdb.Error):
+                self.connection.rollback()
+            raise
+        self.execute("commit")
+
+    @cached_property
+    def _ibis(self) -> Any:
+        import ibis
+
+        return ibis.duckdb.from_connection(self.connection)
+
+
+def _connect(path: Path, read_only: bool) -> duckdb.DuckDBPyConnection:
+    if read_only and not path.exists():
+        raise NotBuilt(
+            f"There is no warehouse at {path}. Run `vintagelab refresh` to build it."
+        )
+    if path.name.split(".")[0].lower() in SCHEMAS:
+        raise WarehouseError(
+            f"A warehouse cannot be called {path.name}: DuckDB would confuse the file "
+            "with the schema of that name. Choose another name."
+        )
+    try:
+        if not read_only:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        connection = duckdb.connect(path, read_only=read_only)
+    except (duckdb.Error, OSError) as error:
+        if "lock" in str(error) or "different configuration" in str(error):
+            raise WarehouseError(
+                f"{path} is in use: DuckDB allows one writer or many readers. "
+                f"Close the other connection and try again. ({error})"
+            ) from error
+        raise WarehouseError(f"Cannot open {path}: {error}") from error
+    connection.execute(
+        "set autoinstall_known_extensions = false; set enable_progress_bar = false;"
+        "set python_enable_replacements = false"
+    )
+    return connection

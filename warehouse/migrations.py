@@ -1,0 +1,75 @@
+"""The file's format version, and the steps from an older one to today's.
+
+`sql/migrations/0001_*.sql` makes format 1 from nothing, `0002_*.sql` would make
+format 2 from format 1, and so on. A released step never changes. Only stored
+tables need steps: a refresh rebuilds the rest.
+"""
+
+from pathlib import Path
+
+import duckdb
+
+from vintagelab import sql
+from vintagelab.warehouse.errors import NotBuilt, WarehouseError, cause_of
+
+SCHEMAS = ("checks", "core", "history", "inputs", "marts", "meta", "results", "slices")
+STEPS = sorted((sql.FOLDER / "migrations").glob("*.sql"))
+
+
+def format_of(connection: duckdb.DuckDBPyConnection) -> int:
+    """The file's format version: 0 if vintagelab has never written to it."""
+    try:
+        row = connection.execute("select max(version) from meta.format").fetchone()
+    except duckdb.CatalogException:
+        return 0
+    return int(row[0]) if row else 0
+
+
+def check_format(
+    connection: duckdb.DuckDBPyConnection, name: str, read_only: bool
+) -> None:
+    """Refuse a file that this release could misread or damage."""
+    version = format_of(connection)
+    if version > len(STEPS):
+        raise WarehouseError(
+            f"{name} has format {version}, and this release of vintagelab reads "
+            f"formats up to {len(STEPS)}. Upgrade vintagelab."
+        )
+    if version > 0:
+        return
+    tables = connection.execute("select table_schema from information_schema.tables")
+    if any(schema in SCHEMAS for (schema,) in tables.fetchall()):
+        raise WarehouseError(
+            f"{name} is not a vintagelab warehouse, and has tables that a refresh "
+            "could overwrite. Set [warehouse] path to a new file."
+        )
+    if read_only:
+        raise NotBuilt(f"{name} is not built yet. Run `vintagelab refresh`.")
+
+
+def migrate(connection: duckdb.DuckDBPyConnection) -> None:
+    """Run the steps that the file lacks, all or none."""
+    current = format_of(connection)
+    if current == len(STEPS):
+        return
+    connection.begin()
+    try:
+        for version, step in enumerate(STEPS[current:], start=current + 1):
+            _run(connection, step)
+            connection.execute(f"insert into meta.format values ({version})")
+    except duckdb.Error as error:
+        connection.rollback()
+        raise WarehouseError(
+            f"Cannot upgrade the warehouse from format {current}, so it is "
+            f"unchanged: {cause_of(error)}"
+        ) from error
+    connection.commit()
+
+
+def _run(connection: duckdb.DuckDBPyConnection, step: Path) -> None:
+    from vintagelab.warehouse.comments import comment_sql, declared_tables
+
+    text = step.read_text(encoding="utf-8")
+    connection.execute(text)
+    for name, description, columns in declared_tables(text):
+        connection.execute(comment_sql("table", name, description, columns))

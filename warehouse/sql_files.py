@@ -1,0 +1,57 @@
+"""Find the files of the SQL graph: ours, and those beside the user's config."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from vintagelab import sql
+from vintagelab.warehouse.errors import WarehouseError
+
+# A folder is the schema of its files' relations, but macros go where a prompt
+# finds them with no prefix.
+FOLDERS = ("core", "slices", "marts", "checks", "macros")
+
+
+@dataclass(frozen=True)
+class SqlFile:
+    name: str
+    """What it builds: `marts.lexis`, or a bare name for a macro."""
+    label: str
+    """Its path, as messages show it."""
+    text: str
+
+
+def find_sql_files(user_folder: Path | None = None) -> list[SqlFile]:
+    files = {
+        file.name: file
+        for folder in FOLDERS
+        for path in sorted((sql.FOLDER / folder).rglob("*.sql"))
+        for file in [_read(path, sql.FOLDER)]
+    }
+    if user_folder is None or user_folder.resolve() == sql.FOLDER.resolve():
+        return list(files.values())
+    for path in sorted(user_folder.rglob("*.sql")):
+        if any(part.startswith(".") for part in path.relative_to(user_folder).parts):
+            continue
+        file = _read(path, user_folder)
+        if file.name in files:
+            raise WarehouseError(
+                f"{file.label} would build {file.name}, which exists already. "
+                "Give the file another name."
+            )
+        files[file.name] = file
+    return list(files.values())
+
+
+def _read(path: Path, root: Path) -> SqlFile:
+    parts = path.relative_to(root).parts
+    label = "/".join(("sql", *parts))
+    folder = parts[0] if parts[0] in FOLDERS else "marts"
+    stem = path.stem.lower()
+    data = path.read_bytes()
+    is_utf16 = data.startswith((b"\xff\xfe", b"\xfe\xff"))
+    try:
+        text = data.decode("utf-16" if is_utf16 else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        raise WarehouseError(f"{label} is not UTF-8. Save it as UTF-8.") from error
+    name = stem if folder == "macros" else f"{folder}.{stem}"
+    return SqlFile(name, label, text.replace("\r\n", "\n"))
