@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from support.books import Book
+
 
 @pytest.fixture(scope="session")
 def reference_data():
@@ -21,3 +23,8 @@ def pytest_runtest_makereport():
         report.outcome = "failed"
         report.longrepr = f"skipped in CI: {report.longrepr}"
     return report
+
+
+@pytest.fixture
+def book(tmp_path):
+    return Book(tmp_path)

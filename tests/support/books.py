@@ -1,0 +1,91 @@
+"""Small books written to files and refreshed, as a user's would be."""
+
+import csv
+import json
+from pathlib import Path
+
+from vintagelab.pipelines import refresh
+from vintagelab.warehouse import Warehouse
+
+
+def toml(value):
+    if isinstance(value, dict):
+        pairs = (f"{json.dumps(key)} = {toml(item)}" for key, item in value.items())
+        return "{ " + ", ".join(pairs) + " }"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(toml, value)) + "]"
+    return json.dumps(value, default=str, ensure_ascii=False)
+
+
+class Book:
+    """A folder with a config. Sections are plain dictionaries, free to edit."""
+
+    def __init__(self, folder):
+        self.folder = Path(folder)
+        self.config = self.folder / "vintagelab.toml"
+        self.warehouse = self.folder / "warehouse.duckdb"
+        self.sections = {"source": [], "policy": {}}
+
+    def write(self, name, rows):
+        """Write a file from text, or from a list of dictionaries as CSV."""
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("w", newline="", encoding="utf-8") as file:
+            if isinstance(rows, str):
+                file.writelines(f"{row.strip()}\n" for row in rows.strip().splitlines())
+            else:
+                writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
+                writer.writeheader()
+                writer.writerows(rows)
+        return self
+
+    def source(self, name, kind, rows=None, **settings):
+        """Add a source; with `rows`, write them to `<name>.csv` too."""
+        if rows is not None:
+            self.write(f"{name}.csv", rows)
+        entry = {"name": name, "kind": kind, "path": f"{name}.csv", **settings}
+        self.sections["source"].append(entry)
+        return self
+
+    def policy(self, **settings):
+        self.sections["policy"].update(settings)
+        return self
+
+    def add(self, section, **settings):
+        """Add an entry to a list of tables, such as `[[model]]`."""
+        self.sections.setdefault(section, []).append(settings)
+        return self
+
+    def save(self):
+        self.folder.mkdir(parents=True, exist_ok=True)
+        lines = [f"{key} = {toml(value)}\n" for key, value in self.sections.items()]
+        self.config.write_text("".join(lines), encoding="utf-8")
+        return self.config
+
+    def build(self):
+        """Refresh as far as the marts."""
+        refresh(self.save(), only="marts")
+        return self
+
+    def refresh(self):
+        return refresh(self.save())
+
+    def rows(self, sql):
+        with Warehouse.open(self.warehouse, read_only=True) as warehouse:
+            return warehouse.execute(sql).fetchall()
+
+    def records(self, sql):
+        with Warehouse.open(self.warehouse, read_only=True) as warehouse:
+            return warehouse.rows(sql)
+
+    def column(self, sql):
+        return [row[0] for row in self.rows(sql)]
+
+    def value(self, sql):
+        (only,) = self.column(sql)
+        return only
+
+    def cases(self, check):
+        return self.value(
+            f"select cases from meta.data_checks where check_name = '{check}'"
+        )
