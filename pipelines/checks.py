@@ -33,7 +33,7 @@ def _set_bad_rows_aside(
     strict = [source.name for source in config.source if source.on_error == "stop"]
     first = warehouse.rows(f"""
         select *, count(*) over () as bad_rows from meta.rejected_rows
-        where check_name is not null and source in {literal(strict)}::varchar[]
+        where check_name is not null and list_contains({literal(strict)}, source)
         order by load_id, line limit 1""")
     for row in first:
         raise bad_row_error(row["source"], row["file"], row, row["bad_rows"])

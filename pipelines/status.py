@@ -100,8 +100,11 @@ def _show(console: Console, title: str, rows: Sequence[dict[str, object]]) -> No
         return
     table = Table(title=title, title_justify="left", box=box.SIMPLE_HEAD)
     for name, value in rows[0].items():
-        side = "right" if isinstance(value, int) else "left"
-        table.add_column(name.replace("_", " "), justify=side, overflow="fold")
+        table.add_column(
+            name.replace("_", " "),
+            justify="right" if isinstance(value, int) else "left",
+            overflow="fold",
+        )
     for row in rows:
         table.add_row(*(_cell(value) for value in row.values()))
     console.print()

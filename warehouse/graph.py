@@ -127,7 +127,7 @@ def _one_statement(file: SqlFile) -> list[Token]:
 def _header(file: SqlFile) -> tuple[str, dict[str, str]]:
     """The opening comment's prose, and its `kind:` and `severity:` lines."""
     prose, settings = [], {}
-    lines = file.text.lstrip().splitlines()
+    lines = map(str.strip, file.text.lstrip().splitlines())
     for line in takewhile(lambda line: line.startswith("--"), lines):
         line = line.removeprefix("--").strip()
         if match := _SETTING.match(line):

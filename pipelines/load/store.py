@@ -65,7 +65,7 @@ def _load_row(staged: Staged, run: Run) -> dict[str, object]:
 
 def _follow_config(warehouse: Warehouse, config: Config, run: Run) -> None:
     """Withdraw the loads of a source that has gone; restore them if it is back."""
-    listed = f"source in {literal([source.name for source in config.source])}"
+    listed = f"list_contains({literal([s.name for s in config.source])}, source)"
     moment, reason = literal(run.started_at), literal(_SOURCE_REMOVED)
     warehouse.execute(f"""
         update meta.withdrawals set restored_at = {moment}

@@ -1,0 +1,105 @@
+import json
+import math
+
+import pytest
+from polars.testing import assert_frame_equal
+
+from support.tapes import two_loans
+from vintagelab.models import apc
+from vintagelab.pipelines import ConfigError, FitError
+from vintagelab.pipelines.run import Refreshed
+from vintagelab.warehouse import Warehouse
+
+
+def cells(shift=0.0):
+    return [
+        {"age": a, "period": p, "value": a + math.sin(p) + math.cos(a * p) / 9 + shift}
+        for a in range(5)
+        for p in range(10, 18)
+    ]
+
+
+def with_model(book, name="m", **arguments):
+    arguments = {"from": "inputs.cells", **arguments}
+    return book.add("model", name=name, kind="apc.intrinsic", **arguments)
+
+
+def test_results_are_the_functions_frames_with_their_lineage(book):
+    with_model(book.source("cells", "table", cells()), spec="AP")
+    assert book.refresh().fitted == ("m",)
+    with Warehouse.open(book.warehouse, read_only=True) as warehouse:
+        fit = apc.intrinsic(warehouse.table("inputs.cells").to_polars(), spec="AP")
+        for frame in ("effects", "selection", "fitted"):
+            stored = warehouse.table(f"results.apc_{frame}").to_polars()
+            assert stored.columns[:2] == ["model", "run_id"]
+            assert_frame_equal(stored.drop("model", "run_id"), getattr(fit, frame))
+    (run,) = book.records("from meta.runs where model = 'm'")
+    assert json.loads(run["parameters"])["spec"] == "AP"
+    assert book.column("select distinct run_id from results.apc_effects") == [
+        run["run_id"]
+    ]
+
+
+def test_a_model_is_refitted_only_when_its_rows_or_settings_change(book):
+    with_model(book.source("cells", "table", cells())).refresh()
+    assert book.policy(default_dpd=60).refresh().fitted == ()
+    assert book.write("cells.csv", cells(shift=1)).refresh().fitted == ("m",)
+    book.sections["model"][0]["spec"] = "A"
+    done = book.refresh()
+    assert (done.built, done.fitted) == (False, ("m",))
+    runs = "select count(distinct run_id) from {}.apc_effects"
+    assert book.value(runs.format("results")) == 1
+    assert book.value(runs.format("history")) == 3
+
+    book.sections["model"] = []
+    book.refresh()
+    assert book.value(runs.format("results")) == 0
+    assert book.value(runs.format("history")) == 3
+
+
+def test_a_failed_model_keeps_its_results_and_the_others_run(book):
+    book.source("cells", "table", cells()).source("other", "table", cells())
+    with_model(with_model(book), "n", **{"from": "inputs.other"}).refresh()
+    before = book.rows("from results.apc_effects where model = 'm'")
+    book.write("cells.csv", cells() * 2).write("other.csv", cells(shift=1))
+    for _ in range(2):  # A second try is no success either.
+        with pytest.raises(FitError, match='Model "m" failed'):
+            book.refresh()
+    assert book.rows("from results.apc_effects where model = 'm'") == before
+    assert book.rows("select model, status, is_stale from meta.models order by 1") == [
+        ("m", "failed", True),
+        ("n", "ok", False),
+    ]
+    assert book.value("select count(*) from meta.runs where model = 'n'") == 2
+
+
+def test_a_users_mart_follows_the_results_that_it_reads(book):
+    with_model(book.source("cells", "table", cells()))
+    book.write("sql/specs.sql", "select count(*) as specs from results.apc_selection")
+    book.refresh()
+    assert book.value("from marts.specs") == 7
+
+
+def test_a_default_model_is_skipped_on_thin_data_and_its_tables_exist(book):
+    two_loans(book).refresh()
+    assert book.rows("select status from meta.models where model = 'apc'") == [
+        ("skipped",)
+    ]
+    assert book.rows("from results.apc_effects") == []
+    assert book.refresh() == Refreshed()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"windw": "all"}, 'unknown key "windw". Did you mean "window"?'),
+        ({"window": "round"}, "window should be 'balanced' or 'all', not 'round'"),
+        ({"from": "marts.lexus"}, 'Did you mean "marts.lexis"?'),
+    ],
+)
+def test_a_bad_model_entry_is_a_config_error(book, arguments, message):
+    with_model(book.source("cells", "table", cells()), **arguments)
+    with pytest.raises(ConfigError) as error:
+        book.refresh()
+    assert message in str(error.value)
+    assert not book.warehouse.exists()
