@@ -1,0 +1,130 @@
+"""Charts of an age-period-vintage fit."""
+
+from collections.abc import Sequence
+
+from vintagelab.pipelines.report import charts
+from vintagelab.pipelines.report.apc_fits import ApcFit
+from vintagelab.pipelines.report.parts import Chart, Row, Spec
+
+COLOURS = {"age": charts.BLUE, "period": charts.ORANGE, "vintage": charts.GREEN}
+_CAPTIONS = {
+    "age": "How any vintage matures. The band is the age effect's 95% interval, "
+    "without the intercept's own error.",
+    "period": "What struck all live loans at once, against the average period, with "
+    "its 95% interval.",
+    "vintage": "What stays with a vintage for life, against the average vintage, with "
+    "its 95% interval. The first and last rest on few cells.",
+}
+
+
+def component(fit: ApcFit, factor: str) -> Chart:
+    shift = fit.levels("intercept")[0]["estimate"] if factor == "age" else 0
+    rows = [
+        {
+            name: None if level[name] is None else level[name] + shift
+            for name in ("estimate", "lower", "upper")
+        }
+        | {name: level[name] for name in ("place", "detrended", "cells")}
+        for level in fit.levels(factor)
+    ]
+    places = [row["place"] for row in rows]
+    if factor == "age":
+        x = charts.age_axis(fit.calendar, places, "place")
+        where = charts.whole_tip("place", "Age")
+    else:
+        x = charts.time_axis(fit.calendar, places, "place", factor.capitalize())
+        where = charts.time_tip(fit.calendar, "place", factor.capitalize())
+    tip = charts.rate_tip if fit.is_rate else charts.number_tip
+    tips = [where, tip("estimate", "Estimate"), tip("lower", "95% from")]
+    tips += [tip("upper", "95% to"), charts.whole_tip("cells", "Cells")]
+    colour = COLOURS[factor]
+    layers = [
+        charts.band(_axis(fit, "lower"), "upper", colour),
+        charts.line(_axis(fit, "estimate"), colour, dots=len(rows) <= 12),
+    ]
+    caption = _CAPTIONS[factor]
+    if factor != "age":
+        detrended = charts.line(_axis(fit, "detrended"), charts.INK)
+        detrended["mark"] |= {"strokeWidth": 1, "strokeDash": [2, 3]}
+        layers.append(detrended)
+        tips.append(tip("detrended", "Without the trend"))
+        caption += " The dotted line is the same without its straight trend."
+    return Chart(
+        "Age, with the intercept" if factor == "age" else factor.capitalize(),
+        caption,
+        {
+            "height": 200,
+            "encoding": {"x": x},
+            "layer": [*layers, charts.crosshair(tips)],
+        },
+        rows,
+    )
+
+
+def taken_apart(fit: ApcFit, cells: Sequence[Row]) -> Chart:
+    """One vintage's observed values, over a stack of the parts that add to its fit."""
+    vintage = cells[0]["vintage"] or cells[0]["vintage_level"]
+    parts = {"Age": "age"} | {
+        factor.capitalize(): factor
+        for factor in ("period", "vintage")
+        if fit.levels(factor)
+    }
+    if not fit.levels("age"):
+        parts = {"Intercept" if k == "Age" else k: v for k, v in parts.items()}
+    rows = [
+        {name: cell[name] for name in ("age", "observed", "fitted")}
+        | {"period": cell["period"] or cell["period_level"]}
+        | {name: cell[f"{factor}_part"] for name, factor in parts.items()}
+        for cell in cells
+    ]
+    ages = [row["age"] for row in rows]
+    half = 0.4 * (ages[-1] - ages[0]) / max(len(ages) - 1, 1) or 0.4
+    tip = charts.rate_tip if fit.is_rate else charts.number_tip
+    tips = [
+        charts.whole_tip("age", "At age"),
+        charts.time_tip(fit.calendar, "period", "In"),
+        *(tip(name, name.capitalize()) for name in ("observed", "fitted", *parts)),
+    ]
+    x = charts.age_axis(fit.calendar, ages)
+    colours = [COLOURS[factor] for factor in parts.values()]
+    bars = {
+        "transform": [
+            {"fold": list(parts), "as": ["part", "size"]},
+            {"stack": "size", "groupby": ["age"], "as": ["bottom", "top"]},
+            {"calculate": f"datum.age - {half}", "as": "left"},
+            {"calculate": f"datum.age + {half}", "as": "right"},
+        ],
+        "mark": {"type": "rect", "opacity": 0.75},
+        "encoding": {
+            "x": x | {"field": "left"},
+            "x2": {"field": "right"},
+            "y": _axis(fit, "bottom"),
+            "y2": {"field": "top"},
+            "color": {
+                "field": "part",
+                "title": None,
+                "scale": {"domain": list(parts), "range": colours},
+            },
+        },
+    }
+    observed = {
+        "mark": {"type": "circle", "color": charts.INK, "opacity": 1, "size": 26},
+        "encoding": {"y": _axis(fit, "observed")},
+    }
+    fitted = charts.line(_axis(fit, "fitted"), charts.INK)
+    fitted["mark"] |= {"strokeWidth": 1.2}
+    why = "weakest" if fit.levels("vintage") else "latest"
+    return Chart(
+        f"One vintage taken apart: {fit.calendar.label(vintage)}",
+        "Dots are what was observed. The bars add up to the fit, which is the line. "
+        f"This is the {why} of the vintages that the window follows longest.",
+        {
+            "encoding": {"x": x},
+            "layer": [bars, fitted, observed, charts.crosshair(tips)],
+        },
+        rows,
+    )
+
+
+def _axis(fit: ApcFit, field: str) -> Spec:
+    return charts.value_axis(field, rate=fit.is_rate)

@@ -1,0 +1,78 @@
+"""The age-period-vintage fits in the warehouse, ready to be described and drawn."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from vintagelab.pipelines.report.formats import Calendar, number, points
+from vintagelab.pipelines.report.measures import MEASURE_NAMES
+from vintagelab.pipelines.report.parts import Row
+from vintagelab.warehouse import Warehouse
+from vintagelab.warehouse.quoting import literal
+
+_FITS = """
+    select info.*, models.is_stale, runs.parameters
+    from results.apc_info as info
+    join meta.models as models on info.model = models.model
+    join meta.runs as runs on info.run_id = runs.run_id
+    order by info.model"""
+
+
+@dataclass(frozen=True)
+class ApcFit:
+    info: Row
+    effects: Sequence[Row]
+    """Each has a `place`: its date, or its level where there is none."""
+    subject: str
+    """What was fitted, in words."""
+    is_rate: bool
+
+    @property
+    def name(self) -> str:
+        return str(self.info["model"])
+
+    @property
+    def calendar(self) -> Calendar:
+        return Calendar(self.info["months_per_age"])
+
+    @property
+    def periods(self) -> str:
+        ends = [
+            self.info[f"{end}_period"] or self.info[f"{end}_period_level"]
+            for end in ("first", "last")
+        ]
+        return self.calendar.span(*ends)
+
+    def levels(self, factor: str) -> list[Row]:
+        return [effect for effect in self.effects if effect["factor"] == factor]
+
+    def difference(self, value: float) -> str:
+        return points(value) if self.is_rate else number(value)
+
+
+def read_fits(warehouse: Warehouse) -> list[ApcFit]:
+    if not warehouse.columns("results.apc_info"):
+        return []
+    return [_read_fit(warehouse, info) for info in warehouse.rows(_FITS)]
+
+
+def _read_fit(warehouse: Warehouse, info: Row) -> ApcFit:
+    effects = warehouse.rows(
+        "select * exclude (model, run_id) from results.apc_effects "
+        f"where model = {literal(info['model'])} order by factor, level"
+    )
+    placed = [{**row, "place": row["date"] or row["level"]} for row in effects]
+    parameters = json.loads(info["parameters"])
+    relation, column = parameters["from"], parameters.get("value", "value")
+    # Only the Lexis mart is known to hold rates: any other table may hold anything.
+    if (relation.lower(), column) != ("marts.lexis", "value"):
+        return ApcFit(info, placed, f'"{column}" in {relation}', is_rate=False)
+    # The mart may have changed its measure since a stale fit read it.
+    subject = "the rate" if info["is_stale"] else _lexis_measure(warehouse)
+    return ApcFit(info, placed, subject, is_rate=True)
+
+
+def _lexis_measure(warehouse: Warehouse) -> str:
+    name = MEASURE_NAMES[warehouse.value("select min(measure) from marts.lexis")]
+    days = warehouse.value("select nullif(lexis_dpd, default_dpd) from meta.policy")
+    return f"the {name}" + ("" if days is None else f" at over {days} days past due")

@@ -1,0 +1,160 @@
+"""Pieces of Vega-Lite that the sections share.
+
+Specs are plain dictionaries, which cost nothing to build. The tests check each one
+against the Vega-Lite schema.
+"""
+
+from collections.abc import Iterable
+from datetime import date
+
+from vintagelab.pipelines.report.formats import Calendar, Period
+from vintagelab.pipelines.report.parts import Spec
+
+# Okabe and Ito's colours, which stay apart under each kind of colour blindness.
+BLUE, ORANGE, GREEN, VERMILION = "#0072b2", "#e69f00", "#009e73", "#d55e00"
+SKY, PURPLE = "#56b4e9", "#cc79a7"
+INK, GREY, RULE = "#1b2733", "#566573", "#e3e8ed"
+# Ordered by lightness, so that they also survive printing in grey.
+SEQUENCE: Spec = {"name": "viridis", "extent": [0.92, 0]}
+HEAT: Spec = {"name": "inferno", "extent": [1, 0.1]}
+
+_TEXT = {"labelColor": GREY, "labelFontSize": 11, "titleColor": GREY}
+_TEXT |= {"titleFontSize": 11, "titleFontWeight": "normal"}
+THEME: Spec = {
+    "font": "system-ui, sans-serif",
+    "background": "transparent",
+    "view": {"stroke": None, "continuousHeight": 280},
+    "axis": {**_TEXT, "gridColor": RULE, "domainColor": GREY, "tickColor": GREY},
+    "axisX": {"grid": False, "labelOverlap": True, "labelSeparation": 10},
+    "axisY": {"domain": False, "ticks": False, "labelPadding": 6, "tickCount": 5},
+    "legend": {**_TEXT, "orient": "top", "gradientThickness": 8, "offset": 10},
+    "range": {"category": [BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE]},
+    "mark": {"color": BLUE},
+}
+
+
+def value_axis(field: str, title: str | None = None, rate: bool = True) -> Spec:
+    """A position for a rate, shown as a percentage, or for any other number."""
+    labels = "format(datum.value, '.6~%')" if rate else _SHORT_NUMBER
+    return {**_number(field, title), "axis": {"labelExpr": labels}}
+
+
+def age_axis(calendar: Calendar, ages: Iterable[int], field: str = "age") -> Spec:
+    title = f"Age in {calendar.unit}s" if calendar.months else "Age"
+    steps = {1: (1, 3, 6, 12, 24, 60), 3: (1, 2, 4, 8, 20)}.get(calendar.months or 0)
+    return _whole_axis(field, title, ages, steps or _ROUND_STEPS)
+
+
+def time_axis(
+    calendar: Calendar, periods: Iterable[Period], field: str, title: str | None = None
+) -> Spec:
+    """A position for periods or vintages, given as first days or as integers."""
+    periods = list(periods)
+    days = [period for period in periods if isinstance(period, date)]
+    if not days:
+        levels = [period for period in periods if isinstance(period, int)]
+        return _whole_axis(field, title, levels, _ROUND_STEPS)
+    months = [day.year * 12 + day.month - 1 for day in days]
+    steps = [n for n in (1, 3, 6, 12, 24, 60, 120) if n >= (calendar.months or 1)]
+    ticks = _ticks(months, steps)
+    is_yearly = len(ticks) > 1 and all(tick % 12 == 0 for tick in ticks)
+    return {
+        "field": field,
+        "type": "temporal",
+        "title": title,
+        # In local time, a first day is in the month before for half of the world.
+        "scale": {"type": "utc"},
+        "axis": {
+            "values": [
+                {"year": tick // 12, "month": tick % 12 + 1, "utc": True}
+                for tick in ticks
+            ],
+            "format": "%Y" if is_yearly else date_format(calendar),
+        },
+    }
+
+
+def date_format(calendar: Calendar) -> str:
+    return "%Y Q%q" if calendar.months == 3 else "%b %Y"
+
+
+def rate_tip(field: str, title: str) -> Spec:
+    return {**_number(field, title), "format": ".2%"}
+
+
+def number_tip(field: str, title: str) -> Spec:
+    return {**_number(field, title), "format": ",.6~r"}
+
+
+def whole_tip(field: str, title: str) -> Spec:
+    return {**_number(field, title), "format": ",.0f"}
+
+
+def time_tip(calendar: Calendar, field: str, title: str) -> Spec:
+    if calendar.months is None:
+        return {**_number(field, title), "format": "d"}
+    return {
+        "field": field,
+        "type": "temporal",
+        "timeUnit": "utcyearmonth",
+        "title": title,
+        "format": date_format(calendar),
+    }
+
+
+def line(y: Spec, colour: str = BLUE, dots: bool = False) -> Spec:
+    """A layer. Ask for dots when rows are few: a line through one row is invisible."""
+    point = {"color": colour} if dots else False
+    mark = {"type": "line", "color": colour, "strokeWidth": 2, "point": point}
+    return {"mark": {**mark, "strokeJoin": "round"}, "encoding": {"y": y}}
+
+
+def band(lower: Spec, upper: str, colour: str = BLUE) -> Spec:
+    """A layer that shades from the position `lower` to the field `upper`."""
+    return {
+        "mark": {"type": "area", "color": colour, "opacity": 0.2},
+        "encoding": {"y": lower, "y2": {"field": upper}},
+    }
+
+
+def crosshair(tips: list[Spec]) -> Spec:
+    """A top layer that shows the tooltip of the row nearest to the pointer along x."""
+    select = {"type": "point", "encodings": ["x"], "nearest": True}
+    select |= {"on": "pointerover", "clear": "pointerout"}
+    shown = {"param": "near", "empty": False, "value": 0.6}
+    return {
+        "params": [{"name": "near", "select": select}],
+        "mark": {"type": "rule", "color": GREY},
+        "encoding": {"opacity": {"condition": shown, "value": 0}, "tooltip": tips},
+    }
+
+
+_ROUND_STEPS = tuple(n * 10**power for power in range(12) for n in (1, 2, 5))
+_SHORT_NUMBER = (
+    "abs(datum.value) < 1e4 ? format(datum.value, ',.6~r')"
+    " : replace(format(datum.value, '~s'), 'G', 'bn')"
+)
+
+
+def _number(field: str, title: str | None) -> Spec:
+    return {"field": field, "type": "quantitative", "title": title}
+
+
+def _whole_axis(
+    field: str, title: str | None, values: Iterable[int], steps: Iterable[int]
+) -> Spec:
+    return {
+        **_number(field, title),
+        "scale": {"zero": False, "nice": False},
+        "axis": {"values": _ticks(list(values), steps), "format": "d"},
+    }
+
+
+def _ticks(values: list[int], steps: Iterable[int], most: int = 10) -> list[int]:
+    """Multiples of the finest step that does not crowd the axis."""
+    first, last = min(values), max(values)
+    for step in steps:
+        ticks = range(-(-first // step) * step, last + 1, step)
+        if len(ticks) <= most:
+            break
+    return list(ticks) or [first]

@@ -1,0 +1,39 @@
+"""What the report holds, in order. A new section costs a module and a line here."""
+
+from collections.abc import Callable
+
+from vintagelab.pipelines.report.parts import Section
+from vintagelab.pipelines.report.sections import (
+    book,
+    checks,
+    components,
+    loads,
+    models,
+    vintages,
+)
+from vintagelab.warehouse import Warehouse
+from vintagelab.warehouse.errors import NotBuilt
+
+SECTIONS: tuple[Callable[[Warehouse], Section | None], ...] = (
+    book.section,
+    vintages.section,
+    components.section,
+    models.section,
+    checks.section,
+    loads.section,
+)
+
+
+def sections(warehouse: Warehouse) -> list[Section]:
+    if not warehouse.columns("marts.risk_profile"):
+        raise NotBuilt("The warehouse has no marts yet. Run `vintagelab refresh`.")
+    return [section for make in SECTIONS if (section := make(warehouse))]
+
+
+def findings(warehouse: Warehouse) -> list[str]:
+    """The sentences that the report opens with: what was found, then the cautions."""
+    found = sections(warehouse)
+    return [
+        *(finding for section in found for finding in section.findings),
+        *(caution for section in found for caution in section.cautions),
+    ]

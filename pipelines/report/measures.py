@@ -1,0 +1,41 @@
+"""The measures of risk in words, and the terms on which the book is kept."""
+
+from dataclasses import dataclass
+
+from vintagelab.pipelines.report.formats import Calendar
+from vintagelab.warehouse import Warehouse
+
+MEASURE_NAMES = {
+    "default_share": "default share",
+    "bad_share": "bad share",
+    "npl_ratio": "NPL ratio",
+    "ever_default_amount_share": "ever-default share",
+    "default_loan_share": "default share by count",
+    "bad_loan_share": "bad share by count",
+    "npl_loan_ratio": "NPL ratio by count",
+    "ever_default_loan_share": "ever-default share by count",
+}
+
+
+@dataclass(frozen=True)
+class Basis:
+    """Whether the book goes by value or by count, and by month or by quarter."""
+
+    by_value: bool
+    calendar: Calendar
+
+    @property
+    def suffix(self) -> str:
+        """Completes a column's name: `default_amount` or `default_loans`."""
+        return "amount" if self.by_value else "loans"
+
+    @property
+    def noun(self) -> str:
+        return "principal" if self.by_value else "loans"
+
+
+def read_basis(warehouse: Warehouse) -> Basis:
+    return Basis(
+        bool(warehouse.value("select has_balances from core.book")),
+        Calendar(warehouse.value("select months_per_period from meta.policy")),
+    )

@@ -1,0 +1,79 @@
+"""What a section is made of. All text is plain: the page escapes it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+Row = Mapping[str, Any]
+Spec = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A paragraph that the reader must not miss."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Figures:
+    """A row of headline numbers, by their labels."""
+
+    values: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A Vega-Lite spec with no data, width or theme, and the rows that it draws.
+
+    Charts that are given the same list of rows share one copy of it in the file.
+    """
+
+    title: str
+    caption: str
+    spec: Spec
+    rows: Sequence[Row]
+    half_width: bool = False
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column with a format holds numbers, and is set flush right."""
+
+    field: str
+    title: str
+    format: Callable[[Any], str] | None = None
+
+    def text(self, row: Row) -> str:
+        value = row[self.field]
+        return "–" if value is None else (self.format or str)(value)
+
+
+@dataclass(frozen=True)
+class Table:
+    """A folded table shows only its title until the reader opens it."""
+
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+    caption: str = ""
+    folded: bool = False
+
+
+Block = str | Heading | Notice | Figures | Chart | Table
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+    """What it shows, in order. A string is a paragraph."""
+    findings: Sequence[str] = ()
+    """Sentences for the top of the report. Each must stand on its own."""
+    cautions: Sequence[str] = ()
+    """Likewise, for what limits the trust that the numbers deserve."""

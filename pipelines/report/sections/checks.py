@@ -1,0 +1,46 @@
+"""The data checks, with those that found cases first."""
+
+from vintagelab.pipelines.report.formats import counted, listed, whole
+from vintagelab.pipelines.report.parts import Block, Column, Section, Table
+from vintagelab.warehouse import Warehouse
+
+_CHECKS = """
+    select
+        check_name, replace(severity, '_', ' ') as severity, cases,
+        replace(description, '`', '') as description
+    from meta.data_checks
+    order by severity = 'info', cases desc, check_name"""
+# The book's own section puts these in words.
+_TOLD_ELSEWHERE = {
+    "missing_periods",
+    "no_balances",
+    "old_vintages",
+    "reconstructed_loans",
+    "rejected_rows",
+}
+
+
+def section(warehouse: Warehouse) -> Section:
+    checks = warehouse.rows(_CHECKS)
+    found = [check for check in checks if check["cases"]]
+    clear = [check for check in checks if not check["cases"]]
+    name, meaning = Column("check_name", "Check"), Column("description", "Meaning")
+    blocks: list[Block] = [
+        f"Of {counted(len(checks), 'check')}, {len(found) or 'none'} found cases."
+    ]
+    if found:
+        severity, cases = Column("severity", "Level"), Column("cases", "Cases", whole)
+        caption = "In the warehouse, checks.<name> lists the cases."
+        columns = [name, severity, cases, meaning]
+        blocks.append(Table("Checks that found cases", columns, found, caption))
+    if clear:
+        blocks.append(
+            Table("Checks that found none", [name, meaning], clear, folded=True)
+        )
+    warnings = [
+        f"{check['check_name'].replace('_', ' ')} ({counted(check['cases'], 'case')})"
+        for check in found
+        if check["severity"] != "info" and check["check_name"] not in _TOLD_ELSEWHERE
+    ]
+    cautions = [f"The data checks warn of {listed(warnings, 6)}."] if warnings else []
+    return Section("Data checks", blocks, cautions=cautions)

@@ -1,0 +1,32 @@
+"""Whether each model's results can be used."""
+
+from vintagelab.pipelines.report.parts import Column, Row, Section, Table
+from vintagelab.warehouse import Warehouse
+
+
+def section(warehouse: Warehouse) -> Section | None:
+    models = warehouse.rows("from meta.models order by model")
+    if not models:
+        return None
+    table = Table(
+        "The state of each model",
+        [Column("model", "Model"), Column("kind", "Kind"), Column("state", "State")],
+        [{**model, "state": _state(model)} for model in models],
+    )
+    cautions = [
+        f'Model "{model["model"]}": {_state(model)}'
+        for model in models
+        if model["status"] != "ok" or model["is_stale"]
+    ]
+    return Section("Models", [table], cautions=cautions)
+
+
+def _state(model: Row) -> str:
+    if model["status"] == "ok":
+        if model["is_stale"]:
+            return "Stale. The data or the config has changed since it was fitted."
+        return "Up to date."
+    state = model["status"].capitalize()
+    if model["run_id"] is not None:
+        state += ", so its results are stale, from an earlier run"
+    return f"{state}. {model['message']}"
