@@ -19,6 +19,7 @@ from pydantic_core import ErrorDetails
 
 from vintagelab.pipelines.errors import ConfigError, suggest
 from vintagelab.pipelines.kinds import KINDS
+from vintagelab.pipelines.monitoring import Monitoring
 from vintagelab.pipelines.policy import Policy
 from vintagelab.pipelines.readers.options import ReadOptions, Section
 from vintagelab.pipelines.readers.presets import preset_kind, preset_names
@@ -89,6 +90,7 @@ class Config(Section):
     warehouse: WarehouseFile = WarehouseFile()
     report: ReportFile = ReportFile()
     policy: Policy = Policy()
+    monitoring: Monitoring = Monitoring()
     model: list[Model] | None = None
     _folder: Path = PrivateAttr()
 
@@ -99,6 +101,10 @@ class Config(Section):
             if uses > 1:
                 raise ValueError(f'{uses} entries are called "{name}"')
         return entries
+
+    def build_settings(self) -> dict[str, Any]:
+        """The sections that the marts depend on."""
+        return self.model_dump(exclude={"source", "warehouse", "report", "model"})
 
     @property
     def folder(self) -> Path:

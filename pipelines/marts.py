@@ -8,10 +8,12 @@ from vintagelab.pipelines.errors import ConfigError, suggest
 from vintagelab.pipelines.lineage import Run, last_run_id
 from vintagelab.pipelines.load.stage import stage
 from vintagelab.pipelines.load.store import store
+from vintagelab.pipelines.monitoring import Monitoring
 from vintagelab.pipelines.plan import Job, Plan, marts_hash
 from vintagelab.pipelines.policy import write_policy
 from vintagelab.pipelines.progress import Progress
 from vintagelab.pipelines.results import create_result_tables
+from vintagelab.pipelines.settings import write_settings
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.build import build
 from vintagelab.warehouse.graph import Step
@@ -24,12 +26,13 @@ def build_marts(
     graph: Sequence[Step],
     progress: Progress,
 ) -> None:
-    run = Run(last_run_id(warehouse) + 1, "marts", config.policy.model_dump())
+    run = Run(last_run_id(warehouse) + 1, "marts", config.build_settings())
     staged = stage(warehouse, plan.files, lambda file: progress("Reading", file))
     with warehouse.transaction():
         progress("Loading", "")
         store(warehouse, config, staged, run)
         write_policy(warehouse, config.policy)
+        write_settings(warehouse, "monitoring", Monitoring, [config.monitoring])
         create_result_tables(warehouse)
         build(warehouse, graph, announce=lambda step: progress("Building", step.name))
         _check_segments(warehouse, config)

@@ -65,7 +65,7 @@ def marts_hash(
     return digest(
         code_digest(),
         [(file.name, file.text) for file in sql_files],
-        config.policy.model_dump(),
+        config.build_settings(),
         sorted(source.name for source in config.source),
         warehouse.rows("select file_hash, settings_hash from meta.loads order by all"),
         warehouse.rows("from meta.withdrawals order by all"),
