@@ -1,4 +1,4 @@
-"""A column as the type that is wanted of it, or as the type that all its values have."""
+"""A column as the type that is wanted of it, or as the type that its values have."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -6,7 +6,7 @@ from dataclasses import replace
 from vintagelab.pipelines.kinds import SQL_TYPES, FieldType
 from vintagelab.pipelines.readers.dates import count_dates, read_dates
 from vintagelab.pipelines.readers.names import listed, literal, literals
-from vintagelab.pipelines.readers.numbers import is_number, read_numbers
+from vintagelab.pipelines.readers.numbers import count_numbers, read_numbers
 from vintagelab.pipelines.readers.rows import Rows, Value, is_present, trimmed
 
 
@@ -20,13 +20,13 @@ def convert(rows: Rows, value: Value, to: FieldType, field: str = "") -> Value:
         return read_dates(rows, as_text(rows, value), field)
     if not value.is_number:
         text = as_text(rows, value)
-        value = read_numbers(rows, text, "any" if to == "number" else "amount")
+        value = read_numbers(rows, text, is_amount=to != "number")
     return _cast(rows, value, SQL_TYPES[to].upper())
 
 
 def as_text(rows: Rows, value: Value) -> Value:
-    if value.type == "VARCHAR" and value in rows.columns and not rows.is_typed:
-        return value  # Staging has trimmed it.
+    if value.is_trimmed:
+        return value
     sql = f"cast({value.sql} as varchar)"
     if value.is_float:
         # pandas turns a column of integers into floats as soon as one is missing.
@@ -37,7 +37,7 @@ def as_text(rows: Rows, value: Value) -> Value:
         )
     elif not value.is_number:
         sql = trimmed(rows.derive(sql))
-    return value.becomes(rows.derive(sql), "VARCHAR")
+    return replace(value, sql=rows.derive(sql), type="VARCHAR", is_trimmed=True)
 
 
 def as_number(rows: Rows, value: Value) -> Value:
@@ -47,44 +47,48 @@ def as_number(rows: Rows, value: Value) -> Value:
     if value.is_number and not value.is_float:
         return value
     if not value.is_number:
-        value = read_numbers(rows, as_text(rows, value), "any")
+        value = read_numbers(rows, as_text(rows, value), is_amount=False)
     number = f"try_cast({value.sql} as double)"
     is_not_whole = f"{number} <> trunc({number}) or abs({number}) > 9e18"
-    has_fractions = rows.fetch(
-        "1", f"where isfinite({number}) and ({is_not_whole}) limit 1"
-    )
+    has_fractions = rows.any(f"isfinite({number}) and ({is_not_whole})")
     return _cast(rows, value, "DOUBLE" if has_fractions else "BIGINT")
 
 
 def as_found(rows: Rows, value: Value, *, keep_codes: bool = True) -> Value:
-    """The type of most of a text column's values. The others make bad rows."""
-    value = as_text(rows, value)
-    sql = rows.derive(f"if(lower({value.sql}) = 'nan', null, {value.sql})")
-    known = replace(value, sql=sql)
-    [(present, numbers, codes, booleans, with_digits, timed)] = rows.fetch(
-        f"""count(*),
-        count(*) filter ({is_number(sql, ".")} or {is_number(sql, ",")}),
-        count(*) filter (regexp_full_match({sql}, '0\\d+|\\d{{19,}}')),
-        count(*) filter (lower({sql}) in ('true', 'false')),
-        count(*) filter (regexp_matches({sql}, '^.{{0,24}}\\d\\d.{{0,24}}$')),
-        count(*) filter (regexp_matches({sql}, '\\d:\\d') and not contains({sql}, '00:00'))
-        """,
-        f"where {is_present(sql)}",
+    """The type of most of a text column's values. The others make bad rows.
+
+    Codes such as 007 stay text if `keep_codes`. If not, a single number is enough.
+    """
+    text = as_text(rows, value)
+    known = replace(
+        text, sql=rows.derive(f"if(lower({text.sql}) = 'nan', null, {text.sql})")
+    )
+    sql = known.sql
+    patterns = (
+        r"0\d.*|\d{19,}",  # Zeros that lead, or more digits than a number keeps.
+        "(?i)true|false",
+        r".{0,24}\d\d.{0,24}",
+        r".*[T ](0?[1-9]:\d\d|[12]\d:\d\d|00?:(0[1-9]|[1-5]\d)).*",
+    )
+    tallies = (f"count(*) filter (regexp_full_match({sql}, '{p}'))" for p in patterns)
+    [(present, codes, booleans, like_dates, with_times)] = rows.fetch(
+        f"count(*), {', '.join(tallies)}", f"where {is_present(sql)}"
     )
     if booleans == present > 0:
-        return value.becomes(rows.derive(f"try_cast({sql} as boolean)"), "BOOLEAN")
+        return text.becomes(rows.derive(f"try_cast({sql} as boolean)"), "BOOLEAN")
+    numbers = 0 if codes and keep_codes else count_numbers(rows, known)
     if numbers > present / 2:
-        if codes and keep_codes:  # Zeros that lead, or more digits than a number keeps.
-            return value
         found = as_number(rows, known)
     elif (
-        with_digits > present / 2
-        and not timed
-        and count_dates(rows, known) > present / 2
+        like_dates > present / 2
+        and not (with_times and keep_codes)
+        and count_dates(rows, known, keep_codes=keep_codes) > present / 2
     ):
         found = read_dates(rows, known)
+    elif numbers and not keep_codes:
+        found = as_number(rows, known)
     else:
-        return value
+        return text
     way_out = "; if the column is text, map it with a cast to varchar"
     checks = (replace(check, cause=check.cause + way_out) for check in found.checks)
     return replace(found, checks=tuple(checks))
@@ -94,17 +98,11 @@ def recode(rows: Rows, value: Value, codes: Mapping[str, str | int | float]) -> 
     """Look each value up: exactly, then whatever its case, then as a number."""
     text = as_text(rows, value)
     code = rows.derive(f"coalesce({text.sql}, '')")
-    tests = (
-        lambda known: f"{code} = {known}",
-        lambda known: f"lower({code}) = lower({known})",
-        lambda known: (
-            f"regexp_replace({code}, '^0*(\\d+)(\\.0+)?$', '\\1') = "
-            f"regexp_replace({known}, '^0*(\\d+)$', '\\1')"
-        ),
-    )
+    forms = ("{}", "lower({})", r"regexp_replace({}, '^0*(\d+)(\.0+)?$', '\1')")
     branches = " ".join(
-        f"when {test(literal(known.strip()))} then {literal(str(meaning))}"
-        for test in tests
+        f"when {form.format(code)} = {form.format(literal(known.strip()))} "
+        f"then {literal(str(meaning))}"
+        for form in forms
         for known, meaning in codes.items()
     )
     found = rows.derive(f"case {branches} end")
@@ -112,10 +110,10 @@ def recode(rows: Rows, value: Value, codes: Mapping[str, str | int | float]) -> 
         f"{found} is null and {text.sql} is not null",
         f"it is not one of the codes {listed(list(codes))}; add it to `values`",
     )
-    sql, sql_type = f"nullif({found}, '')", "VARCHAR"
-    if not any(isinstance(meaning, str) and meaning for meaning in codes.values()):
-        sql, sql_type = f"cast({sql} as double)", "DOUBLE"
-    return text.becomes(rows.derive(sql), sql_type, unknown)
+    types = {type(meaning) for meaning in codes.values() if meaning != ""}
+    sql_type = "VARCHAR" if str in types else "DOUBLE" if float in types else "BIGINT"
+    sql = rows.derive(f"cast(nullif({found}, '') as {sql_type})")
+    return text.becomes(sql, sql_type, unknown)
 
 
 def choose(rows: Rows, text: Value, choices: Sequence[str]) -> Value:
@@ -126,7 +124,8 @@ def choose(rows: Rows, text: Value, choices: Sequence[str]) -> Value:
     )
     bare = f"regexp_replace(lower({text.sql}), '[-_\\pZ]', '', 'g')"
     chosen = rows.derive(
-        f"if({text.sql} in ({literals(choices)}), {text.sql}, case {bare} {branches} end)"
+        f"if({text.sql} in ({literals(choices)}), {text.sql}, "
+        f"case {bare} {branches} end)"
     )
     unknown = text.check(
         f"{chosen} is null and {text.sql} is not null",
@@ -137,7 +136,8 @@ def choose(rows: Rows, text: Value, choices: Sequence[str]) -> Value:
 
 def _cast(rows: Rows, number: Value, sql_type: str) -> Value:
     """`number` is of a numeric type, or is text that SQL can cast to one."""
-    sql = number.sql
+    # Through text, or the FLOAT 1234.56 would become 1234.5601.
+    sql = f"cast({number.sql} as varchar)" if number.type == "FLOAT" else number.sql
     double = f"try_cast({sql} as double)"
     result = f"try_cast({sql} as {sql_type})"
     if sql_type == "DOUBLE":
@@ -147,7 +147,7 @@ def _cast(rows: Rows, number: Value, sql_type: str) -> Value:
     checks = [number.check(lost, "it is too large; check its units")]
     if number.is_float:
         cause = "it is not a finite number; leave it empty if it is unknown"
-        checks.insert(0, number.check(f"not isfinite({sql})", cause))
+        checks.insert(0, number.check(f"not isfinite({number.sql})", cause))
     if sql_type in ("INTEGER", "BIGINT") and not number.is_integer:
         cause = "it is not a whole number; round it, in the file or with `sql`"
         checks.append(number.check(f"{double} <> trunc({double})", cause))

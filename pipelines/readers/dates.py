@@ -5,6 +5,7 @@ from collections import Counter
 from datetime import date
 
 from vintagelab.pipelines.errors import DataError
+from vintagelab.pipelines.readers import limits
 from vintagelab.pipelines.readers.names import literal, literals
 from vintagelab.pipelines.readers.rows import Rows, Value, is_present
 from vintagelab.pipelines.readers.spellings import formatted, readings
@@ -19,6 +20,11 @@ def read_dates(rows: Rows, text: Value, field: str = "") -> Value:
     """Even a huge file has few distinct dates: Python reads each, SQL looks it up."""
     day = _without_time(rows, text)
     counts = _count_spellings(rows, day)
+    if len(counts) > limits.DATE_SPELLINGS:
+        raise DataError(
+            f"column {text.name!r} has over {limits.DATE_SPELLINGS:,} distinct values, "
+            "too many for dates. Check that it is the column you meant."
+        )
     date_format = rows.options.date_format
     if not date_format and all(map(_ISO.fullmatch, counts)):
         sql = f"try_cast({day} as date)"
@@ -36,15 +42,15 @@ def read_dates(rows: Rows, text: Value, field: str = "") -> Value:
     return text.becomes(result, "DATE", unreadable)
 
 
-def count_dates(rows: Rows, text: Value) -> int:
-    """How many of a column's values could be dates."""
+def count_dates(rows: Rows, text: Value, *, keep_codes: bool) -> int:
+    """How many of a column's values could be dates. 12-01-03 may be a code."""
     date_format = rows.options.date_format
+    code = r"\d+|(\d\d?[-. ]){2}\d\d" if keep_codes else r"\d+"
     return sum(
         count
         for day, count in _count_spellings(rows, _without_time(rows, text)).items()
         if (date_format and formatted(day, date_format, ""))
-        # Unless the column is known to hold dates, 12-01-03 is more likely an id.
-        or (readings(day, "") and not re.fullmatch(r"(\d\d?[-. ]){2}\d\d|\d+", day))
+        or (not re.fullmatch(code, day) and readings(day, ""))
     )
 
 
@@ -56,7 +62,9 @@ def _without_time(rows: Rows, text: Value) -> str:
 
 
 def _count_spellings(rows: Rows, day: str) -> dict[str, int]:
-    rest = f"where {day} is not null group by 1 order by min(_line)"
+    """Up to one more than the limit, in the order of the file."""
+    most = limits.DATE_SPELLINGS + 1
+    rest = f"where {day} is not null group by 1 order by min(_line) limit {most}"
     return dict(rows.fetch(f"{day}, count(*)", rest))
 
 
@@ -79,6 +87,8 @@ def _settle(
             # or of 20240131 beside it needs no settling.
             if order in options:
                 dates[text] = options[order]
+            elif "serial" in options:
+                dates[text] = options["serial"]
             elif len(options) == 1 and not options.keys() & {"dmy", "mdy"}:
                 [dates[text]] = options.values()
         return dates
@@ -98,7 +108,7 @@ def _agree(column: str, doubtful: dict[str, dict[str, date]]) -> dict[str, date]
             key=lambda text: len(doubtful[text]),
         )
         raise DataError(
-            f"column {column!r} mixes orders of day, month and year: it has both "
+            f"column {column!r} mixes ways of writing dates: it has both "
             f"{plain!r} and {odd!r}. {way_out}"
         )
     for text, options in doubtful.items():

@@ -8,11 +8,27 @@ import sqlglot
 from sqlglot import exp
 
 from vintagelab.pipelines.errors import ConfigError
-from vintagelab.pipelines.readers.conversion import as_found, as_number, convert
-from vintagelab.pipelines.readers.rows import Check, Rows, Value
-from vintagelab.pipelines.readers.usage import Use, use_of
+from vintagelab.pipelines.readers import rewrites
+from vintagelab.pipelines.readers.conversion import (
+    as_found,
+    as_number,
+    as_text,
+    convert,
+)
+from vintagelab.pipelines.readers.rows import Check, Rows, Value, is_present
+from vintagelab.pipelines.readers.usage import Use, use_of, wants_whole_number
 
-_NOT_SCALAR = (exp.Query, exp.Table, exp.Alias, exp.Placeholder, exp.Columns)
+_NOT_SCALAR = (
+    exp.Query,
+    exp.Table,
+    exp.Alias,
+    exp.Placeholder,
+    exp.Columns,
+    exp.ReadCSV,
+    exp.ReadParquet,
+    exp.Explode,
+    exp.Unnest,
+)
 
 
 def parse(sql: str) -> exp.Expr:
@@ -26,21 +42,7 @@ def parse(sql: str) -> exp.Expr:
             "in double quotes, and text in single quotes."
         ) from error
     tree = trees[0] if len(trees) == 1 else None
-    if (
-        tree is None
-        or not isinstance(tree, (exp.Condition, exp.Interval))
-        or tree.find(*_NOT_SCALAR)
-        or any(
-            call.name.lower().startswith("read_")
-            for call in tree.find_all(exp.Anonymous)
-        )
-        or tree.find(exp.ReadCSV, exp.ReadParquet, exp.Explode, exp.Unnest)
-        or any(
-            not call.find_ancestor(exp.Window)
-            for call in tree.find_all(exp.AggFunc)
-            if not _is_scalar(call)
-        )
-    ):
+    if not isinstance(tree, exp.Condition) or not all(map(_is_scalar, tree.walk())):
         raise ConfigError(
             f"{sql!r} must be one expression that gives a value for each row: no "
             "query, no file function, and no aggregate without `over`."
@@ -75,7 +77,7 @@ def evaluate(
 ) -> Value:
     """The expression's value, with checks that say why it fails on a row."""
     written = tree.sql("duckdb")
-    tree = _spell_out(exp.Paren(this=tree.copy()))
+    tree = rewrites.spell_out(exp.Paren(this=tree.copy()))
     inputs = list(dict.fromkeys(map(find, column_names(tree))))
     blank = Value(
         "",
@@ -83,6 +85,13 @@ def evaluate(
         ", ".join(value.name for value in inputs) or name,
         f"concat_ws(', ', {', '.join(value.shown for value in inputs) or 'null'})",
     )
+    counts = [
+        node
+        for node in tree.walk()
+        if node.find(exp.Column)
+        and not isinstance(node.unnest(), exp.Column)
+        and wants_whole_number(node)
+    ]
     uses = [(column, use_of(column, result)) for column in tree.find_all(exp.Column)]
     reasons: list[Check] = []
     for column, use in uses:
@@ -92,7 +101,9 @@ def evaluate(
         column.replace(
             _sql(value.sql if is_lenient else _or_fail(rows, value), value.type)
         )
-    _narrow_day_counts(tree)
+    for node in reversed(counts):
+        rewrites.require_whole(node)
+    rewrites.narrow_day_counts(tree)
     try:
         attempts = _lift_windows(rows, tree)
         attempts.append(_attempt(rows, tree))
@@ -109,11 +120,18 @@ def evaluate(
         for check in dict.fromkeys(reasons)
     ]
     checks.append(blank.check(failed, f"the SQL for `{name}` fails on it: {written}"))
+    if sql_type in ("FLOAT", "DOUBLE"):
+        cause = f"the SQL for `{name}` gives no finite number, as on dividing by zero"
+        checks.append(blank.check(f"not isfinite({sql})", cause))
     return blank.becomes(sql, sql_type, *checks)
 
 
-def _is_scalar(call: exp.Expr) -> bool:
-    return isinstance(call, (exp.Min, exp.Max)) and bool(call.expressions)
+def _is_scalar(node: exp.Expr) -> bool:
+    if isinstance(node, exp.AggFunc):
+        return node.find_ancestor(exp.Window) is not None
+    if isinstance(node, exp.Anonymous):
+        return not node.name.lower().startswith("read_")
+    return not isinstance(node, _NOT_SCALAR)
 
 
 def _name(column: exp.Column) -> str:
@@ -133,6 +151,8 @@ def _read_as(rows: Rows, column: Value, use: Use, field: str) -> Value:
         return convert(rows, column, use, field)
     if column.type != "VARCHAR":
         return as_number(rows, column) if column.is_integer else column
+    if not rows.any(is_present(as_text(rows, column).sql)):
+        return column.becomes("null", "")  # An empty column fits any type.
     return as_found(rows, column, keep_codes=use == "found")
 
 
@@ -170,38 +190,3 @@ def _lift_windows(rows: Rows, tree: exp.Expr) -> list[str]:
         sql = rows.derive(window.sql("duckdb", comments=False))
         window.replace(_sql(sql))
     return attempts
-
-
-def _spell_out(tree: exp.Expr) -> exp.Expr:
-    """Rewrite as `case` what guards a value, so that the guard is tested first."""
-    for node in reversed(list(tree.find_all(exp.Nullif, exp.And, exp.Or))):
-        if isinstance(node, exp.Nullif):
-            # In nullif(x, 'XX') * 30, x is text and then a number.
-            is_equal = exp.EQ(
-                this=exp.paren(node.this), expression=exp.paren(node.expression)
-            )
-            node.replace(exp.case().when(is_equal, exp.null()).else_(node.this))
-        elif not isinstance(node.parent, type(node)):
-            settled = exp.Boolean(this=isinstance(node, exp.Or))
-            case = exp.case()
-            for term in list(node.flatten())[:-1]:
-                is_settled = exp.NullSafeEQ(
-                    this=exp.paren(term), expression=settled.copy()
-                )
-                case = case.when(is_settled, settled)
-            node.replace(case.else_(node))
-    return tree
-
-
-def _narrow_day_counts(tree: exp.Expr) -> None:
-    """DuckDB adds an INTEGER of days to a date, but not a BIGINT."""
-    for node in tree.find_all(exp.Add, exp.Sub):
-        start, days = node.this.unnest(), node.expression
-        is_date = (
-            start.meta.get("type") == "DATE"
-            or isinstance(start, (exp.DateFromParts, exp.LastDay))
-            or (isinstance(start, exp.Cast) and start.to.is_type("date"))
-        )
-        types = {part.meta.get("type") for part in days.find_all(exp.Var)}
-        if is_date and types == {"BIGINT"} and not days.find(exp.Func, exp.Interval):
-            days.replace(exp.cast(days, "integer"))

@@ -17,6 +17,7 @@ TOTAL = (
     r"(?:totals?|totales|totale|totais|totaal|sum|suma|soma|summe|gesamt|razem"
     r"|ogółem|łącznie|итого|всего)"
 )
+RULER = r"[-=_+]{3,}$"  # What a SQL client prints under its header.
 _TOTAL_LABEL = re.compile(rf"(?i){TOTAL}(?: general| geral| \(.*\))?\W*|{TOTAL} .*:")
 _TOTAL_SENTENCE = re.compile(rf"(?i){TOTAL}\b[^;|\t]*")
 _FIGURE = re.compile(r"\D{0,4}\d[\d\s.,']*\D{0,4}")
@@ -110,6 +111,8 @@ class Tidier:
             return "blank"
         if line < self._layout.header_line:
             return "title"
+        if first[0] in "-=_+" and all(re.match(RULER, cell) for cell in cells if cell):
+            return "ruled"
         if first.startswith(self._skip_lines):
             return "listed in `skip_lines`"
         if first.casefold() in self._header and self._header == [
@@ -129,26 +132,29 @@ class Tidier:
             if found > width
             else "complete it or, if it is not data, list its start in `skip_lines`"
         )
-        return line, fault, (cells + [""] * width)[:width]
+        # Shifted values would mislead the reading of their columns.
+        return line, fault, cells[:1] + [""] * (width - 1)
 
 
 def _find_header(head: Sequence[Record], expected: frozenset[str]) -> Record:
-    def filled(cells: list[str]) -> int:
-        return sum(map(bool, cells))
-
-    # A title fills few cells, or is a label and its value: "Date:,2024-01-31".
-    counts = Counter(filled(cells) for _, cells in head)
+    named = max(head, key=lambda record: matches(record[1], expected))
+    if matches(named[1], expected) > 1:
+        return named
+    # A title is narrower than the table, or is a label and a value: "Date:,2024".
+    counts = Counter(sum(map(bool, cells)) for _, cells in head)
     usual = max(counts, key=lambda count: (count > 1, counts[count], count))
     wide = [
         (line, cells)
         for line, cells in head
-        if filled(cells) > usual / 2 and not cells[0].endswith(":")
+        if any(cells[usual - 1 :])
+        and sum(map(bool, cells)) >= usual / 2
+        and not cells[0].endswith(":")
     ]
-    named = max(head, key=lambda record: matches(record[1], expected))
-    if matches(named[1], expected) > 1:
-        return named
     line, cells = max(wide or head, key=lambda record: matches(record[1], expected))
-    if all(_NUMBER_OR_DATE.fullmatch(cell) for cell in cells if cell):
+    # Some names may be numbers, as ages are. Under a title that is too doubtful.
+    is_sure = line == head[0][0] or matches(cells, expected)
+    values = [_NUMBER_OR_DATE.fullmatch(cell) for cell in cells if cell]
+    if all(values) or (any(values) and not is_sure):
         raise DataError(
             f"line {line} holds values where a header should be. Name the columns "
             "with `header`, or give the header's line as `header_line`."

@@ -117,7 +117,7 @@ class Mapping:
         if not field.choices:
             return True
         chosen = choose(self._rows, as_text(self._rows, column), field.choices)
-        return bool(self._rows.fetch("1", f"where {chosen.sql} is not null limit 1"))
+        return self._rows.any(f"{chosen.sql} is not null")
 
     def _is_null(self, name: str) -> bool:
         return (self._origins[name].sql or "").strip().lower() == "null"
@@ -184,4 +184,6 @@ class Mapping:
             message += f'columns = {{ {output} = "..." }}.'
         else:
             message += f", which `attributes` lists.{nearest(name, names)}"
-        return DataError(f"{message} The file's columns are {listed(names)}.")
+        # A note on the code page or on skipped lines may be the explanation.
+        columns = f"The file's columns are {listed(names)}."
+        return DataError(" ".join([message, columns, *self._rows.notes]))

@@ -1,51 +1,40 @@
 """Numbers as people write them. A whole column decides what its marks mean."""
 
-from typing import Literal
-
 from vintagelab.pipelines.errors import DataError
-from vintagelab.pipelines.readers.names import literal
+from vintagelab.pipelines.readers.names import listed, literal
 from vintagelab.pipelines.readers.rows import Rows, Value, is_present
 
 _CURRENCY = (
-    r"(?:[A-Z]{0,2}\p{Sc}|zł|Kč|kr|Ft|lei|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|PLN"
-    r"|CZK|HUF|RON|SEK|NOK|DKK|TRY|RUB|UAH|BRL|MXN|ARS|CLP|COP|PEN|ZAR|NGN|KES)"
+    r"(?:[A-Z]{0,2}[$£¥₠-₿]|zł|Kč|kr|Ft|lei|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD"
+    r"|PLN|CZK|HUF|RON|SEK|NOK|DKK|TRY|RUB|UAH|BRL|MXN|ARS|CLP|COP|PEN|ZAR|NGN|KES)"
 )
-_SPACE = r"\p{Zs}*"
-_EXPONENT = r"(?:[eE][-+]?\d+)?"
+# A number that SQL can cast, and whose point cannot be separating thousands.
+_PLAIN = r"-?(?:\d+(?:\.\d\d?|\.\d{4,})?|(?:0|\d{4,})\.\d{3})"
 
 
-def is_number(sql: str, mark: str) -> str:
-    """SQL for whether text is a number whose decimal mark is `mark`."""
-    other = "," if mark == "." else "."
-    bare = rf"(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+)"
-    # In thousands, or in lakhs and crores.
-    grouped = rf"[1-9](?:\d{{0,2}}(?:[{other}'’\p{{Zs}}]\d{{3}})+"
-    grouped += rf"|\d?(?:[{other}]\d\d)+[{other}]\d{{3}})(?:[{mark}]\d*)?"
-    digits = f"(?:{bare}|{grouped})"
-    amount = (
-        f"(?:{_CURRENCY}{_SPACE}{digits}|{digits}(?:{_SPACE}{_CURRENCY})?"
-        f"|{bare}{_SPACE}%)"
-    )
-    spellings = (
-        f"[-+]?{bare}{_EXPONENT}",
-        f"[-+−–]?{_SPACE}{amount}",
-        f"{amount}-",
-        rf"\({amount}\)",
-        rf"{_CURRENCY}{_SPACE}(?:[-−–]{digits}|\({digits}\))",
-    )
-    return f"regexp_full_match({sql}, {literal('|'.join(spellings))})"
-
-
-def read_numbers(rows: Rows, text: Value, unit: Literal["amount", "any"]) -> Value:
-    """Respell text as numbers that SQL can cast. An amount is never a percentage."""
-    mark = rows.options.decimal or _find_mark(rows, text, unit)
+def count_numbers(rows: Rows, text: Value) -> int:
     sql = text.sql
-    plain = literal(rf"[-+]?(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+){_EXPONENT}")
-    pointed = sql if mark == "." else f"replace({sql}, ',', '.')"
-    no_percent = f"and not contains({sql}, '%')" if unit == "amount" else ""
+    test = (
+        "true"
+        if _is_plain(rows, text)
+        else " or ".join(_is_number(sql, m) for m in ".,")
+    )
+    [(count,)] = rows.fetch(f"count({sql})", f"where {test}")
+    return int(count)
+
+
+def read_numbers(rows: Rows, text: Value, *, is_amount: bool) -> Value:
+    """Respell text as numbers that SQL can cast. An amount is never a percentage."""
+    if rows.options.decimal != "," and _is_plain(rows, text):
+        return text
+    _refuse_mixed_currencies(rows, text)
+    mark = rows.options.decimal or _find_mark(rows, text, is_amount)
+    sql = text.sql
+    is_bare = rf"regexp_full_match({sql}, '[-+]?\d*[{mark}]?\d+([eE][-+]?\d+)?')"
+    no_percent = f"and not contains({sql}, '%')" if is_amount else ""
     respelt = rows.derive(
-        f"case when regexp_full_match({sql}, {plain}) then {pointed} "
-        f"when {is_number(sql, mark)} {no_percent} "
+        f"case when {is_bare} then replace({sql}, ',', '.') "
+        f"when {_is_number(sql, mark)} {no_percent} "
         f"then if(regexp_matches({sql}, '[-−–(]'), '-', '') "
         f"|| replace(regexp_replace({sql}, '[^0-9{mark}]', '', 'g'), ',', '.') "
         f"|| if(contains({sql}, '%'), 'e-2', '') end"
@@ -57,31 +46,76 @@ def read_numbers(rows: Rows, text: Value, unit: Literal["amount", "any"]) -> Val
     return text.becomes(respelt, "VARCHAR", unreadable)
 
 
-def _find_mark(rows: Rows, text: Value, unit: Literal["amount", "any"]) -> str:
-    sql = text.sql
-    evidence = rows.fetch(
-        f"case when regexp_full_match({sql}, '\\d+\\.\\d\\d?') then '.' "
-        f"else if({is_number(sql, '.')}, '.', '') || if({is_number(sql, ',')}, ',', '') "
-        f"end, count(*), min(_line), arg_min({sql}, _line), "
-        f"bool_or(contains({sql}, ','))",
-        f"where contains({sql}, '.') or contains({sql}, ',') "
-        "group by 1 order by 2 desc, 3",
+def _is_plain(rows: Rows, text: Value) -> bool:
+    """Most columns are, and skip the slower reading."""
+    return not rows.any(f"not regexp_full_match({text.sql}, '{_PLAIN}')")
+
+
+def _is_number(sql: str, mark: str) -> str:
+    """SQL for whether text is a number whose decimal mark is `mark`."""
+    other = "," if mark == "." else "."
+    bare = rf"(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+)"
+    thousands = rf"[1-9]\d{{0,2}}(?:[{other}'’ ]\d{{3}})+"
+    lakhs = r"[1-9]\d?(?:,\d\d)+,\d{3}" if mark == "." else thousands
+    digits = rf"(?:{bare}|(?:{thousands}|{lakhs})(?:[{mark}]\d*)?)"
+    amount = f"(?:{_CURRENCY} *{digits}|{digits}(?: *{_CURRENCY})?|{bare} *%)"
+    spellings = (
+        rf"[-+]?\d*[{mark}]?\d+[eE][-+]?\d+",
+        f"[-+−–]? *{amount}",
+        f"{amount}-",
+        rf"\({amount}\)",
+        rf"{_CURRENCY} *(?:[-−–]{digits}|\({digits}\))",
     )
-    found = {marks: rest for marks, _, *rest in evidence}
+    return f"regexp_full_match({sql}, {literal('|'.join(spellings))})"
+
+
+def _refuse_mixed_currencies(rows: Rows, text: Value) -> None:
+    found = rows.fetch(
+        f"distinct regexp_extract({text.sql}, {literal(_CURRENCY)})",
+        f"where regexp_full_match({text.sql}, "
+        + literal(rf"[-+(]?{_CURRENCY}[-(\d .,')]+|[-+(\d .,']+{_CURRENCY}\)?")
+        + ") order by 1",
+    )
+    if len(found) > 1:
+        raise DataError(
+            f"column {text.name!r} mixes the currencies "
+            f"{listed([sign for (sign,) in found])}. Convert the amounts to one."
+        )
+
+
+def _find_mark(rows: Rows, text: Value, is_amount: bool) -> str:
+    sql = text.sql
+    fits = " || ".join(f"if({_is_number(sql, mark)}, '{mark}', '')" for mark in ".,")
+    evidence = rows.fetch(
+        f"{fits}, min(_line), arg_min({sql}, _line), bool_or(contains({sql}, ','))",
+        f"where contains({sql}, '.') or contains({sql}, ',') "
+        "group by 1 order by count(*) desc, 2",
+    )
+    found: dict[str, list[object]] = {marks: rest for marks, *rest in evidence}
     sure = [marks for marks in found if len(marks) == 1]
-    if len(sure) == 2 and ".," in found:
-        # Values that disagree cannot say how to read the ones in doubt.
-        sure = []
-    if sure:
-        return str(sure[0])
     if ".," not in found:
-        return "."
+        return sure[0] if sure else "."
+    if len(sure) == 1:
+        return sure[0]
     line, example, has_commas = found[".,"]
-    # No money has three decimals, but rates do.
-    if unit == "any" and rows.presumes_point and not has_commas and "," not in found:
+    # Money seldom has three decimals, but a rate of 4.375 is usual.
+    if not (is_amount or has_commas or sure) and _file_uses_points(rows):
         return "."
     raise DataError(
         f"column {text.name!r} is ambiguous: the mark in {example!r} (line {line}) "
         "could be a decimal mark or separate thousands, and the other values do not "
         'settle it. Set decimal = "." or decimal = ",".'
     )
+
+
+def _file_uses_points(rows: Rows) -> bool:
+    def shows(mark: str) -> bool:
+        tests = (
+            rf"regexp_full_match({column.sql}, '-?[\d., ]*\d[{mark}]\d\d?')"
+            rf" and not regexp_matches({column.sql}, '[{mark}].*[{mark}]')"
+            for column in rows.columns
+            if column.type == "VARCHAR"
+        )
+        return rows.any(" or ".join(tests) or "false")
+
+    return not shows(",") and (rows.presumes_point or shows("."))

@@ -1,5 +1,6 @@
 """What a source's config can say about its files and their columns."""
 
+import re
 from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
@@ -38,13 +39,13 @@ class ReadOptions(Section):
     attributes: list[str] | None = None
     # Each of the rest is worked out from the file unless it is given.
     encoding: str | None = None
-    delimiter: str | None = Field(None, pattern=r'^[^"\r\n]$')
+    delimiter: str | None = Field(default=None, pattern=r'^[^"\r\n]$')
     decimal: Literal[".", ","] | None = None
     date_format: str | None = None
     sheet: str | None = None
     member: str | None = None
-    header: list[str] | None = Field(None, min_length=1)
-    header_line: int | None = Field(None, ge=1)
+    header: list[str] | None = Field(default=None, min_length=1)
+    header_line: int | None = Field(default=None, ge=1)
     skip_lines: list[str] = []
 
     @field_validator("encoding")
@@ -59,6 +60,8 @@ class ReadOptions(Section):
     @field_validator("date_format")
     @classmethod
     def _has_a_year(cls, date_format: str | None) -> str | None:
-        if date_format is not None and "%y" not in date_format.lower():
+        codes = re.findall("%(.?)", date_format or "%Y")
+        known = set(codes) <= set("YymbBdjaAHIMSfpz") and len(set(codes)) == len(codes)
+        if not known or not {"Y", "y"} & set(codes):
             raise ValueError('write it with % codes and a year, as in "%d/%m/%Y"')
         return date_format

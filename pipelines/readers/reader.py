@@ -18,6 +18,8 @@ from vintagelab.pipelines.readers.presets import preset_options
 from vintagelab.pipelines.readers.rows import Check, Rows, Value
 from vintagelab.pipelines.readers.staging import staged
 
+_DAMAGE = (duckdb.Error, duckdb.IOException, duckdb.InvalidInputException)
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -60,7 +62,7 @@ def read_file(
     except OSError as error:
         raise DataError(f"{label}: it cannot be read ({error.strerror}).") from error
     except duckdb.Error as error:
-        if isinstance(error, duckdb.OutOfMemoryException | duckdb.InterruptException):
+        if type(error) not in _DAMAGE:
             raise
         reason = str(error).splitlines()[0]
         raise DataError(f"{label}: it is cut off or corrupt ({reason}).") from error
@@ -134,25 +136,25 @@ def _field_checks(raw: Value, value: Value, field: Field) -> Iterator[Check]:
             f"it is not between {first.year} and {last.year}; correct the year, or "
             "leave it empty if it stands for no date",
         )
-    if field.type == "text" and raw.is_float:
-        exact = 2**24 if raw.type == "FLOAT" else 2**53
-        cause = (
-            "it is stored as a float, which has lost its last digits; save it as text"
-        )
-        yield value.check(f"isfinite({raw.sql}) and abs({raw.sql}) >= {exact}", cause)
+    if field.type == "text" and field.required:
+        is_rounded = f"contains({sql}, 'E+') and {sql} similar to '\\d[.,]\\d+E\\+\\d+'"
+        if raw.is_float:
+            is_rounded = f"abs({raw.sql}) >= {2**24 if raw.type == 'FLOAT' else 2**53}"
+        cause = "it was saved as a number and has lost its last digits; save it as text"
+        yield value.check(f"{sql} is not null and {is_rounded}", cause)
 
 
 def _create(rows: Rows, into: str, columns: dict[str, str], checks: list[Check]) -> int:
-    def problem(column: str, value: str, cause: str) -> str:
-        column, value = (f"cast({sql} as varchar)" for sql in (column, value))
-        return f"{{'column': {column}, 'value': {value}, 'cause': {cause}}}"
+    def problem(column: str, shown: str, cause: str) -> str:
+        value = f"cast({shown} as varchar)"
+        return f"{{'column': {literal(column)}, 'value': {value}, 'cause': {cause}}}"
 
-    first = next(iter(rows.columns))
+    first = rows.columns[0]
     branches = [
-        f"when _fault is not null then {problem(literal(first.name), first.shown, '_fault')}",
+        f"when _fault is not null then {problem(first.name, first.shown, '_fault')}",
         *(
             f"when {check.broken} then "
-            + problem(literal(check.column), check.shown, literal(check.cause))
+            + problem(check.column, check.shown, literal(check.cause))
             for check in checks
         ),
     ]

@@ -11,7 +11,6 @@ from vintagelab.pipelines.readers.options import ReadOptions
 
 # Not "-", which to an accountant means zero.
 _MISSING = ("NA", "N/A", "#N/A", "N.A.", "NULL", "NONE", "NAT", "<NA>", "\\N", ".")
-INTEGER_TYPES = re.compile(r"U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER")
 
 
 @dataclass(frozen=True)
@@ -33,6 +32,7 @@ class Value:
     name: str
     shown: str
     checks: tuple[Check, ...] = ()
+    is_trimmed: bool = False
 
     @property
     def is_float(self) -> bool:
@@ -40,7 +40,7 @@ class Value:
 
     @property
     def is_integer(self) -> bool:
-        return INTEGER_TYPES.fullmatch(self.type) is not None
+        return self.type.endswith(("INT", "INTEGER"))
 
     @property
     def is_number(self) -> bool:
@@ -75,20 +75,21 @@ class Rows:
     is_typed: bool = False
     # Whether 1.234 may be taken for a fraction when nothing in its column says so.
     presumes_point: bool = False
-    _derived: dict[str, tuple[str, str]] = field(default_factory=dict)
+    _derived: dict[str, str] = field(default_factory=dict)
 
     def add_column(self, name: str, sql_type: str = "VARCHAR") -> None:
         sql = f"c{len(self.columns)}"
-        self.columns.append(Value(sql, sql_type, name, f"cast({sql} as varchar)"))
+        shown = f"cast({sql} as varchar)"
+        column = Value(sql, sql_type, name, shown, is_trimmed=not self.is_typed)
+        self.columns.append(column)
 
     def derive(self, sql: str) -> str:
         """Name an expression, so that it is written and computed once."""
-        name = f"v{len(self._derived)}"
-        return self._derived.setdefault(sql, (name, sql))[0]
+        return self._derived.setdefault(sql, f"v{len(self._derived)}")
 
     def select(self, select_list: str, rest: str = "") -> str:
         """A query over the rows, with just the derived columns that it needs."""
-        definitions = dict(self._derived.values())
+        definitions = {name: sql for sql, name in self._derived.items()}
         layers: list[dict[str, str]] = []
 
         def place(name: str) -> int:
@@ -116,18 +117,25 @@ class Rows:
     def fetch(self, select_list: str, rest: str = "") -> list[tuple[Any, ...]]:
         return self.connection.execute(self.select(select_list, rest)).fetchall()
 
+    def any(self, condition: str) -> bool:
+        return bool(self.fetch("1", f"where {condition} limit 1"))
+
     def type_of(self, sql: str) -> str:
         return str(self.connection.sql(self.select(sql)).types[0])
 
 
 def trimmed(sql: str) -> str:
-    """Text without the spaces round it, and NULL if that is all of it."""
-    # Most values need no trimming, and seeing so is far quicker than trimming.
-    blanks = literal(" \t\r\n\u00a0\u202f\u3000\u200b\ufeff")
+    """Text with one spelling of each accent and space, and NULL if it is blank."""
+    spaced = rf"regexp_replace(nfc_normalize({sql}), '\p{{Zs}}', ' ', 'g')"
+    blanks = literal(" \t\r\n\u200b\ufeff")
+    # ="007" is how an export keeps Excel from dropping the zeros.
+    tidied = rf"""regexp_replace(trim({spaced}, {blanks}), '^="(.*)"$', '\1')"""
+    # Most values need none of this, and seeing so is far quicker than doing it.
     return (
-        f"case when ascii({sql}) between 33 and 126 "
-        f"and ascii({sql}[-1]) between 33 and 126 then {sql} "
-        f"else nullif(trim({sql}, {blanks}), '') end"
+        f"case when {sql} >= '!' and strlen({sql}) = length({sql}) "
+        f"and not prefix({sql}, '=') and not suffix({sql}, ' ') "
+        f"and not suffix({sql}, '\t') and not suffix({sql}, '\n') then {sql} "
+        f"when {sql} <> '' then nullif({tidied}, '') end"
     )
 
 

@@ -6,6 +6,7 @@ import unicodedata
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 from functools import cache
+from itertools import pairwise
 
 from vintagelab.pipelines.readers import limits
 
@@ -44,10 +45,10 @@ _SHAPES = {
     "1Q[24]": ("q-y",),
 }
 # Digits with nothing between them, by their number. A sheet drops a leading zero.
-_RUNS = {
-    8: (("ymd", 4, 6), ("dmy", 2, 4), ("mdy", 2, 4)),
-    7: (("dmy", 1, 3), ("mdy", 1, 3)),
-    6: (("ym", 4), ("my", 2)),
+_RUNS: dict[int, dict[str, tuple[int, ...]]] = {
+    8: {"ymd": (0, 4, 6, 8), "dmy": (0, 2, 4, 8), "mdy": (0, 2, 4, 8)},
+    7: {"dmy": (0, 1, 3, 7), "mdy": (0, 1, 3, 7)},
+    6: {"ym": (0, 4, 6), "my": (0, 2, 6)},
 }
 # From 1980. Smaller numbers may be SAS or Unix days, which count from other years.
 _EXCEL_SERIALS = range(29_221, 73_051)
@@ -59,13 +60,12 @@ def readings(text: str, name: str) -> dict[str, date]:
     The key is "" where the spelling itself settles the order. `name` is the
     field's: see `_date`.
     """
-    if re.fullmatch(r"\d{5}([.,]\d+)?", text) and int(text[:5]) in _EXCEL_SERIALS:
-        return {"": date(1899, 12, 30) + timedelta(int(text[:5]))}
+    if re.fullmatch(r"\d{5}([.,]\d+)?", text):
+        return _five_digits(text[:5], name)
     if run := re.fullmatch(r"(\d{6,8})(\.0)?", text):
-        digits = run[1]
         splits = {
-            order: [digits[a:b] for a, b in zip([0, *at], [*at, None], strict=True)]
-            for order, *at in _RUNS[len(digits)]
+            order: [run[1][start:end] for start, end in pairwise(cuts)]
+            for order, cuts in _RUNS[len(run[1])].items()
         }
     else:
         parts = _parts(text)
@@ -101,6 +101,16 @@ def formatted(text: str, date_format: str, name: str) -> date | None:
     with suppress(ValueError):
         return _date(parts, name)
     return None
+
+
+def _five_digits(digits: str, name: str) -> dict[str, date]:
+    """Excel's count of days, or 082009 after a sheet has dropped its zero."""
+    found = {}
+    if int(digits) in _EXCEL_SERIALS:
+        found["serial"] = date(1899, 12, 30) + timedelta(int(digits))
+    if digits[0] != "0" and 1990 <= int(digits[1:]) <= date.today().year:
+        found["my"] = _date({"m": digits[0], "y": digits[1:]}, name)
+    return found
 
 
 def _date(parts: dict[str, str], name: str) -> date:

@@ -6,17 +6,19 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 from uuid import uuid4
 
 import duckdb
 
 from vintagelab.pipelines.errors import DataError
+from vintagelab.pipelines.readers.decoding import as_utf8
 from vintagelab.pipelines.readers.delimited import stage_text
 from vintagelab.pipelines.readers.layout import check_names
 from vintagelab.pipelines.readers.names import identifier, literal
 from vintagelab.pipelines.readers.options import ReadOptions
 from vintagelab.pipelines.readers.rows import Rows
-from vintagelab.pipelines.readers.unpacking import as_utf8, unpack
+from vintagelab.pipelines.readers.unpacking import unpack
 
 
 @contextmanager
@@ -42,7 +44,7 @@ def staged(
             else:
                 path = as_utf8(path, options.encoding, scratch, rows.notes)
                 stage_text(rows, path, expected, scratch)
-            if not rows.fetch("1", "limit 1"):
+            if not rows.any("true"):
                 raise DataError("it has a header but no rows.")
             _name_the_unnamed(rows)
             yield rows
@@ -67,9 +69,12 @@ def _stage_parquet(rows: Rows, path: Path) -> None:
     file = literal(glob.escape(str(path.absolute())))
     scan = f"read_parquet({file}, hive_partitioning = false)"
     relation = rows.connection.sql(f"from {scan}")
-    names = [name.strip() for name in relation.columns]
-    check_names(names)
-    cells = []
+    names = relation.columns
+    if any(name[-1:].isdigit() for name in names):  # DuckDB numbers a repeated name.
+        names = _arrow_schema(path).names
+    check_names([name.strip() for name in names])
+    rows.is_typed = rows.presumes_point = True
+    cells: list[str] = []
     for name, sql_type in zip(relation.columns, map(str, relation.types), strict=True):
         sql = identifier(name)
         if sql_type == "TIMESTAMP WITH TIME ZONE":
@@ -83,17 +88,21 @@ def _stage_parquet(rows: Rows, path: Path) -> None:
         f"(select {', '.join(cells)}, {line} as _line, "
         f"cast(null as varchar) as _fault from {scan})"
     )
-    rows.is_typed = rows.presumes_point = True
 
 
 def _wall_clock(path: Path, name: str) -> str:
     """Midnight on 1 February in Warsaw is not in January, wherever it is read."""
+    zone = _arrow_schema(path).field(name).type.tz or "UTC"
+    if zone[0] not in "+-":
+        return f"timezone({literal(zone)}, {identifier(name)})"
+    offset = literal(zone.removeprefix("+"))
+    return f"timezone('UTC', {identifier(name)}) + interval {offset}"
+
+
+def _arrow_schema(path: Path) -> Any:
     import pyarrow.parquet
 
-    zone = pyarrow.parquet.read_schema(path).field(name).type.tz or "UTC"
-    if zone[0] in "+-":
-        return f"timezone('UTC', {identifier(name)}) + interval {literal(zone.lstrip('+'))}"
-    return f"timezone({literal(zone)}, {identifier(name)})"
+    return pyarrow.parquet.read_schema(path)
 
 
 def _name_the_unnamed(rows: Rows) -> None:
@@ -101,5 +110,5 @@ def _name_the_unnamed(rows: Rows) -> None:
     rows.columns = [
         replace(column, name=column.name or f"column_{place}")
         for place, column in enumerate(rows.columns, 1)
-        if column.name or rows.fetch("1", f"where {column.sql} is not null limit 1")
+        if column.name or rows.any(f"{column.sql} is not null")
     ]

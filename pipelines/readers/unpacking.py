@@ -1,6 +1,5 @@
-"""From the bytes on disk to a plain file: archives opened, text made UTF-8."""
+"""What a file is, by its first bytes, and how it comes out of an archive."""
 
-import codecs
 import gzip
 import zipfile
 import zlib
@@ -15,17 +14,6 @@ from vintagelab.pipelines.readers.names import listed, nearest
 
 Format = Literal["text", "parquet", "xlsx"]
 
-_MARKS = (  # UTF-32's begins with UTF-16's, so it comes first.
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-_CODE_PAGES = (
-    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256"),
-    *("iso8859-2", "cp850", "cp932", "gb18030", "cp949"),
-)
 _UNREAD_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
     b"%PDF-": "a PDF document",
@@ -58,37 +46,6 @@ def unpack(path: Path, member: str | None, scratch: Path) -> tuple[Path, Format]
     if file_format is None:
         raise DataError("it is an archive inside an archive. Unzip it.")
     return path, file_format
-
-
-def as_utf8(path: Path, encoding: str | None, scratch: Path, notes: list[str]) -> Path:
-    encoding = _marked_encoding(_start(path)) or encoding
-    if encoding is None:
-        if _is_utf8(path):
-            return path
-        encoding = _detect_code_page(path)
-        notes.append(
-            f"The file is not UTF-8 and was read as {encoding}. "
-            "If its accented letters look wrong, set `encoding`."
-        )
-    elif encoding == "utf-8" and _is_utf8(path):
-        return path
-    decoder = codecs.getincrementaldecoder(encoding)()
-    line = 1
-    with (scratch / "decoded").open("wb") as decoded:
-        try:
-            for chunk in chunks(path):
-                text = decoder.decode(chunk)
-                line += text.count("\n")
-                decoded.write(text.encode())
-            decoder.decode(b"", final=True)
-        except UnicodeDecodeError as error:
-            before = error.object[: error.start].decode(error.encoding, "ignore")
-            line += before.count("\n")
-            raise DataError(
-                f"line {line} is not {encoding} text. The file is damaged there, or "
-                'needs another `encoding`, such as "cp1252" or "cp1250".'
-            ) from error
-    return scratch / "decoded"
 
 
 def chunks(path: Path) -> Iterator[bytes]:
@@ -153,43 +110,3 @@ def _choose_member(zipped: zipfile.ZipFile, member: str | None) -> str:
             + nearest(member or "", names)
         )
     return chosen[0]
-
-
-def _marked_encoding(start: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if start.startswith(mark):
-            return encoding
-    # With no mark, UTF-16 still shows: every other byte of Latin text is zero.
-    if start[1::2].count(0) > len(start) / 4 > start[::2].count(0):
-        return "utf-16-le"
-    if start[::2].count(0) > len(start) / 4 > start[1::2].count(0):
-        return "utf-16-be"
-    return None
-
-
-def _is_utf8(path: Path) -> bool:
-    try:
-        for _ in codecs.iterdecode(chunks(path), "utf-8"):
-            pass
-    except UnicodeDecodeError:
-        return False
-    return True
-
-
-def _detect_code_page(path: Path) -> str:
-    import chardet
-
-    # Only words with accents tell code pages apart, wherever in the file they are.
-    accented: dict[bytes, None] = {}
-    to_spaces = bytes.maketrans(b',;"0123456789', b" " * 13)
-    for chunk in chunks(path):
-        if b"\0" in chunk:
-            raise DataError("it is not a text file. Save it as CSV, xlsx or Parquet.")
-        if not chunk.isascii() and len(accented) < 5_000:
-            found = chunk.translate(to_spaces).split()
-            accented.update(dict.fromkeys(w for w in found if not w.isascii()))
-    sound = sum("\ufffd" not in word.decode(errors="replace") for word in accented)
-    if sound >= len(accented) / 2:
-        return "utf-8"  # Damaged or mixed: decoding it will name the line.
-    guess = chardet.detect(b" ".join(accented), include_encodings=_CODE_PAGES)
-    return codecs.lookup(guess["encoding"] or "cp1252").name

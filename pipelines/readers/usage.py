@@ -42,7 +42,7 @@ def use_of(node: exp.Expr, result: Use) -> Use:
     if node.arg_key == "partition_by":
         return "text"
     if isinstance(parent, exp.Ordered):
-        return "ordered"
+        return "found"
     if isinstance(parent, exp.Cast):
         use = _of_type(parent.to)
         return use or "found"
@@ -78,6 +78,14 @@ def use_of(node: exp.Expr, result: Use) -> Use:
     return _argument(node, parent)
 
 
+def wants_whole_number(node: exp.Expr) -> bool:
+    """Whether `node` is itself an argument such as the month of `make_date`."""
+    parent = node.parent
+    return isinstance(parent, exp.Interval) or (
+        isinstance(parent, exp.Func) and _argument(node, parent) == "integer"
+    )
+
+
 def _passed_on(node: exp.Expr, use: Use) -> Use:
     """Alternatives share a type: in `coalesce(x, 0)`, x is a number."""
     choice = node.parent
@@ -105,8 +113,8 @@ def _like(others: list[exp.Expr], *, is_ordered: bool) -> Use | None:
     """The type of the first of `others` that shows one."""
     for other in (other.unnest() for other in others):
         if other.is_string:
-            if re.fullmatch(r"\d{4}-\d\d-\d\d", other.name) and is_ordered:
-                return "date"
+            if re.fullmatch(r"[12]\d{3}-\d\d-\d\d|9999-12-31", other.name):
+                return "date" if is_ordered else "found"
             is_number = re.fullmatch(r"-?\d+(\.\d+)?", other.name)
             return "number" if is_number and is_ordered else "text"
         if other.is_number or isinstance(other, _ARITHMETIC):

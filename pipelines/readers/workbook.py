@@ -8,14 +8,14 @@ from datetime import datetime
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
-from zipfile import BadZipFile
+from zipfile import BadZipFile, ZipFile
 
 import openpyxl
 
 from vintagelab.pipelines.errors import DataError
 from vintagelab.pipelines.readers import limits
 from vintagelab.pipelines.readers.delimited import stage_records
-from vintagelab.pipelines.readers.layout import Layout, Record, find_layout
+from vintagelab.pipelines.readers.layout import Layout, Record, find_layout, matches
 from vintagelab.pipelines.readers.names import key, listed, nearest
 from vintagelab.pipelines.readers.rows import Rows
 
@@ -27,8 +27,12 @@ def stage_sheet(
     with path.open("rb") as file, warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")  # About styles.
         try:
-            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-            sheet = _choose_sheet(book.worksheets, rows.options.sheet)
+            book = openpyxl.load_workbook(
+                file, read_only=True, data_only=_is_calculated(path)
+            )
+            sheet = _choose_sheet(book.worksheets, rows.options.sheet, expected)
+            if not rows.options.sheet and len(book.worksheets) > 1:
+                rows.notes.append(f"Only the sheet {sheet.title!r} was read.")
             records = _records(sheet, rows.options.decimal or ".")
             ahead = limits.HEAD_LINES + (rows.options.header_line or 0)
             head = list(islice(records, ahead))
@@ -47,24 +51,35 @@ def stage_sheet(
             ) from error
 
 
-def _choose_sheet(sheets: list[Any], name: str | None) -> Any:
+def _is_calculated(path: Path) -> bool:
+    """A program that writes formulas leaves their values empty or zero."""
+    with ZipFile(path) as parts:
+        return b'fullCalcOnLoad="1"' not in parts.read("xl/workbook.xml")
+
+
+def _choose_sheet(sheets: list[Any], name: str | None, expected: frozenset[str]) -> Any:
+    """The named sheet, or else the only one that could hold the table."""
+
+    def promise(sheet: Any) -> int:
+        head = [
+            [str(value) for value in row if value is not None]
+            for row in islice(sheet.values, limits.HEAD_LINES)
+        ]
+        if any(matches(cells, expected) > 1 for cells in head):
+            return 3
+        return min(2, max(map(len, head), default=0))  # Notes fill one column.
+
     for sheet in sheets:
         sheet.reset_dimensions()  # Some programs record too few rows.
-    titles = [sheet.title for sheet in sheets]
     if name is None:
-        chosen = [
-            sheet
-            for sheet in sheets
-            if sheet.sheet_state == "visible"
-            and any(cells for _, cells in _records(sheet, "."))
-        ]
-        if not chosen:
-            raise DataError("it is empty.")
+        shown = {s: promise(s) for s in sheets if s.sheet_state == "visible"}
+        chosen = [sheet for sheet in shown if shown[sheet] == max(shown.values())]
     else:
         chosen = [sheet for sheet in sheets if sheet.title == name] or [
             sheet for sheet in sheets if key(sheet.title) == key(name)
         ]
     if len(chosen) != 1:
+        titles = [sheet.title for sheet in sheets]
         raise DataError(
             f"the workbook has the sheets {listed(titles)}. Set `sheet` to the one "
             f"to read.{nearest(name or '', titles)}"
@@ -84,6 +99,11 @@ def _spelt(cell: Any, decimal: str) -> str:
     value = cell.value
     if value is None:
         return ""
+    if cell.data_type == "f":
+        raise DataError(
+            f"the formula in cell {cell.coordinate} has never been calculated. Open "
+            "the workbook in Excel and save it."
+        )
     if isinstance(value, datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     if isinstance(value, bool) or not isinstance(value, int | float):
