@@ -13,17 +13,24 @@ with stated as (
             and records.loan_id = ids.loan_id
     left join meta.segments as segments on true
     where records.kind = 'snapshots' and not records.is_replaced
+),
+
+changed as (
+    select
+        lender,
+        loan_id
+    from stated
+    group by lender, loan_id, segment_by
+    having
+        min(originated_on) <> max(originated_on)
+        or min(original_principal) <> max(original_principal)
+        or min(term_months) <> max(term_months)
+        or min(interest_rate) <> max(interest_rate)
+        or min(predicted_pd) <> max(predicted_pd)
+        or min(segment) <> max(segment)
 )
 
 select distinct
-    stated.lender,
-    stated.loan_id
-from stated
-group by stated.lender, stated.loan_id, stated.segment_by
-having
-    min(stated.originated_on) <> max(stated.originated_on)
-    or min(stated.original_principal) <> max(stated.original_principal)
-    or min(stated.term_months) <> max(stated.term_months)
-    or min(stated.interest_rate) <> max(stated.interest_rate)
-    or min(stated.predicted_pd) <> max(stated.predicted_pd)
-    or min(stated.segment) <> max(stated.segment)
+    lender,
+    loan_id
+from changed

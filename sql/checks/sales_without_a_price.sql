@@ -1,5 +1,5 @@
--- Loans sold with neither sale_proceeds nor lost_principal. They count as wholly
--- lost if last seen in default, else as repaid.
+-- Loans sold with neither a price nor a loss; a price of 0 is no price. They
+-- count as wholly lost if last seen in default, else as repaid.
 select
     loans.lender,
     loans.loan_id,

@@ -1,5 +1,5 @@
--- Snapshots with no loan, or dated before granting. They are bad rows, and count
--- again once a later load mends the cause.
+-- Snapshots with no loan, or dated before granting. They are bad rows, and
+-- count again once a later load mends the cause.
 -- severity: bad_row
 select
     snapshots.load_id,
@@ -23,7 +23,9 @@ select
             )
         else concat(
             'no file gives this loan''s ',
-            if(snapshots.fault = 'no_loan', 'originated_on', 'original_principal'),
+            case snapshots.fault
+                when 'no_loan' then 'originated_on' else 'original_principal'
+            end,
             '; map that column, list the loan in a `loans` source, or set ',
             'missing_origination = "first_row" under [policy]'
         )

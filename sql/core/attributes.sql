@@ -11,9 +11,7 @@ others as (
     from core.live_loads
 )
 
-select distinct
-    -- A column fixed at granting.
-    attribute
+select distinct attribute -- A column fixed at granting.
 from named
 where
     attribute in (select others.attribute from others)

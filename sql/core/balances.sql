@@ -2,13 +2,12 @@
 -- short of its loans, so the whole book goes by count.
 -- Grain: one row.
 with sources as (
-    select bool_or(has_balances) as has_balances
+    select bool_or(has_balances) as is_valued
     from core.live_loads
     where kind = 'snapshots'
     group by source
 )
 
-select
-    -- Whether every tape has balances. If not, amounts are NULL.
-    coalesce(bool_and(has_balances), true) as has_balances
+select count(*) = 0 as has_balances -- False if a tape has no balances.
 from sources
+where not is_valued

@@ -47,14 +47,15 @@ select
     merged.loan_id,
     coalesce(
         merged.originated_on,
-        case when policy.missing_origination = 'first_row' then merged.seen_on end
+        if(policy.missing_origination = 'first_row', merged.seen_on, null)
     ) as originated_on,
     coalesce(
         merged.original_principal,
-        case
-            when policy.missing_origination = 'first_row'
-                then merged.seen_principal
-        end
+        if(
+            policy.missing_origination = 'first_row',
+            merged.seen_principal,
+            null
+        )
     ) as original_principal,
     merged.term_months,
     merged.interest_rate,
@@ -65,7 +66,8 @@ select
     -- Whether its granting date or original principal is from its first row.
     policy.missing_origination = 'first_row' and (
         merged.originated_on is null
-        or merged.original_principal is null and merged.seen_principal is not null
+        or merged.original_principal is null
+        and merged.seen_principal is not null
     ) as is_inferred
 from merged
 cross join meta.policy as policy

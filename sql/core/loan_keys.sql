@@ -40,7 +40,7 @@ select
     loan_id,
     -- The lender. Empty where no file names one.
     lender,
-    -- Identifies the loan within one build. Use lender and loan_id across builds.
+    -- Identifies the loan in one build. Across builds, use lender and loan_id.
     cast(dense_rank() over (order by lender, loan_id) as integer) as loan_key,
     -- Whether the row names no lender while several use its id.
     is_ambiguous

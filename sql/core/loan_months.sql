@@ -64,8 +64,9 @@ history as (
         coalesce(lag(counted_dpd) over life, 0) as dpd_before,
         coalesce(max(counted_dpd) over past, 0) as worst_dpd_before,
         coalesce(max(lost_principal) over past, 0) as lost_before,
-        coalesce(last_value(principal ignore nulls) over past, original_principal)
-            as principal_before
+        coalesce(
+            last_value(principal ignore nulls) over past, original_principal
+        ) as principal_before
     from judged
     window
         life as (partition by loan_key order by period_index),
@@ -82,9 +83,19 @@ exposures as (
         case
             when history.is_open
                 then coalesce(history.principal, history.principal_before)
-            else coalesce(nullif(history.principal, 0), history.principal_before)
+            when history.principal > 0 then history.principal
+            else history.principal_before
         end as exposure,
-        greatest(history.lost_principal - history.lost_before, 0) as stated_loss,
+        greatest(history.lost_principal - history.lost_before, 0)
+            as stated_loss,
+        -- Tapes fill blanks with 0, and no debt is sold for nothing at no loss.
+        case
+            when history.status <> 'sold' then false
+            when history.sale_proceeds > 0 then false
+            when history.lost_principal > history.lost_before then false
+            when history.sale_proceeds = 0 then true
+            else history.lost_principal is null
+        end as is_price_missing,
         case history.status
             when 'written_off' then true
             when 'sold' then history.dpd_before > policy.default_dpd
@@ -108,10 +119,10 @@ losses as (
                 then greatest(
                     least(nullif(stated_loss, 0), exposure - sale_proceeds), 0
                 )
-            when lost_principal is not null then stated_loss
-            when sale_proceeds is not null and status in ('sold', 'written_off')
-                then greatest(exposure - sale_proceeds, 0)
-            when is_presumed_lost then exposure
+            when lost_principal is not null and not is_price_missing
+                then stated_loss
+            when is_presumed_lost
+                then greatest(exposure - coalesce(sale_proceeds, 0), 0)
             else 0
         end as new_loss
     from exposures
@@ -123,7 +134,7 @@ states as (
         case
             when losses.status = 'sold' and book.has_balances
                 then losses.new_loss > 0
-            else losses.is_presumed_lost or coalesce(losses.new_loss > 0, false)
+            else losses.is_presumed_lost or losses.new_loss > 0
         end as has_new_loss,
         least(
             case
@@ -180,14 +191,10 @@ select
         else greatest(states.worst_dpd_before, states.counted_dpd)
     end as worst_dpd,
     -- Whether the tape's lost_principal is above 0 but below an earlier one.
-    coalesce(
-        states.lost_principal > 0 and states.lost_principal < states.lost_before,
-        false
-    ) as is_loss_lower,
+    coalesce(nullif(states.lost_principal, 0) < states.lost_before, false)
+        as is_loss_lower,
     -- Whether it was sold with neither a price nor a loss given.
-    states.status = 'sold'
-    and states.sale_proceeds is null
-    and states.lost_principal is null as is_price_missing
+    states.is_price_missing
 from states
 cross join meta.policy as policy
 left join core.dpd_bands as bands on states.band_dpd = bands.days_past_due

@@ -2,7 +2,18 @@
 -- Grain: row of core.loaded_loans.
 -- kind: view
 select
-    loaded.*,
+    loaded.load_id,
+    loaded.line,
+    loaded.stated_lender,
+    loaded.loan_id,
+    loaded.originated_on,
+    loaded.original_principal,
+    loaded.term_months,
+    loaded.interest_rate,
+    loaded.predicted_pd,
+    loaded.attributes,
+    loaded.seen_on,
+    loaded.seen_principal,
     loads.source,
     loads.kind,
     loads.precedence,

@@ -48,8 +48,9 @@ select
     placed.attributes,
     -- The period of granting, as a count.
     placed.vintage_index,
-    -- Its first period in the marts: its vintage, or the start of the data.
-    greatest(placed.vintage_index, book.first_index) as entry_index,
+    -- Its first period in the marts: its vintage, or the start of its lender's
+    -- data. Nothing is known of it before then.
+    greatest(placed.vintage_index, reported.start_index) as entry_index,
     -- The first period in which it was seen.
     placed.first_index,
     -- The last period in which it was seen.
@@ -74,7 +75,6 @@ inner join core.reported_periods as reported
         placed.source = reported.source
         and placed.lender = reported.lender
         and placed.last_index = reported.period_index
-cross join core.book as book
 cross join meta.policy as policy
 where
     policy.old_vintages = 'flag'

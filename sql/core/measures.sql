@@ -2,9 +2,9 @@
 -- Grain: measure.
 select
     -- The measure's name, as in marts.risk_profile.
-    measure,
+    measures.measure,
     -- The like measure by count, which stands in when there are no balances.
-    by_count
+    measures.by_count
 from (
     values
     ('default_share', 'default_loan_share'),

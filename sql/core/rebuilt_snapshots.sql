@@ -11,7 +11,8 @@ with loans as (
             nullif(grants.term_months, 0),
             case
                 when outcomes.status = 'repaid'
-                    then greatest(outcomes.paid_month - outcomes.granted_month, 1)
+                    then
+                        outcomes.paid_month - outcomes.granted_month
             end
         ) as term_months,
         least(outcomes.closing_month, outcomes.extract_month) as last_month,
@@ -83,7 +84,8 @@ select
     -- the last payment.
     case
         when scheduled.month_index < scheduled.paid_month
-            then greatest(scheduled.annuity_principal, scheduled.final_principal)
+            then
+                greatest(scheduled.annuity_principal, scheduled.final_principal)
         when scheduled.status = 'repaid'
             then coalesce(scheduled.final_principal, 0)
         else coalesce(scheduled.final_principal, scheduled.annuity_principal)

@@ -2,7 +2,17 @@
 -- Grain: row of core.loaded_snapshots.
 -- kind: view
 select
-    loaded.*,
+    loaded.load_id,
+    loaded.line,
+    loaded.stated_lender,
+    loaded.loan_id,
+    loaded.reported_on,
+    loaded.status,
+    loaded.days_past_due,
+    loaded.principal,
+    loaded.arrears,
+    loaded.lost_principal,
+    loaded.sale_proceeds,
     loads.source,
     loads.precedence,
     ids.loan_key,

@@ -1,6 +1,7 @@
 -- The good rows of `staged`, with one of each set of identical twins.
+-- Its columns depend on the kind of source, so they are not named.
 -- Grain: row.
-select staged.*
+select staged.* -- noqa: AM04
 from staged
 where
     staged.problem is null

@@ -1,44 +1,47 @@
 -- A measure by row and age, as a long table. Each loan is taken at its own age,
 -- so a quarter or year has a cell only once its last period has reached that
--- age. An attribute's row pools the vintages that have reached it.
+-- age, and only if all of its vintages were observed at that age. An
+-- attribute's row pools the vintages that have reached it.
 create macro curves(
     measure := null,
     rows_by := 'month',
     database_date := null,
     analysis_date := null
 ) as table
-with cells as (
-    select
-        found.*,
-        min(found.period) over () as first_period,
-        max(found.period) over () as last_period,
-        min(found.vintage) over (partition by found.label) as first_vintage
-    from curve_cells(measure, rows_by, database_date, analysis_date) as found
-),
+    with cells as (
+        select
+            found.*,
+            max(found.period) over () as last_period,
+            count(distinct found.vintage) over (partition by found.label)
+                as vintages
+        from
+            curve_cells(measure, rows_by, database_date, analysis_date) as found
+    ),
 
-spans as (
-    select
-        cells.*,
-        to_months(cells.age * policy.months_per_period) as lived,
-        case rows_by
-            when 'year' then date_trunc('year', cells.vintage) + to_months(12)
-            when 'quarter'
-                then date_trunc('quarter', cells.vintage) + to_months(3)
-        end - to_months(policy.months_per_period) as last_vintage
-    from cells
-    cross join meta.policy as policy
-)
+    spans as (
+        select
+            cells.*,
+            to_months(cells.age * policy.months_per_period) as lived,
+            case rows_by
+                when 'year'
+                    then date_trunc('year', cells.vintage) + to_years(1)
+                when 'quarter'
+                    then date_trunc('quarter', cells.vintage) + to_months(3)
+            end - to_months(policy.months_per_period) as last_vintage
+        from cells
+        cross join meta.policy as policy
+    )
 
-select
-    label as vintage,
-    age,
-    sum(numerator) as numerator,
-    sum(denominator) as denominator,
-    sum(numerator) / nullif(sum(denominator), 0) as value
-from spans
-where
-    last_vintage is null
-    or last_vintage + lived <= last_period
-    and first_vintage + lived >= first_period
-group by label, age
-order by try_cast(label as double), label, age
+    select
+        label as vintage,
+        age,
+        sum(numerator) as numerator,
+        sum(denominator) as denominator,
+        sum(numerator) / nullif(sum(denominator), 0) as value
+    from spans
+    group by label, age
+    having
+        max(last_vintage) is null
+        or bool_and(last_vintage + lived <= last_period)
+        and count(*) = max(vintages)
+    order by try_cast(label as double), label, age

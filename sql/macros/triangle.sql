@@ -5,14 +5,14 @@ create macro triangle(
     database_date := null,
     analysis_date := null
 ) as table
-with cells as (
-    select
-        vintage,
-        cast(age as varchar) as age,
-        value
-    from curves(measure, rows_by, database_date, analysis_date)
-)
+    with cells as (
+        select
+            vintage,
+            cast(age as varchar) as age,
+            value
+        from curves(measure, rows_by, database_date, analysis_date)
+    )
 
-select *
-from (pivot cells on age in age_columns using any_value(value))
-order by try_cast(vintage as double), vintage
+    select *
+    from (pivot cells on age in age_columns using any_value(value))
+    order by try_cast(vintage as double), vintage

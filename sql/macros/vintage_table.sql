@@ -1,42 +1,48 @@
 -- Shares of each vintage by risk class, one column a class, at a database date.
--- `basis` is 'amount' or 'loans'; by default amount, if the tapes have balances.
+-- `basis` is 'amount' or 'loans'; by default amount, if there are balances.
 create macro vintage_table(
     database_date := null,
     rows_by := 'month',
     basis := null,
     analysis_date := null
 ) as table
-with cells as (
-    select
-        matrix.*,
-        row_label(rows_by, matrix.vintage, matrix.segment, policy.frequency)
-            as label,
-        case coalesce(basis, if(matrix.amount is null, 'loans', 'amount'))
-            when 'amount' then true
-            when 'loans' then false
-            else error('basis is ''amount'' or ''loans''.')
-        end as is_by_value
-    from slices.vintage_matrix(analysis_date, row_attribute(rows_by)) as matrix
-    cross join meta.policy as policy
-    where
-        matrix.segment_by is not distinct from row_attribute(rows_by)
-        and matrix.as_of = database_period(database_date, analysis_date)
-),
+    with cells as (
+        select
+            matrix.*,
+            row_label(rows_by, matrix.vintage, matrix.segment, policy.frequency)
+                as label,
+            case
+                when basis is null then matrix.amount is not null
+                when basis = 'loans' then false
+                when basis <> 'amount'
+                    then error('basis is ''amount'' or ''loans''.')
+                when matrix.amount is null
+                    then error('This book has no balances: basis is ''loans''.')
+                else true
+            end as is_by_value
+        from
+            slices.vintage_matrix(analysis_date, row_attribute(rows_by))
+                as matrix
+        cross join meta.policy as policy
+        where
+            matrix.segment_by is not distinct from row_attribute(rows_by)
+            and matrix.as_of = database_period(database_date, analysis_date)
+    ),
 
-shares as (
-    select
-        label as vintage,
-        as_of,
-        cast(sum(originated_loans) as bigint) as originated_loans,
-        sum(originated_amount) as originated_amount,
-        risk_class,
-        sum(if(is_by_value, amount, loans)) / nullif(
-            sum(if(is_by_value, originated_amount, originated_loans)), 0
-        ) as share
-    from cells
-    group by label, as_of, risk_class
-)
+    shares as (
+        select
+            label as vintage,
+            as_of,
+            cast(sum(originated_loans) as bigint) as originated_loans,
+            sum(originated_amount) as originated_amount,
+            risk_class,
+            sum(if(is_by_value, amount, loans)) / nullif(
+                sum(if(is_by_value, originated_amount, originated_loans)), 0
+            ) as share
+        from cells
+        group by label, as_of, risk_class
+    )
 
-select *
-from (pivot shares on risk_class in class_columns using any_value(share))
-order by try_cast(vintage as double), vintage
+    select *
+    from (pivot shares on risk_class in class_columns using any_value(share))
+    order by try_cast(vintage as double), vintage

@@ -1,4 +1,4 @@
--- Loan months reduced to sums that add up across vintages, segments and classes.
+-- Loan months as sums that add up across vintages, segments and classes.
 -- An open class holds its stock at the period's end. A closed class holds the
 -- loans that closed in the period; the other marts carry them forward.
 -- Grain: vintage × period × segment_id × risk class that has loans.
@@ -7,7 +7,8 @@ with flagged as (
         months.*,
         segments.segment_id,
         case
-            when months.risk_class in ('repaid', 'lost') then months.period_index
+            when months.risk_class in ('repaid', 'lost')
+                then months.period_index
             else coalesce(months.next_index - 1, book.last_index)
         end as held_to,
         months.counted_dpd > policy.lexis_dpd as is_late,

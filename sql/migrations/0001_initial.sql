@@ -33,7 +33,7 @@ create table meta.runs (
     started_at timestamp not null,
     -- How long it took.
     seconds double not null,
-    -- `ok`, `failed`, or `skipped` when the data is too thin for a default model.
+    -- `ok`, `failed`, or `skipped` if a default model has too little data.
     status varchar not null,
     -- Why the run failed or was skipped.
     message varchar
@@ -229,7 +229,7 @@ create table core.loaded_loans (
     predicted_pd double,
     -- Other columns fixed at granting, by name.
     attributes map (varchar, varchar),
-    -- The first date on which a tape shows these values. NULL if not from a tape.
+    -- The first date on which a tape shows these values. NULL if none does.
     seen_on date,
     -- The first principal that the tape shows with these values.
     seen_principal decimal(18, 4)

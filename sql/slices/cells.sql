@@ -1,28 +1,45 @@
--- Every cell that has been observed, with what its vintage granted.
+-- Every cell that has been observed, with what its vintage granted. A lender's
+-- old loans join their vintage when that lender's data starts.
 -- Grain: slice × vintage × period.
 -- kind: view
-with granted as (
+with entries as (
+    select
+        segments.segment_id,
+        loans.vintage_index,
+        loans.entry_index,
+        count(*) as loans,
+        count(loans.original_principal) as loans_with_principal,
+        sum(loans.original_principal) as amount,
+        bool_or(loans.is_survivor) as has_survivors
+    from core.loans as loans
+    inner join core.loan_segments as segments
+        on loans.loan_key = segments.loan_key
+    group by segments.segment_id, loans.vintage_index, loans.entry_index
+),
+
+granted as (
     select
         members.slice_id,
         members.segment_by,
         members.segment,
-        loans.vintage_index,
-        count(*) as originated_loans,
+        entries.vintage_index,
+        periods.period_index,
+        cast(sum(entries.loans) as bigint) as originated_loans,
         -- A sum short of some loans would pass for the whole.
         if(
-            count(loans.original_principal) = count(*),
-            sum(loans.original_principal),
+            sum(entries.loans_with_principal) = sum(entries.loans),
+            sum(entries.amount),
             null
         ) as originated_amount,
-        bool_or(loans.is_survivor) as is_survivors_only
-    from core.loans as loans
-    inner join core.loan_segments as segments
-        on loans.loan_key = segments.loan_key
+        bool_or(entries.has_survivors) as is_survivors_only
+    from entries
     inner join slices.members as members
-        on segments.segment_id = members.segment_id
+        on entries.segment_id = members.segment_id
+    inner join core.periods as periods
+        on entries.entry_index <= periods.period_index
     group by
         members.slice_id, members.segment_by, members.segment,
-        loans.vintage_index
+        entries.vintage_index, periods.period_index
 )
 
 select
@@ -50,4 +67,4 @@ cross join core.book as book
 inner join core.periods as vintages
     on granted.vintage_index = vintages.period_index
 inner join core.periods as periods
-    on greatest(granted.vintage_index, book.first_index) <= periods.period_index
+    on granted.period_index = periods.period_index

@@ -1,4 +1,4 @@
--- How a vintage matures on average, over those observed at each age.
+-- How a vintage matures on average, over those that have reached each age.
 -- Grain: slice × measure × age.
 -- kind: view
 select

@@ -2,7 +2,26 @@
 -- Grain: slice × vintage × period.
 -- kind: view
 select
-    *,
+    slice_id,
+    segment_by,
+    segment,
+    vintage,
+    as_of,
+    age,
+    originated_amount,
+    originated_loans,
+    outstanding_amount,
+    outstanding_loans,
+    default_amount,
+    default_loans,
+    lost_amount,
+    lost_loans,
+    repaid_loans,
+    ever_default_amount,
+    ever_default_loans,
+    is_survivors_only,
+    is_reported,
+    is_reconstructed,
     -- default_amount ÷ originated_amount.
     default_amount / nullif(originated_amount, 0) as default_share,
     -- (default_amount + lost_amount) ÷ originated_amount.

@@ -25,7 +25,19 @@ with sums as (
 
 -- A vintage's first cell always has cube rows, so a running sum is never empty.
 select
-    cells.*,
+    cells.slice_id,
+    cells.segment_by,
+    cells.segment,
+    cells.vintage,
+    cells.period,
+    cells.as_of,
+    cells.age,
+    cells.originated_loans,
+    cells.originated_amount,
+    cells.is_survivors_only,
+    cells.is_reported,
+    cells.is_reconstructed,
+    cells.has_balances,
     -- Loans closed with no loss so far.
     cast(sum(sums.repaid_loans) over life as bigint) as repaid_loans,
     -- Loans closed with a loss so far.

@@ -53,8 +53,8 @@ select
     age,
     risk_class,
     class_order,
-    -- Principal outstanding in an open class. `lost` is net of sale proceeds, and
-    -- `repaid` is original − outstanding − lost. NULL without balances.
+    -- Principal outstanding in an open class. `lost` is net of sale proceeds,
+    -- and `repaid` is original − outstanding − lost. NULL without balances.
     amount,
     -- Loans in the class. Each loan is in one.
     loans,
