@@ -11,13 +11,15 @@ from typing import Any, get_type_hints
 
 import polars as pl
 
+Columns = Mapping[str, tuple[type[pl.DataType], str]]
+
 
 @dataclass(frozen=True)
 class Table:
     """What a row of a result frame is, and each column's type and meaning."""
 
     description: str
-    columns: Mapping[str, tuple[type[pl.DataType], str]]
+    columns: Columns
 
     def frame(self, data: Any = None) -> pl.DataFrame:
         """`data` with exactly the declared columns and types; empty without it."""

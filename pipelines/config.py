@@ -2,9 +2,8 @@
 
 import tomllib
 from collections import Counter
-from datetime import date
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Self, get_args
 
 from pydantic import (
     BaseModel,
@@ -17,49 +16,13 @@ from pydantic import (
 )
 from pydantic_core import ErrorDetails
 
-from vintagelab.pipelines.errors import ConfigError, suggest
-from vintagelab.pipelines.kinds import KINDS
+from vintagelab.pipelines.errors import ConfigError, one_of, suggest
 from vintagelab.pipelines.monitoring import Monitoring
 from vintagelab.pipelines.policy import Policy
-from vintagelab.pipelines.readers.options import ReadOptions, Section
-from vintagelab.pipelines.readers.presets import preset_kind, preset_names
+from vintagelab.pipelines.readers.names import attribute_name
+from vintagelab.pipelines.readers.options import Section
 from vintagelab.pipelines.registry import MODEL_KINDS
-
-Name = Annotated[str, Field(min_length=1)]
-
-
-class Source(ReadOptions):
-    name: Name
-    kind: str
-    path: Annotated[list[Name], Field(min_length=1)]
-    on_error: Literal["stop", "quarantine"] = "stop"
-    extract_date: date | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _defaults(cls, given: Any) -> Any:
-        if not isinstance(given, dict):
-            return given
-        given = dict(given)
-        if isinstance(given.get("path"), str):
-            given["path"] = [given["path"]]
-        if isinstance(preset := given.get("preset"), str):
-            _one_of("preset", preset, preset_names())
-            kind = preset_kind(preset)
-            if given.setdefault("kind", kind) != kind:
-                raise ValueError(f'preset "{preset}" is of kind "{kind}"')
-        return given
-
-    @field_validator("kind")
-    @classmethod
-    def _known_kind(cls, kind: str) -> str:
-        return _one_of("kind", kind, KINDS)
-
-    @model_validator(mode="after")
-    def _extract_of_outcomes(self) -> Self:
-        if self.extract_date and self.kind != "outcomes":
-            raise ValueError('extract_date is only for kind = "outcomes"')
-        return self
+from vintagelab.pipelines.sources import Name, Source
 
 
 class Model(BaseModel):
@@ -70,11 +33,26 @@ class Model(BaseModel):
     name: Name
     kind: str
     relation: str | None = Field(None, alias="from")
+    segment_by: list[str] = []
+
+    @field_validator("segment_by", mode="before")
+    @classmethod
+    def _as_attributes(cls, given: object) -> object:
+        names = [given] if isinstance(given, str) else given
+        if not isinstance(names, list):
+            return given
+        return [attribute_name(str(name)) for name in names]
+
+    @model_validator(mode="after")
+    def _can_have_segments(self) -> Self:
+        if self.segment_by and not MODEL_KINDS[self.kind].has_segments:
+            raise ValueError(f"{self.kind} cannot be fitted by segment")
+        return self
 
     @field_validator("kind")
     @classmethod
     def _known_kind(cls, kind: str) -> str:
-        return _one_of("kind", kind, MODEL_KINDS)
+        return one_of("kind", kind, MODEL_KINDS)
 
 
 class WarehouseFile(Section):
@@ -152,12 +130,6 @@ def _text(path: Path) -> str:
         raise ConfigError(f"Cannot read {path}: {error.strerror}.") from error
     except UnicodeDecodeError as error:
         raise ConfigError(f"{path} is not UTF-8. Save it as UTF-8.") from error
-
-
-def _one_of(what: str, given: str, known: Any) -> str:
-    if given not in known:
-        raise ValueError(f'there is no {what} "{given}". {suggest(given, known)}')
-    return given
 
 
 def _explain(error: ErrorDetails) -> str:

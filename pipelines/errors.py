@@ -1,6 +1,6 @@
 """Failures that the user can mend. Each message names the cause and the way out."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
 
@@ -22,3 +22,10 @@ def suggest(wrong: str, known: Iterable[str]) -> str:
     if nearest := get_close_matches(wrong.lower(), names, n=1):
         return f'Did you mean "{nearest[0]}"?'
     return f"Choose from: {', '.join(names)}." if names else "There are none."
+
+
+def one_of(what: str, given: str, known: Collection[str]) -> str:
+    """For a config validator: `given`, if it is among the known names."""
+    if given not in known:
+        raise ValueError(f'there is no {what} "{given}". {suggest(given, known)}')
+    return given

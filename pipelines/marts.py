@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from vintagelab.pipelines.checks import run_checks
 from vintagelab.pipelines.config import Config
 from vintagelab.pipelines.errors import ConfigError, suggest
+from vintagelab.pipelines.fitting.checking import check_inputs
+from vintagelab.pipelines.fitting.results import create_result_tables
 from vintagelab.pipelines.lineage import Run, last_run_id
 from vintagelab.pipelines.load.stage import stage
 from vintagelab.pipelines.load.store import store
 from vintagelab.pipelines.monitoring import Monitoring
-from vintagelab.pipelines.plan import Job, Plan, marts_hash
+from vintagelab.pipelines.plan import Plan, marts_hash
 from vintagelab.pipelines.policy import write_policy
 from vintagelab.pipelines.progress import Progress
-from vintagelab.pipelines.results import create_result_tables
 from vintagelab.pipelines.settings import write_settings
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.build import build
@@ -35,7 +36,7 @@ def build_marts(
         write_settings(warehouse, "monitoring", Monitoring, [config.monitoring])
         create_result_tables(warehouse)
         build(warehouse, graph, announce=lambda step: progress("Building", step.name))
-        _check_segments(warehouse, config)
+        _check_attributes(warehouse, config)
         check_inputs(warehouse, plan.jobs)
         progress("Checking", "")
         run_checks(warehouse, config, graph)
@@ -43,25 +44,15 @@ def build_marts(
         run.record(warehouse, marts_hash(warehouse, config, plan.sql_files))
 
 
-def check_inputs(warehouse: Warehouse, jobs: Sequence[Job]) -> None:
-    for job in jobs:
-        if not warehouse.columns(job.relation):
-            known = warehouse.value(
-                "select list(table_schema || '.' || table_name) "
-                "from information_schema.tables "
-                "where table_schema in ('inputs', 'marts', 'results')"
-            )
-            raise ConfigError(
-                f'Model "{job.name}" reads {job.relation}, which does not exist. '
-                + suggest(job.relation, known)
-            )
-
-
-def _check_segments(warehouse: Warehouse, config: Config) -> None:
-    known = warehouse.value("select list(attribute) from core.attributes") or []
-    for name in config.policy.segments:
+def _check_attributes(warehouse: Warehouse, config: Config) -> None:
+    known = warehouse.column("select attribute from core.attributes")
+    named = [("[policy] segments", name) for name in config.policy.segments]
+    named += [("[policy] bands", name) for name in config.policy.bands]
+    if grade := config.monitoring.grade:
+        named.append(("[monitoring] grade", grade))
+    for key, name in named:
         if name not in known:
             raise ConfigError(
-                f'[policy] segments names "{name}", but no source gives loans that '
+                f'{key} names "{name}", but no source gives loans that '
                 f"attribute. {suggest(name, known)}"
             )

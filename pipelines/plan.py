@@ -2,30 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from vintagelab.pipelines.config import Config
+from vintagelab.pipelines.fitting.jobs import Job, model_jobs
 from vintagelab.pipelines.lineage import code_digest, digest, last_run_id
 from vintagelab.pipelines.load.plan import SourceFile, files_to_load
-from vintagelab.pipelines.registry import MODEL_KINDS
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.sql_files import SqlFile, find_sql_files
-
-
-@dataclass(frozen=True)
-class Job:
-    """A model to fit."""
-
-    name: str
-    kind: str
-    relation: str
-    arguments: dict[str, Any]
-    is_default: bool = False
-    """Nobody asked for it, so too little data skips it and is no failure."""
-
-    @property
-    def settings_hash(self) -> str:
-        return digest(code_digest(), vars(self))
 
 
 @dataclass(frozen=True)
@@ -70,21 +53,3 @@ def marts_hash(
         warehouse.rows("select file_hash, settings_hash from meta.loads order by all"),
         warehouse.rows("from meta.withdrawals order by all"),
     )
-
-
-def model_jobs(config: Config) -> list[Job]:
-    if config.model is None:
-        return [
-            Job(entry.default_name, kind, entry.relation, {}, is_default=True)
-            for kind, entry in MODEL_KINDS.items()
-            if entry.default_name
-        ]
-    return [
-        Job(
-            model.name,
-            model.kind,
-            model.relation or MODEL_KINDS[model.kind].relation,
-            model.model_extra or {},
-        )
-        for model in config.model
-    ]

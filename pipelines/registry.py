@@ -1,7 +1,7 @@
 """The kinds of model. A new one costs a module under `models` and a line here."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any
 
@@ -12,11 +12,20 @@ class ModelKind:
     """What it reads when the config has no `from`."""
     default_name: str | None = None
     """If set, it is fitted under this name when the config lists no model."""
+    has_segments: bool = False
+    """Whether it takes `segment_by`, and so has `_by_segment` result tables."""
+    frames: Mapping[str, str] = field(default_factory=dict)
+    """Further arguments that are frames, with the relation that each reads."""
 
 
 MODEL_KINDS = {
-    "apc.intrinsic": ModelKind("marts.lexis", default_name="apc"),
+    "apc.intrinsic": ModelKind("marts.lexis", default_name="apc", has_segments=True),
+    "backtest.calibration": ModelKind("core.pd_outcomes", has_segments=True),
 }
+
+
+def family_of(kind: str) -> str:
+    return kind.partition(".")[0]
 
 
 def model_function(kind: str) -> Callable[..., Any]:

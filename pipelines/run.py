@@ -76,13 +76,15 @@ def _plan(config: Config) -> Plan:
 
 def _update(config: Config, plan: Plan, fit: bool, progress: Progress) -> Refreshed:
     # Heavy imports wait until there is work to do.
-    from vintagelab.pipelines.fit import checked_arguments, fit_models
-    from vintagelab.pipelines.marts import build_marts, check_inputs
+    from vintagelab.pipelines.fitting.checking import check_inputs, checked_arguments
+    from vintagelab.pipelines.fitting.order import in_order
+    from vintagelab.pipelines.fitting.step import fit_models
+    from vintagelab.pipelines.marts import build_marts
     from vintagelab.warehouse.graph import order_steps
 
-    for job in plan.jobs:
-        checked_arguments(job)
     graph = order_steps(plan.sql_files)
+    for job in in_order(plan.jobs, graph):
+        checked_arguments(job)
     with _writer(config.warehouse_path) as warehouse:
         # Another refresh may have run since the plan was made.
         if last_run_id(warehouse) != plan.after_run:

@@ -9,7 +9,8 @@ from rich.table import Table
 
 from vintagelab.pipelines.config import Config, read_config
 from vintagelab.pipelines.errors import DataError
-from vintagelab.pipelines.plan import Job, make_plan, model_jobs
+from vintagelab.pipelines.fitting.jobs import Job, model_jobs
+from vintagelab.pipelines.plan import make_plan
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.errors import NotBuilt
 
@@ -82,6 +83,8 @@ def _models(warehouse: Warehouse, jobs: Sequence[Job]) -> Iterable[dict[str, obj
     for job in jobs:
         row = states.get(job.name, {})
         state = row.get("status", "not fitted")
+        if state == "no_input":
+            continue
         if row.get("run_id") and (
             row["is_stale"] or row["settings_hash"] != job.settings_hash
         ):

@@ -19,7 +19,7 @@ def build(
     """Build the whole graph, or `only` some of it. Call it in a transaction."""
     if only is None:
         _drop_removed(warehouse, graph)
-    segments = warehouse.value("select list(segment_by) from meta.segments") or []
+    segments = warehouse.column("select segment_by from meta.segments")
     macros = time_travel_macros(graph, segments)
     meanings = _stored_meanings(warehouse)
     for step in graph if only is None else only:

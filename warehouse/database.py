@@ -64,6 +64,10 @@ class Warehouse:
         names = [column[0] for column in result.description]
         return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
 
+    def column(self, sql: str) -> list[Any]:
+        """The first column of a small query's result."""
+        return [row[0] for row in self.execute(sql).fetchall()]
+
     def value(self, sql: str) -> Any:
         """The first value that a query returns, or None if it returns no row."""
         row = self.execute(sql).fetchone()

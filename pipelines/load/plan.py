@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from vintagelab.pipelines.config import Config, Source
+from vintagelab.pipelines.config import Config
 from vintagelab.pipelines.errors import DataError
 from vintagelab.pipelines.lineage import digest, file_digest
+from vintagelab.pipelines.sources import Source
 from vintagelab.warehouse import Warehouse
 
 Load = dict[str, Any]

@@ -66,7 +66,7 @@ def test_a_failed_model_keeps_its_results_and_the_others_run(book):
         with pytest.raises(FitError, match='Model "m" failed'):
             book.refresh()
     assert book.rows("from results.apc_effects where model = 'm'") == before
-    assert book.rows("select model, status, is_stale from meta.models order by 1") == [
+    assert book.rows("select model, status, is_stale from meta.models where run_id > 0 order by 1") == [
         ("m", "failed", True),
         ("n", "ok", False),
     ]

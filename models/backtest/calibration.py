@@ -1,0 +1,136 @@
+"""Compare predicted default probabilities with what happened."""
+
+import polars as pl
+
+from vintagelab.models.backtest import result, tails
+from vintagelab.models.errors import ModelError, NotEnoughData
+from vintagelab.models.frames import Frame, to_polars
+
+_AMBER, _RED = 0.05, 0.001
+_LOANS, _DEFAULTS, _PD = pl.col("loans"), pl.col("defaults"), pl.col("predicted_pd")
+
+
+def calibration(
+    frame: Frame, *, correlation: float = 0.0, min_loans: int = 30
+) -> result.Backtest:
+    """Back-test PDs overall, by grade, by vintage, and by both.
+
+    `frame` has `vintage` (a date), `grade`, `predicted_pd` and `defaults`. A row is one
+    loan, or as many as its `loans` column says. `defaults` is NULL where the horizon is
+    not yet full, and such rows are left out.
+    """
+    if not 0 <= correlation < 1:
+        raise ModelError(f"correlation must be from 0 to below 1, not {correlation}.")
+    rows = _read(frame)
+    seen = rows.drop_nulls("defaults")
+    if seen.is_empty():
+        raise NotEnoughData(
+            "Not enough data: the PD back-test needs loans with a predicted_pd that "
+            "have been observed for 12 months from granting."
+        )
+
+    def tested(*keys: str) -> pl.DataFrame:
+        return _tested(seen, keys, correlation, min_loans)
+
+    grades = tested("grade").sort("predicted_pd", "grade")
+    overall = tested().with_columns(
+        **{key: pl.lit(value) for key, value in _hosmer_lemeshow(grades).items()},
+        brier=pl.lit(_brier(seen)),
+        auc=pl.lit(_auc(seen)),
+        correlation=pl.lit(correlation),
+        loans_too_young=pl.lit(rows.filter(_DEFAULTS.is_null())["loans"].sum()),
+    )
+    return result.Backtest(
+        overall=result.OVERALL.frame(overall),
+        grades=result.GRADES.frame(grades),
+        vintages=result.VINTAGES.frame(tested("vintage")),
+        cells=result.CELLS.frame(tested("vintage", "grade")),
+    )
+
+
+def _read(frame: Frame) -> pl.DataFrame:
+    rows = to_polars(frame, ["vintage", "grade", "predicted_pd", "defaults"], ["loans"])
+    if not rows["vintage"].dtype.is_temporal():
+        raise ModelError(f"vintage must hold dates, not {rows['vintage'].dtype}.")
+    if "loans" not in rows.columns:
+        rows = rows.with_columns(loans=1)
+    rows = rows.with_columns(
+        pl.col("grade").cast(pl.String),
+        pl.col("loans", "defaults", "predicted_pd").cast(pl.Float64),
+    )
+    rules = {
+        "predicted_pd must be a fraction from 0 to 1": _PD.is_between(0, 1),
+        "loans must be a whole number": (_LOANS >= 0) & (_LOANS % 1 == 0),
+        "defaults must be a whole number from 0 to loans": _DEFAULTS.is_null()
+        | (_DEFAULTS.is_between(0, _LOANS) & (_DEFAULTS % 1 == 0)),
+    }
+    for rule, holds in rules.items():
+        for row in rows.filter(~holds.fill_null(False)).head(1).iter_rows(named=True):
+            raise ModelError(f"{rule}, but a row has {row}.")
+    # A fixed order makes the sums, and so the results, the same on every run.
+    return rows.filter(_LOANS > 0).sort(pl.all())
+
+
+def _tested(
+    rows: pl.DataFrame, keys: tuple[str, ...], correlation: float, min_loans: int
+) -> pl.DataFrame:
+    sums = [
+        _LOANS.sum(),
+        _DEFAULTS.sum(),
+        (_LOANS * _PD).sum().alias("expected_defaults"),
+    ]
+    groups = rows.group_by(keys).agg(sums).sort(keys) if keys else rows.select(sums)
+    groups = groups.with_columns(
+        predicted_pd=(pl.col("expected_defaults") / _LOANS).clip(0, 1),
+        default_rate=_DEFAULTS / _LOANS,
+        is_thin=min_loans > _LOANS,
+    )
+    d, n, p = (
+        groups[name].to_numpy() for name in ("defaults", "loans", "predicted_pd")
+    )
+    tail = pl.col("correlated_p")
+    return groups.with_columns(
+        binomial_p=tails.binomial(d, n, p),
+        jeffreys_p=tails.jeffreys(d, n, p),
+        correlated_p=tails.correlated(d, n, p, correlation),
+    ).with_columns(
+        light=pl.when(tail < _RED)
+        .then(pl.lit("red"))
+        .when(tail < _AMBER)
+        .then(pl.lit("amber"))
+        .otherwise(pl.lit("green"))
+    )
+
+
+def _hosmer_lemeshow(grades: pl.DataFrame) -> dict[str, float | None]:
+    from scipy.special import chdtrc
+
+    gap = _DEFAULTS - pl.col("expected_defaults")
+    is_certain = (_PD == 0) | (_PD == 1)
+    uncertain = grades.filter(~is_certain)
+    statistic: float | None = None
+    p_value: float | None = None
+    if not grades.filter(is_certain & (gap != 0)).is_empty():
+        p_value = 0.0
+    elif not uncertain.is_empty():
+        statistic = uncertain.select((gap**2 / (_LOANS * _PD * (1 - _PD))).sum()).item()
+        p_value = float(chdtrc(uncertain.height, statistic))
+    return {
+        "hosmer_lemeshow": statistic,
+        "hosmer_lemeshow_df": uncertain.height,
+        "hosmer_lemeshow_p": p_value,
+    }
+
+
+def _brier(rows: pl.DataFrame) -> float:
+    errors = _DEFAULTS * (1 - _PD) ** 2 + (_LOANS - _DEFAULTS) * _PD**2
+    return float(rows.select(errors.sum() / _LOANS.sum()).item())
+
+
+def _auc(rows: pl.DataFrame) -> float | None:
+    levels = rows.group_by(_PD).agg(
+        bad=_DEFAULTS.sum(), good=(_LOANS - _DEFAULTS).sum()
+    )
+    bad, good = levels.sort(_PD).select("bad", "good").to_numpy().T
+    pairs = bad.sum() * good.sum()
+    return float(bad @ (good.cumsum() - good / 2) / pairs) if pairs else None

@@ -1,0 +1,64 @@
+"""Read a job's frames and call its function. No fault escapes to stop other models."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import polars as pl
+
+from vintagelab.models.errors import ModelError, NotEnoughData
+from vintagelab.pipelines.fitting.jobs import Job
+from vintagelab.pipelines.registry import model_function
+from vintagelab.warehouse import Warehouse
+from vintagelab.warehouse.quoting import literal, relation
+
+Segment = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: str
+    message: str | None = None
+    result: Any = None
+    by_segment: dict[Segment, Any] = field(default_factory=dict)
+
+
+def call(warehouse: Warehouse, job: Job, arguments: dict[str, Any]) -> Outcome:
+    try:
+        frames = {key: _read(warehouse, name) for key, name in job.frames.items()}
+        fit = partial(model_function(job.kind), **arguments, **frames)
+        result = fit(_read(warehouse, job.relation))
+        by_segment, thin = _fit_segments(warehouse, job, fit)
+    except NotEnoughData as error:
+        return Outcome("skipped" if job.is_default else "failed", str(error))
+    except ModelError as error:
+        return Outcome("failed", str(error))
+    except Exception as error:
+        return Outcome("failed", f"{type(error).__name__}: {error}")
+    return Outcome("ok", "\n".join(thin) or None, result, by_segment)
+
+
+def _read(warehouse: Warehouse, name: str) -> pl.DataFrame:
+    return warehouse.query(f"from {relation(name)}")
+
+
+def _fit_segments(
+    warehouse: Warehouse, job: Job, fit: Callable[[pl.DataFrame], Any]
+) -> tuple[dict[Segment, Any], list[str]]:
+    """Each segment's result, and a sentence for each that is too thin to have one."""
+    results, thin = {}, []
+    for segment_by in job.segment_by:
+        rows = warehouse.query(
+            f"select * exclude (segment_by) from {relation(job.twin)} "
+            f"where segment_by = {literal(segment_by)}"
+        )
+        parts = rows.partition_by("segment", as_dict=True, include_key=False)
+        for (segment,), frame in sorted(parts.items(), key=lambda part: str(part[0])):
+            try:
+                results[segment_by, str(segment)] = fit(frame)
+            except NotEnoughData as error:
+                thin.append(f"No fit for {segment_by} {segment}: {error}")
+            except ModelError as error:
+                raise ModelError(f"For {segment_by} {segment}: {error}") from error
+    return results, thin

@@ -1,0 +1,76 @@
+"""Which models a config asks for, or implies."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from vintagelab.pipelines.config import Config, Model
+from vintagelab.pipelines.lineage import code_digest, digest
+from vintagelab.pipelines.registry import MODEL_KINDS
+
+_BACKTEST = "backtest.calibration"
+
+
+@dataclass(frozen=True)
+class Job:
+    """A model to fit."""
+
+    name: str
+    kind: str
+    relation: str
+    arguments: dict[str, Any] = field(default_factory=dict)
+    frames: dict[str, str] = field(default_factory=dict)
+    """The relation behind each further argument that is a frame."""
+    segment_by: tuple[str, ...] = ()
+    """Attributes whose every segment gets a fit too."""
+    is_default: bool = False
+    """Nobody asked for it, so too little data skips it and is no failure."""
+
+    @property
+    def settings_hash(self) -> str:
+        return digest(code_digest(), vars(self))
+
+    @property
+    def twin(self) -> str:
+        return f"{self.relation}_by_segment"
+
+    @property
+    def reads(self) -> list[str]:
+        twins = [self.twin] if self.segment_by else []
+        return [self.relation, *twins, *self.frames.values()]
+
+
+def model_jobs(config: Config) -> list[Job]:
+    if config.model is None:
+        jobs = [
+            Job(entry.default_name, kind, entry.relation, is_default=True)
+            for kind, entry in MODEL_KINDS.items()
+            if entry.default_name
+        ]
+    else:
+        jobs = [_listed(model) for model in config.model]
+    # The back-test is monitoring, so listing other models does not turn it off.
+    if not any(job.kind == _BACKTEST or job.name == "backtest" for job in jobs):
+        jobs.append(
+            Job(
+                "backtest",
+                _BACKTEST,
+                MODEL_KINDS[_BACKTEST].relation,
+                {
+                    "correlation": config.monitoring.pd_correlation,
+                    "min_loans": config.monitoring.min_loans,
+                },
+                segment_by=tuple(config.policy.segments),
+                is_default=True,
+            )
+        )
+    return jobs
+
+
+def _listed(model: Model) -> Job:
+    entry = MODEL_KINDS[model.kind]
+    arguments = dict(model.model_extra or {})
+    frames = {key: str(arguments.pop(key, name)) for key, name in entry.frames.items()}
+    relation = model.relation or entry.relation
+    return Job(
+        model.name, model.kind, relation, arguments, frames, (*model.segment_by,)
+    )

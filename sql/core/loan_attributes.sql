@@ -1,0 +1,44 @@
+-- Each loan's value of the attributes in use: the segments, and the grade of
+-- the PD back-test. A number with bands shows as its band.
+-- Grain: loan × attribute.
+-- kind: view
+with wanted as (
+    select segment_by as attribute
+    from meta.segments
+    union distinct
+    select known.attribute
+    from core.attributes as known
+    inner join meta.monitoring as monitoring
+        on known.attribute = coalesce(monitoring.grade, 'grade')
+),
+
+stated as (
+    select
+        loans.loan_key,
+        wanted.attribute,
+        case wanted.attribute
+            when 'lender' then nullif(loans.lender, '')
+            when 'term_months' then cast(loans.term_months as varchar)
+            when 'interest_rate' then cast(loans.interest_rate as varchar)
+            when 'predicted_pd' then cast(loans.predicted_pd as varchar)
+            when 'original_principal'
+                then cast(cast(loans.original_principal as double) as varchar)
+            else loans.attributes[wanted.attribute]
+        end as value
+    from core.loans as loans
+    cross join wanted
+)
+
+select
+    stated.loan_key,
+    stated.attribute,
+    -- The band or the value, or `(missing)`.
+    coalesce(bands.band, stated.value, '(missing)') as value,
+    -- Whether a band was found.
+    bands.band is not null as is_banded
+from stated
+left join meta.bands as bands
+    on
+        stated.attribute = bands.attribute
+        and try_cast(stated.value as double) > bands.above
+        and try_cast(stated.value as double) <= bands.up_to

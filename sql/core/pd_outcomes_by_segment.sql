@@ -1,0 +1,13 @@
+-- core.pd_outcomes, once for each attribute that splits the book.
+-- Grain: attribute × loan.
+-- kind: view
+select
+    segments.segment_by,
+    segments.segment,
+    outcomes.vintage,
+    outcomes.grade,
+    outcomes.predicted_pd,
+    outcomes.defaults
+from core.pd_outcomes as outcomes
+inner join core.loan_segments as loans on outcomes.loan_key = loans.loan_key
+inner join marts.segments as segments on loans.segment_id = segments.segment_id
