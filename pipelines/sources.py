@@ -19,6 +19,7 @@ class Source(ReadOptions):
     path: Annotated[list[Name], Field(min_length=1)]
     on_error: Literal["stop", "quarantine"] = "stop"
     extract_date: date | None = None
+    restates: Literal["rows", "months"] = "rows"
 
     @model_validator(mode="before")
     @classmethod
@@ -41,7 +42,7 @@ class Source(ReadOptions):
         return one_of("kind", kind, KINDS)
 
     @model_validator(mode="after")
-    def _extract_of_outcomes(self) -> Self:
-        if self.extract_date and self.kind != "outcomes":
-            raise ValueError('extract_date is only for kind = "outcomes"')
+    def _kind_has_an_extract_date(self) -> Self:
+        if self.extract_date and self.kind not in ("outcomes", "payments"):
+            raise ValueError('extract_date is only for kind = "outcomes" or "payments"')
         return self
