@@ -1,0 +1,63 @@
+"""Bands for responses, from a residual bootstrap that keeps the restrictions."""
+
+from math import ceil
+
+import numpy as np
+
+from vintagelab.models.errors import ModelError
+from vintagelab.models.var.series import Floats
+from vintagelab.models.var.system import System, estimate, project, responses
+
+# Draws beyond each end of a band: the least to place it, and enough to hold it still.
+MIN_TAIL_DRAWS, STEADY_TAIL_DRAWS = 2, 10
+# Draws fitted at once. More would only take memory.
+BATCH = 125
+
+
+def draws_needed(level: float, in_each_tail: int) -> int:
+    return ceil(round(2 * in_each_tail / (1 - level), 6))
+
+
+def check_draws(draws: int, level: float) -> None:
+    if not 0 < level < 1:
+        raise ModelError(f"level must lie between 0 and 1, such as 0.9, not {level!r}.")
+    if draws < (needed := draws_needed(level, MIN_TAIL_DRAWS)):
+        raise ModelError(
+            f"Too few draws for a level of {level:g}: {draws}, and it takes at least "
+            f"{needed}. Raise draws or lower level."
+        )
+
+
+def redraw(
+    system: System, data: Floats, draws: int, rng: np.random.Generator
+) -> System:
+    """The system refitted to histories rebuilt from its own resampled residuals."""
+    start = np.broadcast_to(data[: system.lags], (draws, system.lags, system.size))
+    picks = rng.integers(system.observations, size=(draws, system.observations))
+    paths = project(system, system.intercept + system.residuals[picks], start)
+    return estimate(np.concatenate([start, paths], axis=1), system.lags, system.macro)
+
+
+def response_bands(
+    system: System, data: Floats, horizon: int, draws: int, level: float, seed: int
+) -> tuple[Floats, Floats]:
+    """The lower and upper ends for the responses, then for their running sums."""
+    rng = np.random.default_rng(seed)
+    sizes = [min(BATCH, draws - done) for done in range(0, draws, BATCH)]
+    try:
+        drawn = np.concatenate(
+            [responses(redraw(system, data, size, rng), horizon) for size in sizes]
+        )
+    except np.linalg.LinAlgError as error:
+        raise ModelError(
+            "The bootstrap drew histories that cannot be fitted: the series explode, "
+            "or seldom move. Take logs or differences, or use fewer series or lags."
+        ) from error
+    return _ends(drawn, level), _ends(drawn.cumsum(axis=-2), level)
+
+
+def _ends(drawn: Floats, level: float) -> Floats:
+    # NumPy sorts a contiguous axis much faster than it partitions a strided one.
+    ordered = np.ascontiguousarray(np.moveaxis(drawn, 0, -1))
+    ordered.sort()
+    return np.quantile(ordered, [(1 - level) / 2, (1 + level) / 2], axis=-1)

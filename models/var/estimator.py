@@ -1,0 +1,165 @@
+"""The second stage of Gamba-Santamaria, Melo-Velandia and Orozco-Vanegas."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from datetime import date
+from numbers import Integral
+from typing import get_args
+
+import numpy as np
+
+from vintagelab.models.errors import ModelError, check_choice
+from vintagelab.models.frames import Frame
+from vintagelab.models.threads import one_thread
+from vintagelab.models.var import assemble, cautions
+from vintagelab.models.var.bootstrap import check_draws, response_bands
+from vintagelab.models.var.diagnostics import diagnose
+from vintagelab.models.var.prepare import Preparation, prepare
+from vintagelab.models.var.result import Fit
+from vintagelab.models.var.selection import choose, compare_orders, fitted_data
+from vintagelab.models.var.system import (
+    estimate,
+    largest_root,
+    log_determinant,
+    responses,
+)
+from vintagelab.models.var.tables import INFO, SELECTION
+from vintagelab.models.var.unit_roots import Trend, examine
+
+
+@one_thread()
+def fit(
+    frame: Frame,
+    macro: Sequence[str],
+    components: Sequence[str] = (),
+    time: str = "period",
+    lags: int | None = None,
+    difference: bool = True,
+    horizon: int = 24,
+    draws: int = 1000,
+    level: float = 0.9,
+    seed: int = 0,
+    *,
+    deflate: Mapping[str, str] | None = None,
+    log: Sequence[str] = (),
+    seasonal: Sequence[str] = (),
+    start: date | int | None = None,
+    end: date | int | None = None,
+    min_cells: int | None = None,
+    max_lags: int = 8,
+    test_trend: Trend = "ct",
+    test_lags: int | None = None,
+    test_leads: int | None = None,
+) -> Fit:
+    """Relate components to macro series, by a VAR in which the economy leads.
+
+    Responses are associations under the order given, and no proof of cause.
+
+    Args:
+        frame: A Polars, pandas or Arrow frame. A wide one has a column for each
+            series; a long one has `series`, `value` and, optionally, `cells`.
+        macro: The macro series in Cholesky order: within a period, a shock moves its
+            own series and those after it.
+        components: The series to explain. They come last, and move no macro series.
+        time: The column of periods: integers, or the first or last days of months,
+            quarters or years.
+        lags: The order. By default, the lowest that passes the portmanteau test.
+        difference: Fit first differences, and not levels.
+        horizon: For how many periods to follow a shock.
+        draws: The number of bootstrap draws behind the bands.
+        level: The share of draws inside a band.
+        seed: Fixes the draws.
+        deflate: Series to divide by a price index, each with that index's name.
+        log: Series to take the natural logarithm of, after deflating.
+        seasonal: Series to adjust for seasons by STL, after that.
+        start: Leave out periods that begin before this month or integer.
+        end: Leave out periods that begin after it.
+        min_cells: Leave out a component's first and last levels while they rest on
+            fewer cells. By default a third of its median, and at most 12.
+        max_lags: The highest order to try, if the sample bears it.
+        test_trend: What the tests of levels allow for: a constant and a trend ("ct"),
+            a constant ("c"), or in Shin's test neither ("n").
+        test_lags: Their Bartlett lags. By default 4 (n / 100) ** 0.25, for n periods.
+        test_leads: The leads and lags in Shin's test. By default up to n ** (1 / 3).
+
+    Raises:
+        NotEnoughData: There are too few periods, or a series is constant.
+        ModelError: An argument is not valid, or a series has a gap or is collinear.
+    """
+    _check_names(macro=macro, components=components, log=log, seasonal=seasonal)
+    _check_whole(1, lags=lags, max_lags=max_lags, draws=draws)
+    _check_whole(0, horizon=horizon, seed=seed, min_cells=min_cells)
+    _check_whole(0, test_lags=test_lags, test_leads=test_leads)
+    check_choice("test_trend", test_trend, get_args(Trend))
+    check_draws(draws, level)
+
+    how = Preparation(deflate or {}, log, seasonal, min_cells, start, end)
+    sample = prepare(frame, macro, components, time, how)
+    data = fitted_data(sample, difference, lags or 1)
+    candidates = compare_orders(data, len(macro), max_lags, lags or 1)
+    order, rule = choose(candidates) if lags is None else (lags, "given")
+    system = estimate(data, order, len(macro))
+    paths = responses(system, horizon)
+    bands = response_bands(system, data, horizon, draws, level, seed)
+    tests = [
+        *examine(sample, test_trend, test_lags, test_leads),
+        *diagnose(system, sample.names),
+    ]
+
+    warnings = [
+        *sample.warnings,
+        *cautions.about_fit(system, tests, rule),
+        *cautions.about_differencing(sample, tests, difference),
+        *cautions.about_draws(draws, level),
+    ]
+    root = largest_root(system)
+    deviance = log_determinant(system) + system.size * np.log(2 * np.pi * np.e)
+    info = assemble.span(sample) | {
+        "observations": system.observations,
+        "differenced": difference,
+        "lags": order,
+        "lags_chosen_by": rule,
+        "log_likelihood": -system.observations * deviance / 2,
+        "largest_root": root,
+        "is_stable": root < 1,
+        "horizon": horizon,
+        "draws": draws,
+        "level": level,
+        "warnings": "\n".join(warnings) or None,
+    }
+    selection = [asdict(each) | {"chosen": each.lags == order} for each in candidates]
+    return Fit(
+        series=assemble.series(sample, how),
+        coefficients=assemble.coefficients(sample, system, data),
+        responses=assemble.responses(sample, paths, *bands),
+        variance=assemble.variance(sample, paths),
+        history=assemble.history(sample, system, data, difference),
+        tests=assemble.tests(tests),
+        selection=SELECTION.frame(selection),
+        info=INFO.frame([info]),
+    )
+
+
+def _check_names(**lists: Sequence[str]) -> None:
+    for argument, names in lists.items():
+        if isinstance(names, str):
+            raise ModelError(f"{argument} must be a list of names: write [{names!r}].")
+    if not len(lists["macro"]):
+        raise ModelError("macro is empty. Name at least one macro series.")
+    fitted = Counter([*lists["macro"], *lists["components"]])
+    name, times = fitted.most_common(1)[0]
+    if times > 1:
+        raise ModelError(f"{name!r} is named more than once in macro and components.")
+    if assemble.BASELINE in fitted:
+        raise ModelError(
+            f"{assemble.BASELINE!r} names the path without shocks. Rename that series."
+        )
+
+
+def _check_whole(least: int, **arguments: int | None) -> None:
+    for name, value in arguments.items():
+        if value is not None and not (isinstance(value, Integral) and value >= least):
+            raise ModelError(
+                f"{name} must be a whole number from {least} up, not {value!r}."
+            )
