@@ -53,11 +53,12 @@ def response_bands(
             "The bootstrap drew histories that cannot be fitted: the series explode, "
             "or seldom move. Take logs or differences, or use fewer series or lags."
         ) from error
-    return _ends(drawn, level), _ends(drawn.cumsum(axis=-2), level)
+    return band_of(drawn, level), band_of(drawn.cumsum(axis=-2), level)
 
 
-def _ends(drawn: Floats, level: float) -> Floats:
-    # NumPy sorts a contiguous axis much faster than it partitions a strided one.
-    ordered = np.ascontiguousarray(np.moveaxis(drawn, 0, -1))
-    ordered.sort()
-    return np.quantile(ordered, [(1 - level) / 2, (1 + level) / 2], axis=-1)
+def band_of(drawn: Floats, level: float) -> Floats:
+    """As np.quantile over the draws, which takes several times as long as a sort."""
+    ordered = np.sort(drawn, axis=0)
+    rank, weight = divmod((len(drawn) - 1) * (1 - level) / 2, 1)
+    outer, inner = (ordered[[n, -1 - n]] for n in (int(rank), int(rank) + 1))
+    return np.asarray(outer + weight * (inner - outer))

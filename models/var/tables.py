@@ -112,7 +112,7 @@ TESTS = Table(
         ),
         "lags": (pl.Int64, "Bartlett lags, or lags of residuals. NULL without any."),
         "leads": (pl.Int64, "Leads and lags of differences. NULL except for shin."),
-        "statistic": (pl.Float64, "NULL when the sample is too short for the test."),
+        "statistic": (pl.Float64, "NULL when the sample does not allow the test."),
         "df": (pl.Int64, "Degrees of freedom. NULL unless the test is chi-squared."),
         "p_value": (pl.Float64, "NULL for kpss and shin, which have only a table."),
         "critical_10": (pl.Float64, "Critical value at 10%. NULL for residuals."),

@@ -1,6 +1,7 @@
 """Do the series want differencing? KPSS, Phillips-Perron, and Shin's cointegration."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Literal
 
@@ -68,18 +69,23 @@ def _unit_root(
     name: str, form: str, values: Floats, has_trend: bool, lags: int
 ) -> Iterator[Outcome]:
     from arch.unitroot import KPSS, PhillipsPerron
+    from arch.utility.exceptions import InfeasibleTestException
 
     trend: Literal["c", "ct"] = "ct" if has_trend else "c"
     values = (values - values.mean()) / values.std()
     kpss = Outcome("kpss", name, form, trend, lags)
     yield _judged(kpss, KPSS(values, lags, trend).stat, KPSS_CRITICAL[trend])
-    tests: dict[str, Literal["tau", "rho"]]
-    tests = {"phillips_perron": "tau", "phillips_perron_alpha": "rho"}
+    tests: dict[str, Literal["tau", "rho"]] = {"phillips_perron": "tau"}
+    if form == "level":
+        tests["phillips_perron_alpha"] = "rho"
     for test, kind in tests.items():
+        outcome = Outcome(test, name, form, trend, lags)
         found = PhillipsPerron(values, lags, trend, kind)
-        outcome = Outcome(test, name, form, trend, lags, p_value=found.pvalue)
-        critical = [found.critical_values[size] for size in ("10%", "5%", "1%")]
-        yield _judged(outcome, found.stat, critical)
+        with suppress(InfeasibleTestException):
+            critical = [found.critical_values[size] for size in ("10%", "5%", "1%")]
+            outcome = replace(outcome, p_value=found.pvalue)
+            outcome = _judged(outcome, found.stat, critical)
+        yield outcome
 
 
 def _shin(
