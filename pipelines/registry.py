@@ -21,6 +21,7 @@ class ModelKind:
 MODEL_KINDS = {
     "apc.intrinsic": ModelKind("marts.lexis", default_name="apc", has_segments=True),
     "backtest.calibration": ModelKind("core.pd_outcomes", has_segments=True),
+    "var.fit": ModelKind("marts.time_series"),
 }
 
 
