@@ -27,7 +27,7 @@ def component(fit: ApcFit, factor: str) -> Chart:
         | {name: level[name] for name in ("place", "detrended", "cells")}
         for level in fit.levels(factor)
     ]
-    places = [row["place"] for row in rows]
+    places = [level["place"] for level in fit.levels(factor)]
     if factor == "age":
         x = charts.age_axis(fit.calendar, places, "place")
         where = charts.whole_tip("place", "Age")
@@ -64,13 +64,8 @@ def component(fit: ApcFit, factor: str) -> Chart:
 def taken_apart(fit: ApcFit, cells: Sequence[Row]) -> Chart:
     """One vintage's observed values, over a stack of the parts that add to its fit."""
     vintage = cells[0]["vintage"] or cells[0]["vintage_level"]
-    parts = {"Age": "age"} | {
-        factor.capitalize(): factor
-        for factor in ("period", "vintage")
-        if fit.levels(factor)
-    }
-    if not fit.levels("age"):
-        parts = {"Intercept" if k == "Age" else k: v for k, v in parts.items()}
+    parts = {"Age" if fit.levels("age") else "Intercept": "age"}
+    parts |= {f.capitalize(): f for f in ("period", "vintage") if fit.levels(f)}
     rows = [
         {name: cell[name] for name in ("age", "observed", "fitted")}
         | {"period": cell["period"] or cell["period_level"]}
@@ -113,11 +108,11 @@ def taken_apart(fit: ApcFit, cells: Sequence[Row]) -> Chart:
     }
     fitted = charts.line(_axis(fit, "fitted"), charts.INK)
     fitted["mark"] |= {"strokeWidth": 1.2}
-    why = "weakest" if fit.levels("vintage") else "latest"
+    why = "has the highest component" if fit.levels("vintage") else "is the latest"
     return Chart(
         f"One vintage taken apart: {fit.calendar.label(vintage)}",
         "Dots are what was observed. The bars add up to the fit, which is the line. "
-        f"This is the {why} of the vintages that the window follows longest.",
+        f"Of the vintages that the window follows longest, this one {why}.",
         {
             "encoding": {"x": x},
             "layer": [bars, fitted, observed, charts.crosshair(tips)],

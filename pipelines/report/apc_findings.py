@@ -1,11 +1,13 @@
 """What a fit supports saying, and no more.
 
-A level stands out only if it is above both its component's average and its trend.
-The trend is a convention, so a steady slope is never reported as a peak.
+A period, or a run of vintages, stands out only if it is above both its component's
+average and its trend by more than chance allows. The trend is a convention, so a
+steady slope is never reported as a peak.
 """
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
+from math import hypot
 from statistics import fmean
 
 from vintagelab.pipelines.report.apc_fits import ApcFit
@@ -17,8 +19,11 @@ FEWEST_CELLS = 3
 ROUNDING = 1e-9
 
 
+_MEANINGS = {"period": "hard times", "vintage": "weak vintages"}
+
+
 def apc_findings(fit: ApcFit) -> Iterator[str]:
-    absent = [factor for factor in ("period", "vintage") if not fit.levels(factor)]
+    absent = [factor for factor in _MEANINGS if not fit.levels(factor)]
     if "period" not in absent:
         yield _period_peak(fit)
     if "vintage" not in absent:
@@ -26,53 +31,51 @@ def apc_findings(fit: ApcFit) -> Iterator[str]:
     if absent:
         yield (
             f"The model of {fit.subject} over {fit.periods} has no "
-            f"{' or '.join(absent)} component, so it says nothing of "
-            f"{' or of '.join(_MEANINGS[factor] for factor in absent)}."
+            f"{' or '.join(absent)} component. That does not rule out "
+            f"{' or '.join(_MEANINGS[factor] for factor in absent)}."
         )
-
-
-_MEANINGS = {"period": "hard times", "vintage": "weak vintages"}
 
 
 def _period_peak(fit: ApcFit) -> str:
     levels = fit.levels("period")
-    clear = _standing_out(fit, levels)
+    clear = [level for level in levels if _stands_out(fit, [level], len(levels))]
     if not clear:
-        return (
-            f"No period from {fit.periods} stands clearly above the trend in "
-            f"{fit.subject}."
-        )
-    peak = max(clear, key=lambda level: level["estimate"])
-    is_highest = peak["estimate"] == max(level["estimate"] for level in levels)
+        return _nothing(fit, "period")
+    peak = max(clear, key=_estimate)
+    is_highest = peak is max(levels, key=_estimate)
     return (
         "The period component, which is what struck all live loans at once, "
         f"{'peaked' if is_highest else 'had its highest clear peak'} in "
-        f"{_name(fit, 'period', peak)}. It put {fit.subject} "
-        f"{fit.difference(peak['estimate'])} above the average period (95% interval "
-        f"{_bare(fit, peak['lower'])} to {_bare(fit, peak['upper'])})."
+        f"{'' if peak['date'] else 'period '}{fit.calendar.label(peak['place'])}. "
+        f"It raised {fit.subject} by {fit.difference(peak['estimate'])} against the "
+        f"average period (95% interval {_bare(fit, peak['lower'])} to "
+        f"{_bare(fit, peak['upper'])})."
     )
 
 
 def _worst_vintages(fit: ApcFit) -> str:
     levels = fit.levels("vintage")
-    clear = _standing_out(fit, levels)
     runs = [list(run) for is_high, run in groupby(levels, _is_high) if is_high]
-    runs = [run for run in runs if any(level in clear for level in run)]
+    possible_runs = len(levels) * (len(levels) + 1) // 2
+    runs = [run for run in runs if _stands_out(fit, run, possible_runs)]
     if not runs:
-        return (
-            f"No vintage stands clearly above the trend in {fit.subject} over "
-            f"{fit.periods}."
-        )
-    run = max(runs, key=lambda run: sum(level["estimate"] for level in run))
-    excess = fit.difference(fmean(level["estimate"] for level in run))
-    if len(run) == 1:
-        lead = f"The worst vintage was {fit.calendar.label(run[0]['place'])}. Its"
-    else:
-        span = fit.calendar.span(run[0]["place"], run[-1]["place"])
-        lead = f"The worst run of vintages was {span}. On average their"
+        return _nothing(fit, "vintage")
+    run = max(runs, key=lambda run: sum(map(_estimate, run)))
+    what, whose = ("run of vintages", "Their") if run[1:] else ("vintage", "Its")
+    if max(levels, key=_estimate) not in run:
+        what += " that stands clear of the trend and of chance"
     return (
-        f"{lead} vintage component put {fit.subject} {excess} above the average "
-        "vintage."
+        f"The {'worst' if fit.is_rate else 'highest'} {what} was "
+        f"{fit.calendar.span(run[0]['place'], run[-1]['place'])}. {whose} vintage "
+        f"component raised {fit.subject} by {'a mean of ' if run[1:] else ''}"
+        f"{fit.difference(fmean(map(_estimate, run)))} against the average vintage."
+    )
+
+
+def _nothing(fit: ApcFit, factor: str) -> str:
+    return (
+        f"In the model of {fit.subject} over {fit.periods}, no {factor} stands above "
+        "the trend by more than chance would explain."
     )
 
 
@@ -80,26 +83,23 @@ def _is_high(level: Row) -> bool:
     return bool((level["lower"] or 0) > 0 and level["detrended"] > 0)
 
 
-def _standing_out(fit: ApcFit, levels: Sequence[Row]) -> list[Row]:
-    """The levels that clear an interval widened for having searched them all."""
+def _stands_out(fit: ApcFit, run: Sequence[Row], searched: int) -> bool:
     from scipy.special import stdtrit
 
+    if sum(level["cells"] for level in run) < FEWEST_CELLS:
+        return False
+    if any(level["std_error"] is None for level in run):
+        return False
     # The highest of many levels clears its own 95% interval by chance alone.
-    t = stdtrit(fit.info["residual_df"], 1 - FALSE_ALARMS / 2 / len(levels))
+    t = stdtrit(fit.info["residual_df"], 1 - FALSE_ALARMS / 2 / searched)
+    error = hypot(*(level["std_error"] * level["doubt"] for level in run))
     rounding = ROUNDING * max(abs(effect["estimate"]) for effect in fit.effects)
-    return [
-        level
-        for level in levels
-        if level["cells"] >= FEWEST_CELLS
-        and level["std_error"] is not None
-        and min(level["estimate"], level["detrended"])
-        > max(t * level["std_error"], rounding)
-    ]
+    excess = sum(min(level["estimate"], level["detrended"]) for level in run)
+    return bool(excess > max(t * error, rounding))
 
 
-def _name(fit: ApcFit, factor: str, level: Row) -> str:
-    label = fit.calendar.label(level["place"])
-    return label if level["date"] else f"{factor} {label}"
+def _estimate(level: Row) -> float:
+    return float(level["estimate"])
 
 
 def _bare(fit: ApcFit, value: float) -> str:

@@ -17,12 +17,42 @@ _FITS = """
     join meta.runs as runs on info.run_id = runs.run_id
     order by info.model"""
 
+# Standard errors take every cell to be independent and as noisy as any other. `doubt`
+# is the factor by which a level's should grow: its cells may be of the noisier ages,
+# and a vintage's cells repeat each other, as a bad loan stays bad for months.
+_EFFECTS = """
+    with cells as (
+        select
+            period_level, vintage_level, observed - fitted as residual,
+            lag(residual) over (partition by vintage_level order by age) as before,
+            avg(residual ^ 2) over (partition by age)
+                / nullif(avg(residual ^ 2) over (), 0) as noise
+        from results.apc_fitted where model = {model}
+    ),
+    persistence as (
+        select greatest(sum(residual * before) / nullif(sum(residual ^ 2), 0), 0) as r
+        from cells
+    ),
+    doubts as (
+        select
+            'period' as factor, period_level as level,
+            sqrt(greatest(avg(noise), 1)) as doubt
+        from cells group by all
+        union all
+        select
+            'vintage', vintage_level,
+            sqrt(greatest(avg(noise), 1) * max((1 + r) / (1 - r)))
+        from cells, persistence group by all
+    )
+    from results.apc_effects left join doubts using (factor, level)
+    where model = {model} order by factor, level"""
+
 
 @dataclass(frozen=True)
 class ApcFit:
     info: Row
     effects: Sequence[Row]
-    """Each has a `place`: its date, or its level where there is none."""
+    """Each has a `doubt`, and a `place`: its date, or failing that its level."""
     subject: str
     """What was fitted, in words."""
     is_rate: bool
@@ -57,16 +87,13 @@ def read_fits(warehouse: Warehouse) -> list[ApcFit]:
 
 
 def _read_fit(warehouse: Warehouse, info: Row) -> ApcFit:
-    effects = warehouse.rows(
-        "select * exclude (model, run_id) from results.apc_effects "
-        f"where model = {literal(info['model'])} order by factor, level"
-    )
+    effects = warehouse.rows(_EFFECTS.format(model=literal(info["model"])))
     placed = [{**row, "place": row["date"] or row["level"]} for row in effects]
     parameters = json.loads(info["parameters"])
     relation, column = parameters["from"], parameters.get("value", "value")
     # Only the Lexis mart is known to hold rates: any other table may hold anything.
     if (relation.lower(), column) != ("marts.lexis", "value"):
-        return ApcFit(info, placed, f'"{column}" in {relation}', is_rate=False)
+        return ApcFit(info, placed, f"{relation}.{column}", is_rate=False)
     # The mart may have changed its measure since a stale fit read it.
     subject = "the rate" if info["is_stale"] else _lexis_measure(warehouse)
     return ApcFit(info, placed, subject, is_rate=True)

@@ -4,7 +4,7 @@ Specs are plain dictionaries, which cost nothing to build. The tests check each 
 against the Vega-Lite schema.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 
 from vintagelab.pipelines.report.formats import Calendar, Period
@@ -15,8 +15,9 @@ BLUE, ORANGE, GREEN, VERMILION = "#0072b2", "#e69f00", "#009e73", "#d55e00"
 SKY, PURPLE = "#56b4e9", "#cc79a7"
 INK, GREY, RULE = "#1b2733", "#566573", "#e3e8ed"
 # Ordered by lightness, so that they also survive printing in grey.
-SEQUENCE: Spec = {"name": "viridis", "extent": [0.92, 0]}
-HEAT: Spec = {"name": "inferno", "extent": [1, 0.1]}
+SEQUENCE = ("#e3c21c", "#7ac74f", "#22a884", "#2a788e", "#414487", "#440154")
+HEAT = ("#eef1f4", "#fdd49e", "#f08a3c", "#b5304a", "#2d1150")
+PERCENT_LABEL = "format(datum.value, '.6~%')"
 
 _TEXT = {"labelColor": GREY, "labelFontSize": 11, "titleColor": GREY}
 _TEXT |= {"titleFontSize": 11, "titleFontWeight": "normal"}
@@ -33,10 +34,13 @@ THEME: Spec = {
 }
 
 
-def value_axis(field: str, title: str | None = None, rate: bool = True) -> Spec:
+def value_axis(
+    field: str, title: str | None = None, rate: bool = True, top: float | None = None
+) -> Spec:
     """A position for a rate, shown as a percentage, or for any other number."""
-    labels = "format(datum.value, '.6~%')" if rate else _SHORT_NUMBER
-    return {**_number(field, title), "axis": {"labelExpr": labels}}
+    axis = {"labelExpr": PERCENT_LABEL if rate else _SHORT_NUMBER}
+    scale = {} if top is None else {"scale": {"domain": [0, top]}}
+    return {**_number(field, title), "axis": axis, **scale}
 
 
 def age_axis(calendar: Calendar, ages: Iterable[int], field: str = "age") -> Spec:
@@ -55,7 +59,7 @@ def time_axis(
         levels = [period for period in periods if isinstance(period, int)]
         return _whole_axis(field, title, levels, _ROUND_STEPS)
     months = [day.year * 12 + day.month - 1 for day in days]
-    steps = [n for n in (1, 3, 6, 12, 24, 60, 120) if n >= (calendar.months or 1)]
+    steps = [n for n in (1, 3, 12, 24, 60, 120) if n >= (calendar.months or 1)]
     ticks = _ticks(months, steps)
     is_yearly = len(ticks) > 1 and all(tick % 12 == 0 for tick in ticks)
     return {
@@ -71,6 +75,18 @@ def time_axis(
             ],
             "format": "%Y" if is_yearly else date_format(calendar),
         },
+    }
+
+
+def gradient(colours: Sequence[str], low: float, high: float) -> Spec:
+    """A scale that spreads `SEQUENCE` or `HEAT` evenly from `low` to `high`."""
+    step = (high - low) / (len(colours) - 1)
+    domain = [low + step * index for index in range(len(colours))]
+    return {
+        "domain": domain,
+        "range": list(colours),
+        "clamp": True,
+        "interpolate": "rgb",
     }
 
 
@@ -131,7 +147,7 @@ def crosshair(tips: list[Spec]) -> Spec:
 
 _ROUND_STEPS = tuple(n * 10**power for power in range(12) for n in (1, 2, 5))
 _SHORT_NUMBER = (
-    "abs(datum.value) < 1e4 ? format(datum.value, ',.6~r')"
+    "abs(datum.value) < 1e6 ? format(datum.value, ',.6~r')"
     " : replace(format(datum.value, '~s'), 'G', 'bn')"
 )
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from math import fabs
 
 Number = float | Decimal
 Period = date | int
@@ -25,15 +26,15 @@ def fixed(value: Number, places: int = 2) -> str:
 
 def number(value: Number) -> str:
     """A value in an unknown unit, to three digits or to the nearest whole."""
-    return whole(value) if abs(value) >= 100 else _signed(f"{value:.3g}")
+    return whole(value) if fabs(value) >= 100 else _signed(f"{float(value):.3g}")
 
 
 def amount(value: Number) -> str:
     """Money for a sentence. The warehouse does not know the currency."""
     for size, name in ((10**12, "trillion"), (10**9, "billion"), (10**6, "million")):
-        if abs(value) >= size:
+        if fabs(value) >= size:
             return f"{fixed(value / size, 1)} {name}"
-    return whole(value) if abs(value) >= 1 or not value else number(value)
+    return whole(value) if fabs(value) >= 1 else number(value)
 
 
 def percent(fraction: Number) -> str:

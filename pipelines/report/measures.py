@@ -10,10 +10,10 @@ MEASURE_NAMES = {
     "bad_share": "bad share",
     "npl_ratio": "NPL ratio",
     "ever_default_amount_share": "ever-default share",
-    "default_loan_share": "default share by count",
-    "bad_loan_share": "bad share by count",
-    "npl_loan_ratio": "NPL ratio by count",
-    "ever_default_loan_share": "ever-default share by count",
+    "default_loan_share": "default share (by count)",
+    "bad_loan_share": "bad share (by count)",
+    "npl_loan_ratio": "NPL ratio (by count)",
+    "ever_default_loan_share": "ever-default share (by count)",
 }
 
 

@@ -32,6 +32,7 @@ class Chart:
     """A Vega-Lite spec with no data, width or theme, and the rows that it draws.
 
     Charts that are given the same list of rows share one copy of it in the file.
+    A spec is a single view or a layer of them, since it must stretch to the page.
     """
 
     title: str

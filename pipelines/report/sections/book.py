@@ -25,7 +25,8 @@ _HISTORY = """
         bool_and(is_reported) as is_reported,
         sum(outstanding_loans) as open_loans,
         if(bool_and(is_reported), sum(outstanding_{suffix}), null) as outstanding,
-        sum(default_{suffix}) / nullif(outstanding, 0) as npl
+        sum(default_{suffix}) / nullif(outstanding, 0) as npl,
+        outstanding / nullif(max(outstanding) over (order by as_of), 0) as of_largest
     from marts.risk_profile group by as_of order by as_of"""
 _LATEST = """
     select
@@ -57,25 +58,30 @@ def section(warehouse: Warehouse) -> Section:
             _definition(warehouse, basis),
             *_charts(history, basis),
         ],
-        [_size(book, basis), _position(history, basis)],
+        [_size(book, basis), _position(book, history, basis)],
         list(_cautions(book, history, basis)),
     )
 
 
 def _size(book: Row, basis: Basis) -> str:
-    principal = f", with {amount(book['granted'])} of principal" * basis.by_value
+    loans = counted(book["loans"], "loan")
+    if basis.by_value:
+        loans += f" with an original principal of {amount(book['granted'])},"
     return (
-        f"The book has {counted(book['loans'], 'loan')} in "
+        f"The book covers {loans} in "
         f"{counted(book['vintages'], f'{basis.calendar.unit}ly vintage')} "
-        f"({basis.calendar.span(book['first'], book['last'])}){principal}"
-        f"{' granted' * basis.by_value}."
+        f"({basis.calendar.span(book['first'], book['last'])})."
     )
 
 
-def _position(history: Sequence[Row], basis: Basis) -> str:
+def _position(book: Row, history: Sequence[Row], basis: Basis) -> str:
     now = history[-1]
     if now["npl"] is None:
-        return f"At {day(now['as_of'])} nothing is outstanding: there is no NPL ratio."
+        closed = f"Nothing is outstanding at {day(now['as_of'])}."
+        if book["lost_share"] is None:
+            return closed
+        lost = percent(book["lost_share"])
+        return f"{closed} Losses came to {lost} of the {basis.noun} granted."
     base = counted(now["open_loans"], "open loan")
     if basis.by_value:
         base = f"{amount(now['outstanding'])} outstanding on {base}"
@@ -112,16 +118,15 @@ def _cautions(book: Row, history: Sequence[Row], basis: Basis) -> Iterator[str]:
             f"No file covers {listed([basis.calendar.label(gap) for gap in gaps])}. "
             f"The tables repeat the {unit} before, so changes there show up late."
         )
-    left, most = history[-1]["outstanding"], _largest(history)
-    if left and (share := float(left) / most) < RUN_OFF:
+    if _is_remnant(now := history[-1]):
         yield (
-            f"The book has run off to {percent(share)} of its largest size, so "
-            "the latest NPL ratio describes a remnant, not the lending as a whole."
+            f"The book has run off to {percent(now['of_largest'])} of its largest "
+            "size, so the latest NPL ratio describes a remnant of the lending."
         )
 
 
-def _largest(history: Sequence[Row]) -> float:
-    return float(max(row["outstanding"] or 0 for row in history))
+def _is_remnant(row: Row) -> bool:
+    return bool(row["outstanding"] and row["of_largest"] < RUN_OFF)
 
 
 def _figures(book: Row, now: Row, basis: Basis) -> Figures:
@@ -132,14 +137,14 @@ def _figures(book: Row, now: Row, basis: Basis) -> Figures:
     if now["npl"] is not None:
         values["NPL ratio"] = percent(now["npl"])
     if book["lost_share"] is not None:
-        values[f"Lost, of {basis.noun} granted"] = percent(book["lost_share"])
+        values[f"{basis.noun.capitalize()} lost so far"] = percent(book["lost_share"])
     return Figures(values)
 
 
 def _definition(warehouse: Warehouse, basis: Basis) -> str:
     (policy,) = warehouse.rows("from meta.policy")
     floor = policy["materiality"].normalize()
-    arrears = f" with arrears, where reported, above {floor:,f}" if floor else ""
+    arrears = f" with arrears (where reported) above {floor:,f}" if floor else ""
     return (
         f"A loan is in default when it is more than {policy['default_dpd']} days past "
         f"due{arrears}, or when its lender marks it so. The NPL ratio is the share of "
@@ -158,11 +163,24 @@ def _charts(history: Sequence[Row], basis: Basis) -> Iterator[Chart]:
         charts.whole_tip("outstanding", "Outstanding"),
     ]
     dots = len(history) <= 24 or not all(row["is_reported"] for row in history)
-    for title, y in (
-        ("NPL ratio", charts.value_axis("npl")),
-        (f"Outstanding {basis.noun}", charts.value_axis("outstanding", rate=False)),
+    top, note = _npl_scale(history)
+    size = charts.value_axis("outstanding", rate=False)
+    for title, y, remark in (
+        ("NPL ratio", charts.value_axis("npl", top=top), note),
+        (f"Outstanding {basis.noun}", size, ""),
     ):
-        layers = [charts.line(y, dots=dots), charts.crosshair(tips)]
+        line = charts.line(y, dots=dots)
+        line["mark"] |= {"clip": bool(remark)}
+        layers = [line, charts.crosshair(tips)]
         spec = {"height": 200, "encoding": {"x": x}, "layer": layers}
-        caption = f"The whole book, at the end of each {unit}."
+        caption = f"The whole book, at the end of each {unit}.{remark}"
         yield Chart(title, caption, spec, history, half_width=True)
+
+
+def _npl_scale(history: Sequence[Row]) -> tuple[float | None, str]:
+    """The axis's top. The last few loans of a book must not flatten its history."""
+    highest = max(row["npl"] or 0 for row in history)
+    top = 2 * max(row["npl"] or 0 for row in history if not _is_remnant(row))
+    if 0 < top < highest:
+        return top, f" It leaves the scale as the book runs off, to {percent(highest)}."
+    return None if highest else 0.01, ""

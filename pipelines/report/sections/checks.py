@@ -30,7 +30,7 @@ def section(warehouse: Warehouse) -> Section:
     ]
     if found:
         severity, cases = Column("severity", "Level"), Column("cases", "Cases", whole)
-        caption = "In the warehouse, checks.<name> lists the cases."
+        caption = 'In the warehouse, "from checks.<name>" lists a check\'s cases.'
         columns = [name, severity, cases, meaning]
         blocks.append(Table("Checks that found cases", columns, found, caption))
     if clear:

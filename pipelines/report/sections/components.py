@@ -93,8 +93,7 @@ def _window(fit: ApcFit) -> str:
         f"{info['cells_used']:,} {'weighted' if info['weighted'] else 'unweighted'} "
         f"cells and left out {info['cells_left_out']:,}. Its window "
         f'("{info["window"]}") covers ages {info["first_age"]} to {info["last_age"]} '
-        f"and periods {fit.periods}. It explains {info['r2']:.0%} of the variation "
-        "there."
+        f"and periods {fit.periods}. Its R² there is {fixed(info['r2'], 3)}."
     )
 
 
