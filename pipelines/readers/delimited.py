@@ -19,7 +19,6 @@ from vintagelab.pipelines.readers.layout import (
     Tidier,
     find_layout,
 )
-from vintagelab.pipelines.readers.names import literal
 from vintagelab.pipelines.readers.records import (
     count_lines,
     find_delimiter,
@@ -28,6 +27,7 @@ from vintagelab.pipelines.readers.records import (
     read_records,
 )
 from vintagelab.pipelines.readers.rows import Rows, trimmed
+from vintagelab.warehouse.quoting import literal
 
 
 def stage_text(rows: Rows, path: Path, expected: frozenset[str], scratch: Path) -> None:

@@ -4,11 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from vintagelab.pipelines.errors import DataError
 from vintagelab.pipelines.readers import limits
 from vintagelab.pipelines.readers.names import key
 from vintagelab.pipelines.readers.options import ReadOptions
+from vintagelab.pipelines.readers.presets import names_by_position
 
 Record = tuple[int, list[str]]  # The line it starts on, and its trimmed cells.
 
@@ -45,7 +47,10 @@ def find_layout(
     head = [record for record in head if any(record[1])]
     if not head:
         raise DataError("it is empty.")
-    if options.header_line:
+    [(width, _)] = Counter(len(cells) for _, cells in head[::-1]).most_common(1)
+    if names := names_by_position(options, width):
+        line = options.header_line or _last_line_of_names(head)
+    elif options.header_line:
         line, names = options.header_line, dict(head).get(options.header_line, [])
         if not names:
             raise DataError(f"`header_line` is {line}, but that line holds no header.")
@@ -160,6 +165,12 @@ def _find_header(head: Sequence[Record], expected: frozenset[str]) -> Record:
             "with `header`, or give the header's line as `header_line`."
         )
     return line, cells
+
+
+def _last_line_of_names(head: Sequence[Record]) -> int:
+    """A publisher's file has no header, but a copy may have been given one."""
+    above = takewhile(lambda r: not any(map(_NUMBER_OR_DATE.fullmatch, r[1])), head)
+    return max((line for line, _ in above), default=0)
 
 
 def _is_total(cells: list[str]) -> bool:

@@ -5,6 +5,9 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
+from vintagelab.warehouse.quoting import identifier as identifier
+from vintagelab.warehouse.quoting import literal as literal
+
 
 def words(name: str) -> list[str]:
     # Marks count as letters: Hindi and Thai write their vowels with them.
@@ -29,7 +32,10 @@ def attribute_name(name: str) -> str:
 
 
 def nearest(name: str, names: Iterable[str]) -> str:
-    """A sentence that suggests the nearest of `names`, or nothing."""
+    """A sentence that suggests the nearest of `names`, or nothing.
+
+    Unlike `errors.suggest`, it compares names as a file's header is matched.
+    """
     by_key = {key(other): other for other in names}
     close = difflib.get_close_matches(key(name), by_key, n=1)
     return f" Did you mean {by_key[close[0]]!r}?" if close else ""
@@ -38,14 +44,6 @@ def nearest(name: str, names: Iterable[str]) -> str:
 def listed(names: Sequence[str], most: int = 60) -> str:
     rest = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(repr(name[:60]) for name in names[:most]) + rest
-
-
-def identifier(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
-
-
-def literal(text: str) -> str:
-    return "'" + text.replace("'", "''") + "'"
 
 
 def literals(texts: Iterable[str]) -> str:

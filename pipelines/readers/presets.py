@@ -1,13 +1,15 @@
 """Presets: a publisher's layout, as one SELECT in `sql/presets`.
 
-A comment line such as `-- kind: outcomes` gives a setting of the source.
+A comment line such as `-- kind: outcomes` gives a setting of the source. Column
+names after the table in `from` mean that the file is read by position. For `init`,
+`looks_like` is a pattern for a row with | between its cells, and `segments` is advice.
 """
 
 import re
+from collections.abc import Sequence
 from importlib.resources import files
 
-from vintagelab.pipelines.errors import ConfigError
-from vintagelab.pipelines.readers.names import listed, nearest
+from vintagelab.pipelines.errors import ConfigError, suggest
 from vintagelab.pipelines.readers.options import Column, ReadOptions
 
 _FOLDER = files("vintagelab.sql") / "presets"
@@ -35,14 +37,47 @@ def preset_options(name: str) -> ReadOptions:
     return ReadOptions(columns=columns, skip_lines=_settings(name, "skip_lines"))
 
 
+def with_preset_formats(options: ReadOptions) -> ReadOptions:
+    """`options`, with the preset's way of writing values where they name none."""
+    formats = {
+        setting: value
+        for setting in ("date_format", "decimal")
+        if options.preset and getattr(options, setting) is None
+        for value in _settings(options.preset, setting)
+    }
+    return options.model_copy(update=formats)
+
+
+def names_by_position(options: ReadOptions, width: int) -> list[str] | None:
+    """Names for a release of any width, if the preset goes by position."""
+    if not options.preset or options.header:
+        return None
+    found = re.search(r"as by_position \(.*\n([^)]+)\)", _text(options.preset))
+    if not found:
+        return None
+    names = re.findall(r"\w+", found[1])[:width]
+    return names + [f"column_{n + 1}" for n in range(len(names), width)]
+
+
+def preset_segments(name: str) -> list[str]:
+    return [one for line in _settings(name, "segments") for one in line.split(", ")]
+
+
+def recognise_preset(head: Sequence[Sequence[str]]) -> str | None:
+    """The preset whose layout one of a file's first rows has."""
+    lines = ["|".join(cells) for cells in head]
+    for name in preset_names():
+        for pattern in _settings(name, "looks_like"):
+            if any(re.search(pattern, line) for line in lines):
+                return name
+    return None
+
+
 def _settings(name: str, setting: str) -> list[str]:
     return re.findall(rf"^-- {setting}: (.+)$", _text(name), re.MULTILINE)
 
 
 def _text(name: str) -> str:
     if name not in (names := preset_names()):
-        raise ConfigError(
-            f"There is no preset {name!r}.{nearest(name, names)} "
-            f"The presets are {listed(names)}."
-        )
+        raise ConfigError(f'There is no preset "{name}". {suggest(name, names)}')
     return (_FOLDER / f"{name}.sql").read_text(encoding="utf-8")

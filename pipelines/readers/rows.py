@@ -6,8 +6,9 @@ from typing import Any
 
 import duckdb
 
-from vintagelab.pipelines.readers.names import literal, literals
+from vintagelab.pipelines.readers.names import literals
 from vintagelab.pipelines.readers.options import ReadOptions
+from vintagelab.warehouse.quoting import literal
 
 # Not "-", which to an accountant means zero.
 _MISSING = ("NA", "N/A", "#N/A", "N.A.", "NULL", "NONE", "NAT", "<NA>", "\\N", ".")

@@ -15,10 +15,11 @@ from vintagelab.pipelines.errors import DataError
 from vintagelab.pipelines.readers.decoding import as_utf8
 from vintagelab.pipelines.readers.delimited import stage_text
 from vintagelab.pipelines.readers.layout import check_names
-from vintagelab.pipelines.readers.names import identifier, literal
 from vintagelab.pipelines.readers.options import ReadOptions
+from vintagelab.pipelines.readers.presets import names_by_position, with_preset_formats
 from vintagelab.pipelines.readers.rows import Rows
 from vintagelab.pipelines.readers.unpacking import unpack
+from vintagelab.warehouse.quoting import identifier, literal
 
 
 @contextmanager
@@ -30,7 +31,7 @@ def staged(
 ) -> Iterator[Rows]:
     """The file's rows, until the block ends. `expected` helps to find the header."""
     table = f"staged_{uuid4().hex}"
-    rows = Rows(connection, table, options)
+    rows = Rows(connection, table, with_preset_formats(options))
     with TemporaryDirectory() as folder, _in_file_order(connection):
         scratch = Path(folder)
         try:
@@ -81,6 +82,8 @@ def _stage_parquet(rows: Rows, path: Path) -> None:
             sql, sql_type = _wall_clock(path, name), "TIMESTAMP"
         cells.append(f"{sql} as c{len(cells)}")
         rows.add_column(name.strip(), sql_type)
+    for place, name in enumerate(names_by_position(rows.options, len(cells)) or []):
+        rows.columns[place] = replace(rows.columns[place], name=name)
     # A column of the file by the same name would hide DuckDB's.
     hidden = "file_row_number" in map(str.lower, relation.columns)
     line = "row_number() over ()" if hidden else "file_row_number + 1"

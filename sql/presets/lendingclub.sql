@@ -2,6 +2,8 @@
 -- The attributes are those fixed at granting, so none gives the outcome away.
 -- The file has no charge-off date, so closed_on is left unmapped.
 -- kind: outcomes
+-- segments: grade, term, purpose
+-- looks_like: \bfunded_amnt\b.*\bterm\b.*\bgrade\b.*\bissue_d\b.*\bpurpose\b
 -- skip_lines: Loans that do not meet the credit policy
 select
     -- Later releases leave the id blank.

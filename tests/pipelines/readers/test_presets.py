@@ -31,7 +31,7 @@ Total amount funded in policy code 2: 0
 def test_every_preset_has_a_kind():
     assert "lendingclub" in preset_names()
     assert all(preset_kind(name) in KINDS for name in preset_names())
-    with pytest.raises(ConfigError, match="Did you mean 'lendingclub'"):
+    with pytest.raises(ConfigError, match='Did you mean "lendingclub"'):
         preset_kind("lending_clubs")
 
 
