@@ -5,7 +5,10 @@ from vintagelab.warehouse import Warehouse
 
 
 def section(warehouse: Warehouse) -> Section | None:
-    models = warehouse.rows("from meta.models order by model")
+    # A default model for a kind of data that the book lacks is no news.
+    models = warehouse.rows(
+        "from meta.models where status <> 'no_input' order by model"
+    )
     if not models:
         return None
     table = Table(
