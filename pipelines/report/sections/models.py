@@ -28,7 +28,7 @@ def _state(model: Row) -> str:
     if model["status"] == "ok":
         if model["is_stale"]:
             return "Stale. The data or the config has changed since it was fitted."
-        return "Up to date."
+        return f"Up to date. {model['message'] or ''}".strip()
     state = model["status"].capitalize()
     if model["run_id"] is not None:
         state += ", so its results are stale, from an earlier run"

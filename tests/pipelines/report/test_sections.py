@@ -126,7 +126,7 @@ def test_a_failed_model_keeps_its_charts_but_makes_no_claim(book):
     nothing, failure = findings_of(book)
     assert "no loan history" in nothing
     assert "Failed, so its results are stale" in failure
-    assert book.value("select message from meta.models") in failure
+    assert book.value("select message from meta.models where model = 'm'") in failure
     page = Page.of(book)
     assert "These results are stale" in page.text
     assert len(page.drawings["charts"]) == 3
