@@ -26,6 +26,11 @@ class Field:
     minimum: float | None = None
     maximum: float | None = None
     choices: tuple[str, ...] = ()
+    aliases: tuple[str, ...] = ()
+    """Other headers that need no mapping."""
+    earliest_year: int | None = None
+    years_ahead: int | None = None
+    """These two widen the reader's limits on dates."""
 
 
 @dataclass(frozen=True)
@@ -38,15 +43,35 @@ class Rule:
 
 
 @dataclass(frozen=True)
+class Wide:
+    """A file may have one column per `heading`, each holding values of `cell`."""
+
+    heading: str
+    cell: str = "value"
+
+
+@dataclass(frozen=True)
 class Kind:
-    """A kind of source. A file needs at least one of the columns in `one_of`."""
+    """A kind of source. A file needs at least one of the columns in `one_of`.
+
+    Good rows go to `core.loaded_<kind>`, which sql/migrations creates with `load_id`,
+    `line` and the fields. Joining it to `core.live_loads` gives the rows that count.
+    """
 
     fields: tuple[Field, ...]
     one_of: tuple[str, ...] = ()
     rules: tuple[Rule, ...] = ()
+    key: tuple[str, ...] = ()
+    """The fields that identify a row. Rows that share them must be identical."""
+    wide: Wide | None = None
+    has_attributes: bool = False
+    """Whether a file's other columns are kept, as attributes of its loans."""
+    loading: tuple[tuple[str, str], ...] = ()
+    """Files of sql/loading and the tables that they fill, where a copy will not do."""
 
 
 _LOAN = (Field("loan_id", "text", required=True), Field("lender", "text"))
+_LOAN_KEY = ("lender", "loan_id")
 _GRANT = (
     Field("originated_on", "date"),
     Field("original_principal", "money", minimum=0),
@@ -89,8 +114,19 @@ KINDS: dict[str, Kind] = {
                 "a row needs days past due or a status",
             ),
         ),
+        key=(*_LOAN_KEY, "as_of"),
+        has_attributes=True,
+        loading=(
+            ("tape_loans", "core.loaded_loans"),
+            ("snapshots", "core.loaded_snapshots"),
+        ),
     ),
-    "loans": Kind(fields=(*_LOAN, *_REQUIRED_GRANT, *_TERMS)),
+    "loans": Kind(
+        fields=(*_LOAN, *_REQUIRED_GRANT, *_TERMS),
+        key=_LOAN_KEY,
+        has_attributes=True,
+        loading=(("loans", "core.loaded_loans"),),
+    ),
     "outcomes": Kind(
         fields=(
             *_LOAN,
@@ -115,6 +151,24 @@ KINDS: dict[str, Kind] = {
                 "a yearly rate is a fraction, 0.12 for 12%",
             ),
         ),
+        key=_LOAN_KEY,
+        has_attributes=True,
+        loading=(("loans", "core.loaded_loans"), ("outcomes", "core.loaded_outcomes")),
+    ),
+    "macro": Kind(
+        fields=(
+            Field(
+                "period",
+                "date",
+                required=True,
+                aliases=("date", "observation_date", "month", "quarter", "year"),
+                earliest_year=1800,
+            ),
+            Field("series", "text", required=True),
+            Field("value", "number", required=True, may_be_empty=True),
+        ),
+        key=("series", "period"),
+        wide=Wide("series"),
     ),
     # No canonical columns: every column is kept, typed by all of its values.
     "table": Kind(fields=()),

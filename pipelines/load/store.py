@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from vintagelab.pipelines.config import Config
+from vintagelab.pipelines.kinds import KINDS
 from vintagelab.pipelines.lineage import Run
-from vintagelab.pipelines.load.loan_rows import store_loan_rows
+from vintagelab.pipelines.load.rows import store_rows
 from vintagelab.pipelines.load.stage import Staged, problems
 from vintagelab.pipelines.load.tables import store_table
 from vintagelab.warehouse import Warehouse
@@ -27,9 +28,10 @@ def store(
                     {one.load_id} as load_id, {literal(one.file.source.name)} as source,
                     {literal(one.file.label)} as file, *
                 from ({problems(one)})""")
-    for kind in ("loans", "outcomes", "snapshots"):
-        if batch := [one for one in staged if one.file.source.kind == kind]:
-            store_loan_rows(warehouse, batch, run, config.policy.segments)
+    for name, kind in KINDS.items():
+        batch = [one for one in staged if one.file.source.kind == name]
+        if batch and kind.fields:
+            store_rows(warehouse, batch, run, config.policy.segments)
     for source in config.source:
         batch = [one for one in staged if one.file.source == source]
         if batch and source.kind == "table":

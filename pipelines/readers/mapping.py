@@ -1,6 +1,7 @@
 """Which of a file's columns, or what expression, each output comes from."""
 
 import re
+from collections.abc import Collection
 
 from vintagelab.pipelines.errors import DataError
 from vintagelab.pipelines.kinds import Field, Kind
@@ -18,7 +19,7 @@ from vintagelab.pipelines.readers.rows import Rows, Value
 
 def expected_keys(kind: Kind, *settings: ReadOptions) -> frozenset[str]:
     """The names that the header is likely to hold."""
-    names = [field.name for field in kind.fields]
+    names = [name for field in kind.fields for name in (field.name, *field.aliases)]
     for options in settings:
         names += options.attributes or []
         for name, origin in options.columns.items():
@@ -52,9 +53,12 @@ class Mapping:
         self._origins = self._preset | self._own
         self._used: set[str] = set()
 
-    def fields(self) -> dict[str, Value]:
+    def provides(self, name: str) -> bool:
+        return name in self._origins or self._has(name)
+
+    def fields(self, without: Collection[str] = ()) -> dict[str, Value]:
         """The canonical fields that the file provides, not yet converted."""
-        fields = self._kind.fields
+        fields = [field for field in self._kind.fields if field.name not in without]
         found = {
             field.name: self._value(field.name, field)
             for field in fields
@@ -63,15 +67,27 @@ class Mapping:
         for field in fields:
             if field.name not in self._origins and self._is_own_column(field):
                 found[field.name] = self._find(field.name, field.name)
+            elif alias := self._alias(field):
+                found[field.name] = self._find(alias)
             elif field.required and field.name not in found:
                 raise self._missing(field.name, field.name)
         one_of = self._kind.one_of
-        if one_of and not found.keys() & set(one_of):
+        if one_of and not {*found, *without} & set(one_of):
             raise self._missing(one_of[0], one_of[0], " or ".join(map(repr, one_of)))
         return found
 
     def attributes(self) -> dict[str, Value]:
         """The other columns, by their normalised names. Call it after `fields`."""
+        found: dict[str, Value] = {}
+        for name, value in self.others().items():
+            label = base = attribute_name(name)
+            for copy in range(2, len(found) + 2):
+                label = f"{base}_{copy}" if label in found else label
+            found[label] = value
+        return found
+
+    def others(self) -> dict[str, Value]:
+        """The other columns, as they are spelt. Call it after `fields`."""
         canonical = {field.name for field in self._kind.fields}
         names = self._rows.options.attributes
         if names is None and self._preset:
@@ -82,14 +98,10 @@ class Mapping:
             names = [column.name for column in columns if column.sql not in self._used]
         mapped = {key(name): name for name in self._origins if name not in canonical}
         own = [name for name in self._own if name not in canonical]
-        found: dict[str, Value] = {}
-        for name in dict.fromkeys(mapped.get(key(name), name) for name in names + own):
-            label = base = attribute_name(name)
-            for copy in range(2, len(found) + 2):
-                label = f"{base}_{copy}" if label in found else label
-            is_mapped = key(name) in mapped
-            found[label] = self._value(name) if is_mapped else self._find(name)
-        return found
+        return {
+            name: self._value(name) if key(name) in mapped else self._find(name)
+            for name in dict.fromkeys(mapped.get(key(n), n) for n in names + own)
+        }
 
     def table(self) -> dict[str, Value]:
         """Every column as the file spells it, and the mapped ones."""
@@ -99,6 +111,11 @@ class Mapping:
             if name in map(str.lower, columns):
                 raise DataError(f"the column name {name!r} is reserved. Rename it.")
         return columns | {name: self._value(name) for name in self._origins}
+
+    def _alias(self, field: Field) -> str | None:
+        """Of several, such as a year and a month, none is the whole field."""
+        found = [alias for alias in field.aliases if self._has(alias)]
+        return found[0] if len(found) == 1 and field.name not in self._origins else None
 
     def _is_own_column(self, field: Field) -> bool:
         """Whether a column with the field's name is the field."""

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 
 import duckdb
@@ -17,6 +18,7 @@ from vintagelab.pipelines.readers.options import ReadOptions
 from vintagelab.pipelines.readers.presets import preset_options
 from vintagelab.pipelines.readers.rows import Check, Rows, Value
 from vintagelab.pipelines.readers.staging import staged
+from vintagelab.pipelines.readers.wide import CELL, HEADING, is_wide, stack
 
 _DAMAGE = (duckdb.Error, duckdb.IOException, duckdb.InvalidInputException)
 
@@ -45,7 +47,8 @@ def read_file(
 
     Its columns are `_line`, the kind's fields, `attributes` and `_problem`, which is
     NULL on a good row. A kind with no fields has the file's own columns between
-    `_line` and `_problem`. Call this outside a transaction.
+    `_line` and `_problem`. Where a kind may be wide, a row is a cell with a value, and
+    `_cell` tells those of one line apart. Call this outside a transaction.
     """
     preset = preset_options(options.preset) if options.preset else ReadOptions()
     skip_lines = [start for start in options.skip_lines + preset.skip_lines if start]
@@ -69,10 +72,10 @@ def read_file(
 
 
 def _read_fields(rows: Rows, kind: Kind, mapping: Mapping, into: str) -> Reading:
-    provided = mapping.fields()
-    attributes = {
-        name: as_text(rows, value) for name, value in mapping.attributes().items()
-    }
+    is_stacked = is_wide(kind, mapping)
+    provided = stack(rows, kind, mapping) if is_stacked else mapping.fields()
+    others = mapping.attributes() if kind.has_attributes else {}
+    attributes = {name: as_text(rows, value) for name, value in others.items()}
     fields = {}
     for field in kind.fields:
         if field.name in provided:
@@ -95,9 +98,23 @@ def _read_fields(rows: Rows, kind: Kind, mapping: Mapping, into: str) -> Reading
     packed = ", ".join(f"{literal(name)}: {v.sql}" for name, v in attributes.items())
     columns = {name: value.sql for name, value in fields.items()}
     columns["attributes"] = f"{{{packed}}}" if packed else "cast(null as varchar)"
+    if kind.wide:
+        columns["_cell"] = CELL if is_stacked else "0"
     count = _create(rows, into, columns, checks)
+    if kind.wide:
+        blanks = _drop_blanks(rows, into, kind.wide.cell)
+        count -= blanks
+        rows.skipped_lines += 0 if is_stacked else blanks
     names = tuple(name for name in fields if name in provided)
     return Reading(count, rows.skipped_lines, names, (*attributes,), (*rows.notes,))
+
+
+def _drop_blanks(rows: Rows, table: str, field: str) -> int:
+    """A blank is no observation, so it neither restates nor contradicts one."""
+    blank = f"{identifier(field)} is null and _problem is null"
+    delete = f"delete from {identifier(table)} where {blank}"
+    [(count,)] = rows.connection.execute(delete).fetchall()
+    return int(count)
 
 
 def _read_table(rows: Rows, mapping: Mapping, into: str) -> Reading:
@@ -131,6 +148,9 @@ def _field_checks(raw: Value, value: Value, field: Field) -> Iterator[Check]:
         yield value.check(f"{sql} > {field.maximum}", cause)
     if field.type == "date":
         first, last = limits.EARLIEST_DATE, limits.latest_date()
+        first = first.replace(year=field.earliest_year or first.year)
+        if field.years_ahead:
+            last = last.replace(year=date.today().year + field.years_ahead)
         yield value.check(
             f"{sql} not between date '{first}' and date '{last}'",
             f"it is not between {first.year} and {last.year}; correct the year, or "
@@ -147,7 +167,8 @@ def _field_checks(raw: Value, value: Value, field: Field) -> Iterator[Check]:
 def _create(rows: Rows, into: str, columns: dict[str, str], checks: list[Check]) -> int:
     def problem(column: str, shown: str, cause: str) -> str:
         value = f"cast({shown} as varchar)"
-        return f"{{'column': {literal(column)}, 'value': {value}, 'cause': {cause}}}"
+        name = HEADING if column == HEADING else literal(column)
+        return f"{{'column': {name}, 'value': {value}, 'cause': {cause}}}"
 
     first = rows.columns[0]
     branches = [

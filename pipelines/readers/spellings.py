@@ -62,6 +62,8 @@ def readings(text: str, name: str) -> dict[str, date]:
     """
     if re.fullmatch(r"\d{5}([.,]\d+)?", text):
         return _five_digits(text[:5], name)
+    if name == "period" and re.fullmatch(r"[12]\d{3}", text):
+        return {"": date(int(text), 1, 1)}
     if run := re.fullmatch(r"(\d{6,8})(\.0)?", text):
         splits = {
             order: [run[1][start:end] for start, end in pairwise(cuts)]

@@ -11,9 +11,6 @@ where
         where
             duplicates.load_id = staged.load_id
             and duplicates.line = staged.line
-            and (
-                duplicates.is_conflict
-                or duplicates.load_id <> duplicates.first_load_id
-                or duplicates.line <> duplicates.first_line
-            )
+            and duplicates.cell = staged.cell
+            and (duplicates.is_conflict or not duplicates.is_first)
     )

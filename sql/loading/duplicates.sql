@@ -1,23 +1,22 @@
--- Rows of `staged` that repeat an earlier row's loan and date in one delivery.
--- Grain: row that shares its key with another.
+-- Rows of `staged` that repeat another row's key in one delivery.
+-- Grain: row whose key has the same hash as another's.
 with repeated as (
     select
         arrival,
-        stated_lender,
-        loan_id,
-        key_date
+        key_hash
     from staged
     where problem is null
-    group by arrival, stated_lender, loan_id, key_date
+    group by arrival, key_hash
     having count(*) > 1
 )
 
 select
     staged.load_id,
     staged.line,
-    staged.loan_id,
-    staged.key_date,
+    staged.cell,
+    staged.row_key,
     staged.contents,
+    row_number() over twins = 1 as is_first,
     first_value(staged.load_id) over twins as first_load_id,
     first_value(staged.line) over twins as first_line,
     first_value(staged.contents) over twins as first_contents,
@@ -25,15 +24,10 @@ select
         as is_conflict
 from staged
 inner join repeated
-    on
-        staged.arrival = repeated.arrival
-        and staged.stated_lender = repeated.stated_lender
-        and staged.loan_id = repeated.loan_id
-        and staged.key_date is not distinct from repeated.key_date
+    on staged.arrival = repeated.arrival and staged.key_hash = repeated.key_hash
 where staged.problem is null
 window twins as (
-    partition by
-        staged.arrival, staged.stated_lender, staged.loan_id, staged.key_date
-    order by staged.load_id, staged.line
+    partition by staged.arrival, staged.row_key
+    order by staged.load_id, staged.line, staged.cell
     rows between unbounded preceding and unbounded following
 )

@@ -200,9 +200,10 @@ create table meta.models (
     run_id integer,
     -- Whether its input or config may have changed since that run.
     is_stale boolean not null,
-    -- How the last try ended: `ok`, `failed` or `skipped`.
+    -- How the last try ended: `ok`, `failed`, `skipped`, or `no_input` for a
+    -- model that the config does not list and whose input is empty.
     status varchar not null,
-    -- Why it failed or was skipped.
+    -- Why it failed or was skipped, or which segments had too little data.
     message varchar
 );
 
@@ -283,4 +284,18 @@ create table core.loaded_outcomes (
     lost_principal decimal(18, 4),
     -- What a sale of the debt or its collateral brought in.
     sale_proceeds decimal(18, 4)
+);
+
+-- Every version of every macroeconomic observation that was loaded.
+create table core.loaded_macro (
+    -- The load that read the row.
+    load_id integer not null,
+    -- The row's line in the file.
+    line bigint not null,
+    -- The observation's date, as the file gives it.
+    period date not null,
+    -- The series, spelt as in its file.
+    series varchar not null,
+    -- The observation, in the file's units.
+    value double not null
 );

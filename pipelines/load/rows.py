@@ -11,18 +11,8 @@ from vintagelab.pipelines.load.stage import Staged, bad_row_error
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.quoting import identifier, literal
 
-# Which file of sql/loading fills which table.
-_TARGETS = {
-    "loans": {"loans": "core.loaded_loans"},
-    "outcomes": {"loans": "core.loaded_loans", "outcomes": "core.loaded_outcomes"},
-    "snapshots": {
-        "tape_loans": "core.loaded_loans",
-        "snapshots": "core.loaded_snapshots",
-    },
-}
 
-
-def store_loan_rows(
+def store_rows(
     warehouse: Warehouse, batch: Sequence[Staged], run: Run, segments: list[str]
 ) -> None:
     kind = batch[0].file.source.kind
@@ -33,8 +23,8 @@ def store_loan_rows(
     )
     _refuse_conflicts(warehouse, batch)
     warehouse.execute(f"create or replace temp view accepted as {_sql('accepted')}")
-    for name, table in _TARGETS[kind].items():
-        warehouse.execute(f"insert into {table} by name {_sql(name)}")
+    for table, rows in _destinations(kind).items():
+        warehouse.execute(f"insert into {table} by name {rows}")
     warehouse.execute("""
         update meta.loads set rows_loaded = counted.rows
         from (select load_id, count(*) as rows from accepted group by all) as counted
@@ -42,7 +32,7 @@ def store_loan_rows(
         update meta.loads set rows_duplicate = counted.rows
         from (
             select load_id, count(*) as rows from duplicates
-            where not is_conflict and (load_id, line) <> (first_load_id, first_line)
+            where not is_conflict and not is_first
             group by all
         ) as counted
         where loads.load_id = counted.load_id""")
@@ -54,18 +44,28 @@ def store_loan_rows(
             where loads.load_id = spans.load_id""")
 
 
+def _destinations(kind: str) -> dict[str, str]:
+    """Each table that the kind fills, with the query for its rows."""
+    if loading := KINDS[kind].loading:
+        return {table: _sql(name) for name, table in loading}
+    fields = ", ".join(identifier(field.name) for field in KINDS[kind].fields)
+    return {f"core.loaded_{kind}": f"select load_id, line, {fields} from accepted"}
+
+
 def _sql(name: str) -> str:
     return (sql.FOLDER / "loading" / f"{name}.sql").read_text(encoding="utf-8")
 
 
 def _aligned(staged: Staged, run: Run, segments: list[str]) -> str:
     """A file's rows under the names that `sql/loading` reads."""
-    kind = staged.file.source.kind
-    fields = [field.name for field in KINDS[kind].fields]
+    kind = KINDS[staged.file.source.kind]
+    fields = [field.name for field in kind.fields]
     held = {n: f"attributes.{identifier(n)}" for n in sorted(staged.reading.attributes)}
     pairs = ", ".join(f"{literal(name)}: {value}" for name, value in held.items())
     attributes = f"map {{{pairs}}}::map(varchar, varchar)"
-    contents = ", ".join(f"'{name}': {name}" for name in fields)
+    contents = ", ".join(f"'{name}': {identifier(name)}" for name in fields)
+    key = ", ".join(f"'{name}': {identifier(name)}" for name in kind.key)
+    lender = "coalesce(lender, '')" if "lender" in fields else "''"
     segment_values = ", ".join(held.get(name, "null") for name in segments) or "null"
     return f"""
         select
@@ -73,9 +73,11 @@ def _aligned(staged: Staged, run: Run, segments: list[str]) -> str:
             {staged.file.arrival or run.run_id} as arrival,
             _line as line,
             _problem as problem,
-            coalesce(lender, '') as stated_lender,
-            {"as_of" if kind == "snapshots" else "null::date"} as key_date,
-            {", ".join(fields)},
+            {"_cell" if kind.wide else 0} as cell,
+            {lender} as stated_lender,
+            {{{key}}} as row_key,
+            hash({", ".join(map(identifier, kind.key))}) as key_hash,
+            {", ".join(map(identifier, fields))},
             {attributes} as attributes,
             hash({segment_values}) as segments_hash,
             {{{contents}, 'attributes': {attributes}}} as contents
@@ -96,28 +98,31 @@ def _refuse_conflicts(warehouse: Warehouse, batch: Sequence[Staged]) -> None:
             list_contains({literal(strict)}::int[], load_id)
             or list_contains({literal(strict)}::int[], first_load_id)
         )
-        order by load_id, line limit 1""")
+        order by load_id, line, cell limit 1""")
     for row in first:
         file, other = files[row["load_id"]], files[row["first_load_id"]]
         conflict = _conflict(row, other.label if other is not file else None)
         raise bad_row_error(file.source.name, file.label, conflict, row["bad_rows"])
-    warehouse.execute("""
+    key = KINDS[batch[0].file.source.kind].key
+    column = "loan_id" if "loan_id" in key else key[0]
+    same = " and ".join(name for name in key if name != "lender") or "lender"
+    warehouse.execute(f"""
         insert into meta.rejected_rows by name
         select
-            load_id, source, file, line, 'loan_id' as column_name, loan_id as value,
-            'another row gives different values for this loan'
-                || if(key_date is null, '', ' and date') as cause
+            load_id, source, file, line, {literal(column)} as column_name,
+            row_key.{identifier(column)} as value,
+            {literal(f"another row gives different values for this {same}")} as cause
         from duplicates join meta.loads using (load_id)
         where is_conflict""")
 
 
 def _conflict(row: dict[str, Any], other_file: str | None) -> dict[str, object]:
     mine, theirs = (_flat(row[key]) for key in ("contents", "first_contents"))
-    column = next((c for c in mine | theirs if mine.get(c) != theirs.get(c)), "lender")
-    date = f" on {row['key_date']}" if row["key_date"] else ""
-    other = "nothing" if theirs.get(column) is None else f'"{theirs[column]}"'
+    column = next((c for c in mine | theirs if mine.get(c) != theirs.get(c)), None)
+    theirs_has = theirs.get(column or "")
+    other = "nothing" if theirs_has is None else f'"{theirs_has}"'
     cause = (
-        f"conflicting duplicate of loan {row['loan_id']}{date}: line "
+        f"conflicting duplicate of {_subject(row['row_key'])}: line "
         f"{row['first_line']}{f' of {other_file}' if other_file else ''} has {other}. "
         "Remove the wrong row"
     )
@@ -126,9 +131,19 @@ def _conflict(row: dict[str, Any], other_file: str | None) -> dict[str, object]:
     return {
         "line": row["line"],
         "column_name": column,
-        "value": mine.get(column),
+        "value": mine.get(column or ""),
         "cause": cause,
     }
+
+
+def _subject(key: dict[str, object]) -> str:
+    """What a row speaks of, such as `loan A on 2024-01-31`."""
+    words = {"loan_id": "loan", "as_of": "on"}
+    return " ".join(
+        f"{words.get(name, name)} {value}"
+        for name, value in key.items()
+        if value is not None
+    )
 
 
 def _flat(contents: str) -> dict[str, object]:
