@@ -32,13 +32,41 @@ merged as (
         arg_min(predicted_pd, place) as predicted_pd,
         arg_min(seen_on, place) as seen_on,
         arg_min(seen_principal, place) as seen_principal,
-        map_concat(
-            arg_min(attributes, place) filter (where kind = 'snapshots'),
-            arg_min(attributes, place) filter (where kind <> 'snapshots')
-        ) as attributes,
+        arg_min(attributes, place) filter (where kind = 'snapshots')
+            as tape_attributes,
+        arg_min(attributes, place) filter (where kind <> 'snapshots')
+            as file_attributes,
         not bool_and(is_replaced) as is_current
     from ranked
     group by loan_key, lender, loan_id
+),
+
+-- A loan's other files add the attributes that its first one lacks.
+outranked as (
+    select
+        loan_key,
+        place,
+        unnest(map_keys(attributes)) as attribute,
+        unnest(map_values(attributes)) as value
+    from ranked
+    where kind <> 'snapshots' and not is_replaced and place > 1
+),
+
+chosen as (
+    select
+        loan_key,
+        attribute,
+        arg_min(value, place) as value
+    from outranked
+    group by loan_key, attribute
+),
+
+added as (
+    select
+        loan_key,
+        map_from_entries(list(row(attribute, value))) as attributes
+    from chosen
+    group by loan_key
 )
 
 select
@@ -60,7 +88,8 @@ select
     merged.term_months,
     merged.interest_rate,
     merged.predicted_pd,
-    merged.attributes,
+    map_concat(merged.tape_attributes, added.attributes, merged.file_attributes)
+        as attributes,
     -- False if only replaced versions of files name the loan.
     merged.is_current,
     -- Whether its granting date or original principal is from its first row.
@@ -70,4 +99,5 @@ select
         and merged.seen_principal is not null
     ) as is_inferred
 from merged
+left join added on merged.loan_key = added.loan_key
 cross join meta.policy as policy

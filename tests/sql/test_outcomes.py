@@ -65,3 +65,15 @@ def test_the_marts_and_checks_say_what_was_assumed(rebuilt):
     assert rebuilt.value("select bool_and(is_reconstructed) from marts.risk_profile")
     assert rebuilt.cases("reconstructed_loans") == 5
     assert rebuilt.cases("assumed_extract_dates") == 1
+
+
+def test_loan_files_add_attributes_and_the_latest_wins_a_shared_one(book):
+    head, grant = "loan_id,originated_on,original_principal", "1,2024-01-05,100"
+    outcome = f"{head},status,last_paid_on,grade\n{grant},repaid,2024-03-05,A"
+    book.source("outcomes", "outcomes", outcome)
+    book.source("branches", "loans", f"{head},region,score\n{grant},north,500").build()
+    book.source("scores", "loans", f"{head},score\n{grant},620")
+    book.policy(segments=["grade", "region", "score"]).build()
+
+    segments = book.rows("select segment_by, segment from marts.segments")
+    assert dict(segments) == {"grade": "A", "region": "north", "score": "620"}

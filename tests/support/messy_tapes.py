@@ -73,7 +73,7 @@ def _grant(rng, lender, number, month):
     return {
         "lender": lender,
         # 7 and 007 are different loans.
-        "loan_id": str(number // 2).zfill(3 if number % 2 else 1),
+        "loan_id": "00" * (number % 2) + str(number // 2),
         "originated_on": _day(rng, month),
         "original_principal": Decimal(rng.randint(50_000, 2_000_000)) / 100,
         "product": rng.choice(["car", "cash", "l'été"]),
