@@ -1,6 +1,6 @@
 """The refresh: load what is new, build the marts, fit the models, write the report."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,8 +9,10 @@ from typing import Literal
 from vintagelab.pipelines.config import Config, read_config
 from vintagelab.pipelines.errors import ConfigError, FitError
 from vintagelab.pipelines.lineage import last_run_id
+from vintagelab.pipelines.load.extracts import with_extracts
 from vintagelab.pipelines.plan import Plan, make_plan
 from vintagelab.pipelines.progress import Progress, silent
+from vintagelab.pipelines.questions import refuse_open_questions
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.errors import NotBuilt
 
@@ -32,21 +34,25 @@ class Refreshed:
 def refresh(
     config: str | Path = "vintagelab.toml",
     *,
+    frames: Mapping[str, object] | None = None,
     only: Literal["marts"] | None = None,
     progress: Progress = silent,
 ) -> Refreshed:
     """Bring the warehouse and the report up to date with the config and its files.
+
+    `frames` gives a Polars, pandas or Arrow frame for a source that has no path.
 
     A `ConfigError`, `DataError` or `WarehouseError` leaves the warehouse as it was.
     A `FitError` is raised last, after the other models and the report are done.
     """
     if only not in (None, "marts"):
         raise ConfigError(f'only must be "marts", not "{only}".')
-    settings = read_config(config)
-    plan = _plan(settings)
+    refuse_open_questions(Path(config))
     done = Refreshed()
-    if plan.marts_are_stale or (plan.models_are_stale and not only):
-        done = _update(settings, plan, only is None, progress)
+    with with_extracts(read_config(config), frames or {}) as settings:
+        plan = _plan(settings)
+        if plan.marts_are_stale or (plan.models_are_stale and not only):
+            done = _update(settings, plan, only is None, progress)
     if only:
         return done
 

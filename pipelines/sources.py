@@ -1,25 +1,65 @@
 """A `[[source]]` of the config."""
 
+from dataclasses import dataclass
 from datetime import date
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PrivateAttr,
+    field_validator,
+    model_validator,
+)
 
 from vintagelab.pipelines.errors import one_of
 from vintagelab.pipelines.kinds import KINDS
+from vintagelab.pipelines.readers.databases import checked_url
 from vintagelab.pipelines.readers.options import ReadOptions
 from vintagelab.pipelines.readers.presets import preset_kind, preset_names
 
 Name = Annotated[str, Field(min_length=1)]
 
 
+@dataclass(frozen=True)
+class Extract:
+    """The rows of a frame or a database table, in a file that lasts one refresh."""
+
+    path: Path
+    content_hash: str
+    notes: tuple[str, ...]
+
+
 class Source(ReadOptions):
+    """Its rows are in files, in a database table or, with neither, in a frame."""
+
     name: Name
     kind: str
-    path: Annotated[list[Name], Field(min_length=1)]
+    path: list[Name] = Field(default=[], min_length=1)
+    url: Annotated[str | None, BeforeValidator(checked_url)] = None
+    table: Name | None = None
+    password_env: Name | None = None
     on_error: Literal["stop", "quarantine"] = "stop"
     extract_date: date | None = None
     restates: Literal["rows", "months"] = "rows"
+    _extract: Extract | None = PrivateAttr(None)
+
+    @property
+    def origin(self) -> str:
+        """Where the rows come from, in words that are safe to store."""
+        if self.table:
+            return f"table {self.table}"
+        return ", ".join(self.path) or f"frame {self.name}"
+
+    @property
+    def extract(self) -> Extract | None:
+        return self._extract
+
+    def with_extract(self, extract: Extract) -> Self:
+        source = self.model_copy()
+        source._extract = extract
+        return source
 
     @model_validator(mode="before")
     @classmethod
@@ -40,6 +80,18 @@ class Source(ReadOptions):
     @classmethod
     def _known_kind(cls, kind: str) -> str:
         return one_of("kind", kind, KINDS)
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        if any("://" in path for path in self.path):
+            raise ValueError("path is for files; give a database as url and table")
+        if self.path and self.url:
+            raise ValueError("give path or url, not both")
+        if self.url and not self.table:
+            raise ValueError('url needs table, as in table = "risk.loans"')
+        if not self.url and (self.table or self.password_env):
+            raise ValueError("table and password_env are only for a source with a url")
+        return self
 
     @model_validator(mode="after")
     def _kind_has_an_extract_date(self) -> Self:

@@ -13,6 +13,8 @@ from vintagelab.warehouse import Warehouse
 
 Load = dict[str, Any]
 
+# Where rows are kept says nothing of how they are read.
+_PLACE = {"path", "url", "table", "password_env"}
 _LATEST_LOADS = """
     select * from meta.loads
     qualify load_id = max(load_id) over (partition by source, file)
@@ -22,7 +24,8 @@ _LATEST_LOADS = """
 @dataclass(frozen=True)
 class SourceFile:
     source: Source
-    path: Path
+    path: Path | None
+    """None for a frame or a database table that must be read and is not to hand."""
     label: str
     stamp: str
     file_hash: str
@@ -48,7 +51,9 @@ def files_to_load(warehouse: Warehouse | None, config: Config) -> list[SourceFil
 def _new_files(
     source: Source, config: Config, loads: dict[str, Load]
 ) -> list[SourceFile]:
-    settings = digest(source.model_dump(exclude={"path"}, exclude_defaults=True))
+    settings = digest(source.model_dump(exclude=_PLACE, exclude_defaults=True))
+    if not source.path:
+        return _new_extract(source, settings, loads.get(source.origin))
     files = [
         _describe(source, label, path, settings, loads.get(label))
         for label, path in _matching(source, config).items()
@@ -70,6 +75,18 @@ def _new_files(
         if read.get(file.label) != file.file_hash
         and (file.label in loads or file.file_hash not in read.values())
     ]
+
+
+def _new_extract(source: Source, settings: str, load: Load | None) -> list[SourceFile]:
+    """With no extract to hand, what was loaded last is taken to stand."""
+    extract = source.extract
+    path, content = (extract.path, extract.content_hash) if extract else (None, "")
+    arrival = None
+    if load and content in ("", load["file_hash"]):
+        if load["settings_hash"] == settings:
+            return []
+        arrival = load["arrival"]
+    return [SourceFile(source, path, source.origin, "", content, settings, arrival)]
 
 
 def _describe(

@@ -1,9 +1,10 @@
 """Read new files into temporary tables, before anything stored is touched."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NoReturn
 
-from vintagelab.pipelines.errors import DataError
+from vintagelab.pipelines.errors import ConfigError, DataError
 from vintagelab.pipelines.kinds import KINDS
 from vintagelab.pipelines.load.plan import SourceFile
 from vintagelab.pipelines.readers.reader import Reading, read_file
@@ -32,12 +33,14 @@ def stage(
         announce(f"{file.label} ({load_id - last_id} of {len(files)})")
         reading = read_file(
             warehouse.connection,
-            file.path,
+            file.path or _refuse_absent_frame(file),
             label=file.label,
             kind=KINDS[file.source.kind],
             options=file.source,
             into=_table(load_id),
         )
+        if extract := file.source.extract:
+            reading = replace(reading, notes=(*extract.notes, *reading.notes))
         staged.append(Staged(file, load_id, reading))
         if file.source.on_error == "stop":
             _stop_at_bad_row(warehouse, staged[-1])
@@ -68,6 +71,14 @@ def problems(staged: Staged) -> str:
             _problem.cause
         from {staged.table}
         where _problem is not null"""
+
+
+def _refuse_absent_frame(file: SourceFile) -> NoReturn:
+    name = file.source.name
+    raise ConfigError(
+        f'Source "{name}" is new or changed, and "path" is missing. Give it a path, or '
+        f'a url and a table, or call refresh(config, frames={{"{name}": frame}}).'
+    )
 
 
 def _stop_at_bad_row(warehouse: Warehouse, staged: Staged) -> None:

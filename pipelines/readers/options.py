@@ -9,7 +9,8 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator, model_valida
 class Section(BaseModel):
     """A table of the config file. An unknown key is an error."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True)
+    # A refused value may be a password, which a traceback must not show.
+    model_config = ConfigDict(extra="forbid", frozen=True, hide_input_in_errors=True)
 
 
 class Column(Section):

@@ -1,0 +1,80 @@
+"""A PostgreSQL server of the tests' own, on loopback, in a temporary folder.
+
+A test module takes it with `from support.postgres import postgres  # noqa: F401`.
+"""
+
+import os
+import pwd
+import secrets
+import shutil
+import socket
+import subprocess
+from dataclasses import dataclass, field
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pytest
+
+
+@dataclass(frozen=True)
+class Postgres:
+    """`url` has no password. `password` has characters that a URL would escape."""
+
+    url: str
+    password: str = field(repr=False)
+
+    def execute(self, sql):
+        """Run statements, and return the rows of the first if it has any."""
+        import psycopg
+
+        with psycopg.connect(self.url, password=self.password) as connection:
+            cursor = connection.execute(sql)
+            return cursor.fetchall() if cursor.description else None
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    pytest.importorskip("psycopg", reason="the postgres extra is not installed")
+    programs = _programs()
+    password = f"{secrets.token_hex(8)}@/%+ x"
+    # PostgreSQL refuses to run as root, and nobody else may enter root's tmp_path.
+    account = {}
+    if os.geteuid() == 0:
+        nobody = pwd.getpwnam("nobody")
+        account = {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
+    with TemporaryDirectory(prefix="postgres-") as folder:
+        Path(folder, "password").write_text(password)
+        if account:
+            for path in (folder, Path(folder, "password")):
+                os.chown(path, account["user"], account["group"])
+
+        def run(program, *arguments):
+            command = [programs / program, "-D", "data", *arguments]
+            subprocess.run(command, cwd=folder, check=True, timeout=120, **account)
+
+        run(
+            "initdb",
+            *("--username=analyst", "--pwfile=password", "--auth=scram-sha-256"),
+            *("--encoding=UTF8", "--no-locale", "--no-sync"),
+        )
+        port = _free_port()
+        options = f"-h 127.0.0.1 -p {port} -k '' -F"
+        run("pg_ctl", "start", "--wait", "--log=log", "-o", options)
+        try:
+            yield Postgres(f"postgres://analyst@127.0.0.1:{port}/postgres", password)
+        finally:
+            run("pg_ctl", "stop", "--wait", "--mode=immediate")
+
+
+def _programs():
+    """Debian keeps the server's programs off the PATH."""
+    found = [shutil.which("initdb"), *Path("/usr/lib/postgresql").glob("*/bin/initdb")]
+    for initdb in filter(None, found):
+        return Path(initdb).resolve().parent
+    pytest.skip("the PostgreSQL server (initdb, pg_ctl) is not installed")
+
+
+def _free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
