@@ -65,10 +65,10 @@ def about_fit(system: System, tests: Sequence[Outcome], rule: str) -> Iterator[s
             f"The VAR is not stable: its largest root is {root:.3f}, so shocks never "
             "die out. Do not rely on its responses."
         )
-    if rule == "aic":
+    if rule == "hq":
         yield (
-            "No lag order leaves residuals that pass the portmanteau test. The one "
-            f"with the lowest AIC, {system.lags}, was taken, and the bands may mislead."
+            "No lag order leaves residuals that pass the portmanteau test. Hannan and "
+            f"Quinn's criterion chose {system.lags}, and the bands may mislead."
         )
     elif "portmanteau_adjusted" in failed:
         yield (

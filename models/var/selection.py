@@ -72,7 +72,8 @@ def choose(candidates: Sequence[Candidate]) -> tuple[int, str]:
     for candidate in candidates:
         if candidate.p_value >= SIGNIFICANCE:
             return candidate.lags, "portmanteau"
-    return min(candidates, key=lambda candidate: candidate.aic).lags, "aic"
+    # In a short sample AIC runs to the highest order, and BIC seldom leaves the first.
+    return min(candidates, key=lambda candidate: candidate.hq).lags, "hq"
 
 
 def _candidate(data: Floats, lags: int, macro: int, top: int) -> Candidate:

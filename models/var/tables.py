@@ -158,7 +158,7 @@ INFO = Table(
         "lags": (pl.Int64, "How many past periods enter each equation."),
         "lags_chosen_by": (
             pl.String,
-            "given; portmanteau for the lowest order that passes; aic if none does.",
+            "given; portmanteau for the lowest order that passes; hq if none does.",
         ),
         "log_likelihood": (pl.Float64, "Gaussian, given the starting values."),
         "largest_root": (pl.Float64, "Largest modulus of the companion's eigenvalues."),

@@ -132,7 +132,7 @@ def test_the_lowest_order_that_passes_is_taken(lag):
 def test_it_says_when_no_order_passes():
     fit = quick_fit(economy(400, lag=12), lags=None, max_lags=4)
     assert fit.selection["p_value"].max() < 0.05
-    assert fit.info["lags"].item() == fit.selection.sort("aic")["lags"][0]
+    assert fit.info["lags"].item() == fit.selection.sort("hq")["lags"][0]
     assert "No lag order" in warnings(fit)
     assert "fail the portmanteau test" in warnings(quick_fit(economy(400, lag=12)))
 

@@ -1,0 +1,98 @@
+"""Charts of a VAR."""
+
+from collections.abc import Iterator, Sequence
+
+from vintagelab.pipelines.report import charts
+from vintagelab.pipelines.report.parts import Chart, Row, Spec
+from vintagelab.pipelines.report.var_fits import VarFit
+
+_SHOCK_COLOURS = (
+    *(charts.BLUE, charts.VERMILION, charts.GREEN, charts.ORANGE, charts.PURPLE),
+    *(charts.SKY, "#f0e442", "#332288", "#882255", "#999933"),
+)
+_OWN_COLOUR = "#b8c2cc"
+
+
+def responses(fit: VarFit, response: str) -> Iterator[Chart]:
+    """One for each macro shock, all on one scale."""
+    paths = {shock: fit.path(shock, response) for shock in fit.macro or [response]}
+    fields = ("estimate", "lower", "upper")
+    values = [0, *(row[f] for path in paths.values() for row in path for f in fields)]
+    is_rate = response in fit.rates
+
+    def y(field: str) -> Spec:
+        scale = {"domain": [min(values), max(values)], "nice": True}
+        return charts.value_axis(field, rate=is_rate) | {"scale": scale}
+
+    after = f"{fit.calendar.unit.capitalize()}s after the shock"
+    x = charts.age_axis(fit.calendar, [0, fit.info["horizon"]], "horizon")
+    tip = charts.rate_tip if is_rate else charts.number_tip
+    tips = [charts.whole_tip("horizon", after), tip("estimate", "Response")]
+    tips += [tip("lower", "Band from"), tip("upper", "Band to")]
+    zero = charts.line({"datum": 0, "type": "quantitative"}, charts.GREY)
+    zero["mark"] |= {"strokeWidth": 1}
+    for shock, path in paths.items():
+        colour = _colours(fit, response)[shock]
+        layers = [
+            charts.band(y("lower"), "upper", colour),
+            zero,
+            charts.line(y("estimate"), colour, dots=len(path) <= 3),
+            charts.crosshair(tips),
+        ]
+        size = fit.difference(shock, fit.path(shock, shock)[0]["estimate"])
+        yield Chart(
+            f"{response} after a rise in {shock}",
+            f"The rise is {size}, as prepared. Shaded: the {fit.band}.",
+            {"height": 150, "encoding": {"x": x | {"title": after}}, "layer": layers},
+            [{name: row[name] for name in ("horizon", *fields)} for row in path],
+            half_width=True,
+        )
+
+
+def history(fit: VarFit, response: str, rows: Sequence[Row]) -> Chart:
+    """A row has a shock's `contribution` and their `total`, `since` to `until`."""
+    colours = _colours(fit, response)
+    is_rate = response in fit.rates
+    tip = charts.rate_tip if is_rate else charts.number_tip
+    x = charts.time_axis(fit.calendar, [row["since"] for row in rows], "since")
+    stack = {"stack": "contribution", "groupby": ["since"], "as": ["bottom", "top"]}
+    bars = {
+        "transform": [stack | {"sort": [{"field": "ordering"}]}],
+        "mark": {"type": "rect", "opacity": 0.85},
+        "encoding": {
+            "x2": {"field": "until"},
+            "y": charts.value_axis("bottom", rate=is_rate),
+            "y2": {"field": "top"},
+            "color": {
+                "field": "shock",
+                "title": "Shocks to",
+                "scale": {"domain": list(colours), "range": list(colours.values())},
+                "legend": {"columns": 4},
+            },
+            "tooltip": [
+                charts.time_tip(fit.calendar, "since", "In"),
+                {"field": "shock", "title": "Shocks to"},
+                tip("contribution", "Contribution"),
+                tip("total", "All shocks"),
+            ],
+        },
+    }
+    total = charts.line(charts.value_axis("total", rate=is_rate), charts.INK)
+    total["mark"] |= {"strokeWidth": 1.2, "interpolate": "step-after"}
+    return Chart(
+        f"What moved {response}",
+        "The line is how far it stood from the path that it would have taken without "
+        "shocks. The bars add up to the line. Grey is its own shocks: what no other "
+        "series here explains.",
+        {"encoding": {"x": x}, "layer": [bars, total]},
+        rows,
+    )
+
+
+def _colours(fit: VarFit, response: str) -> dict[str, str]:
+    return {
+        name: _OWN_COLOUR
+        if name == response
+        else _SHOCK_COLOURS[index % len(_SHOCK_COLOURS)]
+        for index, name in enumerate(fit.names)
+    }

@@ -1,0 +1,56 @@
+"""What a VAR found, in sentences. A link is named only where its band excludes 0."""
+
+from collections.abc import Iterator
+
+from vintagelab.pipelines.report.formats import counted, listed
+from vintagelab.pipelines.report.parts import Row
+from vintagelab.pipelines.report.var_fits import VarFit
+
+
+def var_findings(fit: VarFit) -> Iterator[str]:
+    if not fit.info["is_stable"] or not fit.macro:
+        return
+    later = _later(fit)
+    for response in fit.explained:
+        rows = [fit.path(shock, response)[fit.year] for shock in fit.macro]
+        if links := [_link(fit, row) for row in rows if _is_clear(row)]:
+            yield (
+                f"{later.capitalize()}, {_in_words(fit, response)} was "
+                f"{listed(links, most=len(links))}."
+            )
+        else:
+            yield (
+                f"No macro series ({listed(fit.macro)}) shows a clear link to "
+                f"{_in_words(fit, response)} {later}, by the {fit.band}s."
+            )
+
+
+def _is_clear(response: Row) -> bool:
+    """In a small sample an estimate can lie outside its band, so it too must agree."""
+    values = [response[name] for name in ("estimate", "lower", "upper")]
+    return bool(min(values) > 0 or max(values) < 0)
+
+
+def _later(fit: VarFit) -> str:
+    if not fit.year:
+        return f"in the {fit.calendar.unit} of a typical surprise"
+    return f"{counted(fit.year, fit.calendar.unit)} after a typical surprise"
+
+
+def _link(fit: VarFit, row: Row) -> str:
+    sign = 1 if row["lower"] > 0 else -1
+    size, *ends = (
+        fit.difference(row["response"], sign * row[name])
+        for name in ("estimate", "lower", "upper")
+    )
+    low, high = (end.split()[0] for end in ends[::sign])
+    return (
+        f"{size} {'higher' if sign > 0 else 'lower'} if that was a rise in "
+        f"{row['shock']} ({fit.band} {low} to {high})"
+    )
+
+
+def _in_words(fit: VarFit, series: str) -> str:
+    if series not in fit.rates:
+        return series
+    return f"the {series.rpartition('.')[2]} component of {fit.rates[series]}"
