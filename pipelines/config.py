@@ -59,14 +59,17 @@ class WarehouseFile(Section):
     path: Name = "warehouse.duckdb"
 
 
-class ReportFile(Section):
+class Report(Section):
+    """How the report presents itself. One row."""
+
     path: Name = "report.html"
+    title: Name = Field("Credit risk report", description="The report's title.")
 
 
 class Config(Section):
     source: Annotated[list[Source], Field(min_length=1)]
     warehouse: WarehouseFile = WarehouseFile()
-    report: ReportFile = ReportFile()
+    report: Report = Report()
     policy: Policy = Policy()
     monitoring: Monitoring = Monitoring()
     model: list[Model] | None = None
@@ -82,7 +85,14 @@ class Config(Section):
 
     def build_settings(self) -> dict[str, Any]:
         """The sections that the marts depend on."""
-        return self.model_dump(exclude={"source", "warehouse", "report", "model"})
+        return self.model_dump(
+            exclude={
+                "source": True,
+                "warehouse": True,
+                "model": True,
+                "report": {"path"},
+            }
+        )
 
     @property
     def folder(self) -> Path:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from vintagelab.pipelines.checks import run_checks
-from vintagelab.pipelines.config import Config
+from vintagelab.pipelines.config import Config, Report
 from vintagelab.pipelines.errors import ConfigError, suggest
 from vintagelab.pipelines.fitting.checking import check_inputs
 from vintagelab.pipelines.fitting.results import create_result_tables
@@ -33,6 +33,7 @@ def build_marts(
         progress("Loading", "")
         store(warehouse, config, staged, run)
         write_policy(warehouse, config.policy)
+        write_settings(warehouse, "report", Report, [config.report])
         write_settings(warehouse, "monitoring", Monitoring, [config.monitoring])
         create_result_tables(warehouse)
         build(warehouse, graph, announce=lambda step: progress("Building", step.name))

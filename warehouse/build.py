@@ -25,10 +25,10 @@ def build(
     for step in graph if only is None else only:
         announce(step)
         try:
-            if step.kind in ("macro", "type"):
-                _create_macro(warehouse, step)
-            else:
+            if step.kind in ("table", "view"):
                 meanings[step.name] = _create_relation(warehouse, step, meanings)
+            else:
+                _create_macro(warehouse, step)
             if step.name in macros:
                 warehouse.execute(macros[step.name])
         except WarehouseError as error:
@@ -38,15 +38,8 @@ def build(
 def _create_macro(warehouse: Warehouse, step: Step) -> None:
     _drop(warehouse, step.name, step.kind)
     warehouse.execute(step.sql)
-    if step.kind == "macro":
-        form = warehouse.value(
-            "select replace(function_type, 'table_macro', 'macro table') "
-            f"from duckdb_functions() where function_name = {literal(step.name)}"
-        )
-        if form is None:
-            raise WarehouseError(f"it must create a macro called {step.name}.")
-        name, description = relation(step.name), literal(step.description)
-        warehouse.execute(f"comment on {form} {name} is {description}")
+    name, description = relation(step.name), literal(step.description)
+    warehouse.execute(f"comment on {step.kind} {name} is {description}")
 
 
 def _create_relation(
@@ -97,9 +90,6 @@ def _drop_removed(warehouse: Warehouse, graph: Sequence[Step]) -> None:
 
 
 def _drop(warehouse: Warehouse, name: str, kind: str) -> None:
-    if kind != "macro":
-        warehouse.execute(f"drop {kind} if exists {relation(name)}")
-    if kind != "type":
+    warehouse.execute(f"drop {kind} if exists {relation(name)}")
+    if kind in ("table", "view"):
         warehouse.execute(f"drop macro table if exists {relation(name)}")
-    if kind == "macro":
-        warehouse.execute(f"drop macro if exists {relation(name)}")

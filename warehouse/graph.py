@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from graphlib import CycleError, TopologicalSorter
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
 from sqlglot import tokenize
 from sqlglot.errors import TokenError
@@ -44,7 +44,7 @@ class Step:
     label: str
     sql: str
     kind: str
-    """table, view, or, for a file in macros/, macro or type."""
+    """table, view, or, for a file in macros/, macro, macro table or type."""
     description: str
     columns: dict[str, str]
     severity: str | None
@@ -96,8 +96,7 @@ def _parse(file: SqlFile, macros: frozenset[str]) -> Step:
     description, settings = _header(file)
     is_check = file.name.startswith("checks.")
     if file.name in macros:
-        words = [token.text.lower() for token in tokens[:4]]
-        kind = "type" if "type" in words else "macro"
+        kind = _macro_kind(file, [token.text.lower() for token in tokens])
     else:
         kind = settings.get("kind", "view" if is_check else "table")
     return Step(
@@ -110,6 +109,14 @@ def _parse(file: SqlFile, macros: frozenset[str]) -> Step:
         severity=settings.get("severity", "warning") if is_check else None,
         references=tuple(_references(tokens, macros - {file.name})),
     )
+
+
+def _macro_kind(file: SqlFile, words: list[str]) -> str:
+    if file.name not in words[:5]:
+        raise WarehouseError(f"{file.label} must create a macro called {file.name}.")
+    if "type" in words[: words.index(file.name)]:
+        return "type"
+    return "macro table" if ("as", "table") in pairwise(words) else "macro"
 
 
 def _one_statement(file: SqlFile) -> list[Token]:

@@ -45,7 +45,9 @@ having {attribute} is not null"""
 
 def time_travel_macros(graph: Sequence[Step], segments: list[str]) -> dict[str, str]:
     """The CREATE MACRO statement of each mart that depends on loaded loans."""
-    called = {r.name for step in graph for r in step.references if r.is_call}
+    called = {
+        r.name for step in graph for r in step.references if r.is_call and "." in r.name
+    }
     dated = downstream(graph, _SWAPPED)
     # A macro call or a model's result would stay at today's state: a wrong past.
     fixed = [

@@ -36,6 +36,9 @@ _PATHS = {
 _CONFIG = """\
 # The vintagelab demo. All of its data is synthetic: no lender or loan is real.
 
+[report]
+title = "Credit risk report on synthetic data"
+
 # One row a loan. Columns that vintagelab does not know become attributes.
 [[source]]
 name = "loans"
@@ -51,7 +54,7 @@ path = "{tape}"
 # The economy, by month.
 [[source]]
 name = "macro"
-kind = "table"
+kind = "macro"
 path = "{macro}"
 
 [policy]

@@ -7,6 +7,7 @@ from vintagelab.pipelines.report.sections import (
     book,
     checks,
     components,
+    economy,
     loads,
     models,
     vintages,
@@ -18,6 +19,7 @@ SECTIONS: tuple[Callable[[Warehouse], Section | None], ...] = (
     book.section,
     vintages.section,
     components.section,
+    economy.section,
     models.section,
     checks.section,
     loads.section,
@@ -31,9 +33,10 @@ def sections(warehouse: Warehouse) -> list[Section]:
 
 
 def findings(warehouse: Warehouse) -> list[str]:
-    """The sentences that the report opens with: what was found, then the cautions."""
+    """The sentences that the report opens with: matters, findings, then cautions."""
     found = sections(warehouse)
     return [
+        *(matter for section in found for matter in section.attention),
         *(finding for section in found for finding in section.findings),
         *(caution for section in found for caution in section.cautions),
     ]

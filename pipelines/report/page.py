@@ -47,6 +47,7 @@ def _render(warehouse: Warehouse) -> str:
     drawings = _drawings(found)
     return _template().render(
         sections=found,
+        title=warehouse.value("select title from meta.report"),
         as_of=warehouse.value("select max(as_of) from marts.risk_profile"),
         run=warehouse.rows("from meta.runs order by run_id desc limit 1"),
         drawings=drawings,

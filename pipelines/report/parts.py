@@ -78,3 +78,5 @@ class Section:
     """Sentences for the top of the report. Each must stand on its own."""
     cautions: Sequence[str] = ()
     """Likewise, for what limits the trust that the numbers deserve."""
+    attention: Sequence[str] = ()
+    """Likewise, for what somebody must act on. The report opens with these."""

@@ -4,17 +4,13 @@ with labelled as (
     select
         loans.loan_key,
         segments.segment_by,
-        coalesce(case segments.segment_by
-            when 'lender' then nullif(loans.lender, '')
-            when 'term_months' then cast(loans.term_months as varchar)
-            when 'interest_rate' then cast(loans.interest_rate as varchar)
-            when 'predicted_pd' then cast(loans.predicted_pd as varchar)
-            when 'original_principal'
-                then cast(cast(loans.original_principal as double) as varchar)
-            else loans.attributes[segments.segment_by]
-        end, '(missing)') as segment
+        attributes.value as segment
     from core.loans as loans
     left join meta.segments as segments on true
+    left join core.loan_attributes as attributes
+        on
+            loans.loan_key = attributes.loan_key
+            and segments.segment_by = attributes.attribute
 ),
 
 combined as (
