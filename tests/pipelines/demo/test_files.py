@@ -30,7 +30,7 @@ def test_the_config_leads_to_the_simulated_rows(tmp_path, file_format):
     expected = {
         "loans": pl.concat(month.loans for month in months),
         "snapshots": pl.concat(month.snapshots for month in months),
-        "table": macro_series(WORLD),
+        "macro": macro_series(WORLD),
     }
     sources = tomllib.loads(text)["source"]
     assert [source["kind"] for source in sources] == list(expected)
