@@ -4,6 +4,8 @@ value(age, period) = intercept + age effect + period effect + vintage effect + n
 """
 
 from vintagelab.models.apc.estimator import intrinsic
+from vintagelab.models.apc.hazards import hazard
+from vintagelab.models.apc.net import elastic_net
 from vintagelab.models.apc.result import Fit
 
-__all__ = ["Fit", "intrinsic"]
+__all__ = ["Fit", "elastic_net", "hazard", "intrinsic"]

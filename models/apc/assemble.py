@@ -1,41 +1,60 @@
-"""From a method's coefficients to the frames that every method returns."""
+"""From a method's solution to the frames that every method returns."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, dataclass, field
 
 import numpy as np
 import polars as pl
 
-from vintagelab.models.apc.cells import Cells, Floats
+from vintagelab.models.apc.cells import Floats
 from vintagelab.models.apc.design import Design, Spec, factors_of
 from vintagelab.models.apc.result import Fit
 from vintagelab.models.apc.selection import Score
 from vintagelab.models.apc.tables import EFFECTS, FITTED, INFO, SELECTION
-from vintagelab.models.apc.timeline import Ints
+from vintagelab.models.apc.trend import Trend, detrend, factors_shown, flatten
 from vintagelab.models.apc.window import Window
 
 # At this correlation the standard error of a long mean is understated 1.7 times.
 STRONG_CORRELATION = 0.5
 
 
+@dataclass(frozen=True)
+class Solution:
+    """The chosen spec's fit, with the line where the method itself puts it."""
+
+    method: str
+    spec: Spec
+    coefficients: Floats  # one for each column of the design
+    error_root: Floats  # R such that their mean squared error is R R'
+    interval_df: float  # of Student's t
+    fitted: Floats
+    residuals: Floats  # scaled to equal variance
+    info: Mapping[str, object] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+
 def assemble(
-    method: str,
-    window: Window,
     design: Design,
     scores: Mapping[Spec, Score],
-    spec: Spec,
-    estimates: Floats,
-    std_errors: Floats,
+    solution: Solution,
+    window: Window,
+    trend: Trend,
 ) -> Fit:
-    """`estimates` and `std_errors` have an entry for each column of the design."""
-    cells, score = design.cells, scores[spec]
-    residual_df = len(cells) - score.df
+    cells, spec, score = design.cells, solution.spec, scores[solution.spec]
     ages, periods = design.levels["age"], design.levels["period"]
-    warnings = [*cells.warnings, *_warnings(cells, score, design.predict(estimates))]
-    info = {
-        "method": method,
+    warnings = [
+        *cells.warnings,
+        *solution.warnings,
+        *_trend_warnings(spec, trend),
+        *_residual_warnings(design, score, solution.residuals),
+    ]
+    info = dict.fromkeys(INFO.columns) | {
+        "method": solution.method,
         "spec": spec,
         "window": window,
+        "trend": trend,
+        "response": cells.response,
+        "link": "identity",
         "first_age": ages[0],
         "last_age": ages[-1],
         "first_period": cells.timeline.first_day(periods[0]),
@@ -47,70 +66,62 @@ def assemble(
         "cells_left_out": cells.rows_read - len(cells),
         "cells_empty": cells.rows_empty,
         "rank": design.rank(spec),
-        "residual_df": residual_df,
+        "residual_df": len(cells) - score.df,
         "sigma2": score.sigma2,
         "r2": score.r2,
         "weighted": cells.is_weighted,
+        "converged": True,
         "warnings": "\n".join(warnings) or None,
+        **solution.info,
     }
     selection = [
         {"spec": name, "chosen": name == spec, **asdict(scores[name])}
         for name in scores
     ]
+    estimates = flatten(design, spec, trend, solution.coefficients)
     return Fit(
-        effects=_effects(design, spec, estimates, std_errors, residual_df),
+        effects=_effects(design, solution, trend, estimates),
         selection=SELECTION.frame(selection),
-        fitted=_fitted(design, estimates),
+        fitted=_fitted(design, estimates, solution.fitted),
         info=INFO.frame([info]),
     )
 
 
 def _effects(
-    design: Design, spec: Spec, estimates: Floats, std_errors: Floats, df: float
+    design: Design, solution: Solution, trend: Trend, estimates: Floats
 ) -> pl.DataFrame:
     from scipy.special import stdtrit
 
-    margin = stdtrit(df, 0.975) * std_errors
+    root = flatten(design, solution.spec, trend, solution.error_root)
+    std_errors = np.linalg.norm(root, axis=1)
+    margin = stdtrit(solution.interval_df, 0.975) * std_errors
     by_column = pl.DataFrame(
         {
             "estimate": estimates,
             "std_error": std_errors,
             "lower": estimates - margin,
             "upper": estimates + margin,
+            "detrended": detrend(design, estimates),
+            "detrended_std_error": np.linalg.norm(detrend(design, root), axis=1),
             "cells": design.totals(np.ones(len(design.cells))),
         }
     )
-    blocks = [
-        by_column[:1].with_columns(
-            factor=pl.lit("intercept"), level=None, date=None, detrended=None
-        )
-    ]
-    for factor in factors_of(spec):
-        levels, columns = design.levels[factor], design.columns[factor]
+    absent = dict.fromkeys(["level", "date", "detrended", "detrended_std_error"])
+    blocks = [by_column[:1].with_columns(factor=pl.lit("intercept"), **absent)]
+    for factor in factors_shown(solution.spec, trend):
+        levels = design.levels[factor]
         blocks.append(
-            by_column[columns].with_columns(
+            by_column[design.columns[factor]].with_columns(
                 factor=pl.lit(factor),
                 level=levels,
                 date=None if factor == "age" else design.cells.timeline.dates(levels),
-                detrended=_detrend(levels, estimates[columns]),
             )
         )
     return pl.concat(EFFECTS.frame(block) for block in blocks)
 
 
-def _detrend(levels: Ints, effects: Floats) -> Floats:
-    time = levels - levels.mean()
-    detrended: Floats = (
-        effects - effects.mean() - time * (time @ effects) / (time @ time)
-    )
-    return detrended
-
-
-def _fitted(design: Design, estimates: Floats) -> pl.DataFrame:
+def _fitted(design: Design, estimates: Floats, fitted: Floats) -> pl.DataFrame:
     cells = design.cells
-    age_part = estimates[0] + estimates[design.index["age"]]
-    period_part = estimates[design.index["period"]]
-    vintage_part = estimates[design.index["vintage"]]
     return FITTED.frame(
         {
             "vintage": cells.timeline.dates(cells.levels("vintage")),
@@ -119,25 +130,32 @@ def _fitted(design: Design, estimates: Floats) -> pl.DataFrame:
             "vintage_level": cells.levels("vintage"),
             "period_level": cells.levels("period"),
             "observed": cells.value,
-            "fitted": age_part + period_part + vintage_part,
-            "age_part": age_part,
-            "period_part": period_part,
-            "vintage_part": vintage_part,
+            "fitted": fitted,
+            "age_part": estimates[0] + estimates[design.index["age"]],
+            "period_part": estimates[design.index["period"]],
+            "vintage_part": estimates[design.index["vintage"]],
         }
     )
 
 
-def _warnings(cells: Cells, score: Score, fitted: Floats) -> Iterator[str]:
+def _trend_warnings(spec: Spec, trend: Trend) -> Iterator[str]:
+    if added := [f for f in factors_shown(spec, trend) if f not in factors_of(spec)]:
+        yield (
+            f"Spec {spec} fits no {' or '.join(added)} effect. What is shown there is "
+            f'only the straight line that trend="{trend}" moved.'
+        )
+
+
+def _residual_warnings(design: Design, score: Score, residual: Floats) -> Iterator[str]:
     if score.sigma2 == 0:
         yield "The fit is perfect, so every standard error is 0."
         return
     # Cells are in order of vintage and age, so neighbours are one vintage growing old.
-    residual = np.sqrt(cells.weight) * (cells.value - fitted)
-    follows = np.diff(cells.levels("vintage")) == 0
-    correlation = residual[1:][follows] @ residual[:-1][follows] / (residual @ residual)
-    if correlation > STRONG_CORRELATION:
+    follows = np.diff(design.cells.levels("vintage")) == 0
+    lagged, total = residual[1:][follows] @ residual[:-1][follows], residual @ residual
+    if lagged > STRONG_CORRELATION * total:
         yield (
             "A vintage's residuals are correlated from one age to the next "
-            f"({correlation:.2f}). Intervals and BIC assume that they are not, so the "
-            "intervals are likely to be too narrow."
+            f"({lagged / total:.2f}). Intervals and BIC assume that they are not, so "
+            "the intervals are likely to be too narrow."
         )

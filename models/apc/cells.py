@@ -24,6 +24,7 @@ class Cells:
 
     table: pl.DataFrame
     timeline: Timeline
+    response: str
     rows_read: int
     rows_empty: int
     is_weighted: bool
@@ -63,8 +64,12 @@ def read_cells(
     value: str,
     weight: str | None,
     max_age: int | None,
+    is_count: bool = False,
 ) -> Cells:
-    """The cells of `frame` that have a value, some weight and an age in range."""
+    """The cells of `frame` that have a value, some weight and an age in range.
+
+    With `is_count`, the value counts events, and the weight what was at risk of them.
+    """
     if max_age is not None and not (isinstance(max_age, Integral) and max_age >= 0):
         raise ModelError(f"max_age must be a whole number from 0 up, not {max_age!r}.")
     names = [age, period, value, *([] if weight is None else [weight])]
@@ -81,7 +86,7 @@ def read_cells(
     ).with_columns(weight=pl.lit(1.0) if weight is None else _numbers(source[weight]))
     if "vintage" not in names and "vintage" in source and source["vintage"].count():
         table = table.with_columns(vintage=_vintages(source["vintage"]))
-    _check_cells(table, value, weight)
+    _check_cells(table, value, weight, is_count)
 
     is_filled = pl.col("value").is_not_null() & (pl.col("weight") > 0)
     is_young = pl.lit(True) if max_age is None else pl.col("age") <= max_age
@@ -95,6 +100,7 @@ def read_cells(
     return Cells(
         table=filled.filter(is_young).sort("vintage", "age"),
         timeline=timeline,
+        response=value,
         rows_read=table.height,
         rows_empty=table.height - filled.height,
         is_weighted=weight is not None,
@@ -141,7 +147,9 @@ def _complete(column: pl.Series) -> pl.Series:
     return column
 
 
-def _check_cells(table: pl.DataFrame, value: str, weight: str | None) -> None:
+def _check_cells(
+    table: pl.DataFrame, value: str, weight: str | None, is_count: bool
+) -> None:
     has_value = pl.col("value").is_not_null()
     is_weight = pl.col("weight").is_finite() & (pl.col("weight") >= 0)
     rules = [
@@ -163,6 +171,12 @@ def _check_cells(table: pl.DataFrame, value: str, weight: str | None) -> None:
             f"Column {weight!r} is negative, NULL or not finite",
             "weight",
             "A cell with a value needs a weight of 0 or more.",
+        ),
+        (
+            ~pl.col("value").is_between(0, pl.col("weight")) & is_count,
+            f"Column {value!r} is negative or above {weight!r}",
+            "value",
+            "Events are counted among what was at risk, in the same unit.",
         ),
     ]
     for is_bad, fault, shown, advice in rules:

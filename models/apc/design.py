@@ -1,17 +1,20 @@
 """The design matrix: an intercept and one 0/1 column for each level of each factor.
 
-A cell has a 1 in exactly four columns, so the matrix is never built. Every product
+A cell has a 1 in exactly four columns, so the matrix need not be built. A product
 with it is a count or a look-up on those four column numbers.
 """
 
 from itertools import combinations, product
-from typing import Literal, get_args
+from typing import TYPE_CHECKING, Literal, get_args
 
 import numpy as np
 
 from vintagelab.models.apc.cells import Cells, Floats
 from vintagelab.models.apc.timeline import Ints, step
 from vintagelab.models.errors import ModelError, NotEnoughData
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 # C is for cohort, the literature's word for a vintage.
 Spec = Literal["A", "P", "C", "AP", "AC", "PC", "APC"]
@@ -48,9 +51,19 @@ class Design:
             )
         self._ones = np.stack([np.zeros(len(cells), int), *self.index.values()])
 
-    def predict(self, coefficients: Floats) -> Floats:
-        """X b."""
-        return np.asarray(coefficients[self._ones].sum(axis=0))
+    def predict(self, coefficients: Floats, rows: Ints | slice = slice(None)) -> Floats:
+        """X b; for a matrix, column by column."""
+        total: Floats = coefficients[0]
+        for index in self.index.values():
+            total = total + coefficients[index[rows]]
+        return total
+
+    def matrix(self) -> "csr_array":
+        """X itself, sparse."""
+        from scipy.sparse import csr_array
+
+        starts = 4 * np.arange(len(self.cells) + 1)
+        return csr_array((np.ones(self._ones.size), self._ones.T.ravel(), starts))
 
     def totals(self, values: Floats) -> Floats:
         """X'v: the sum of `values` over the cells of each column."""
@@ -88,22 +101,28 @@ class Design:
             centred[0] += mean
         return centred
 
-    def check_identified(self) -> None:
-        """Refuse a table that leaves more than the straight line undetermined."""
+    def check_identified(self, is_smoothed: bool = False) -> None:
+        """Refuse a table that leaves more than the straight line undetermined.
+
+        Smoothing settles a stray age or vintage from its neighbours, so a smoothed fit
+        needs only its periods to be linked.
+        """
         from scipy.linalg.lapack import dpstrf
 
         cells, rank = len(self.cells), self.rank("APC")
         # Pivoted Cholesky gives the rank. Without weights the matrix holds counts, so
         # a true pivot is far above the tolerance and a rounding error far below it.
         _, _, found, _ = dpstrf(self.gram(np.ones(cells)), tol=1e-6)
-        if found < rank and (cause := self._uneven_steps() or self._disconnection()):
+        pairs = list(combinations(("period", "age", "vintage"), 2))
+        pairs = pairs[:2] if is_smoothed else pairs
+        if found < rank and (cause := self._uneven_steps() or self._gap(pairs)):
             raise NotEnoughData(cause)
         if cells <= rank:
             raise NotEnoughData(
                 f"Too few cells: {cells} for {rank} parameters. A fit needs more cells "
                 "than parameters, so that some are left to measure the noise."
             )
-        if found < rank:
+        if found < rank and not is_smoothed:
             raise NotEnoughData(
                 f"The cells overlap too little: they determine {found} of {rank} "
                 "parameters. Each needs others that share its age, period or vintage. "
@@ -122,11 +141,11 @@ class Design:
             "Aggregate until both have the same step."
         )
 
-    def _disconnection(self) -> str | None:
+    def _gap(self, pairs: list[tuple[str, str]]) -> str | None:
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import connected_components
 
-        for factor, link in combinations(("period", "age", "vintage"), 2):
+        for factor, link in pairs:
             edges = np.ones(len(self.cells)), (self.index[factor], self.index[link])
             graph = coo_array(edges, shape=(self.size, self.size))
             part = connected_components(graph, directed=False)[1][self.columns[factor]]

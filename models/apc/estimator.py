@@ -1,17 +1,18 @@
 """The intrinsic estimator of Fu (2000) and Yang et al. (2008)."""
 
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 
-from vintagelab.models.apc.assemble import assemble
-from vintagelab.models.apc.cells import Floats, read_cells
+from vintagelab.models.apc.arguments import check_shared
+from vintagelab.models.apc.assemble import Solution, assemble
+from vintagelab.models.apc.cells import read_cells
 from vintagelab.models.apc.design import SPECS, Design, Spec
 from vintagelab.models.apc.least_squares import LeastSquares
 from vintagelab.models.apc.result import Fit
 from vintagelab.models.apc.selection import check_varies, choose, score
+from vintagelab.models.apc.trend import Trend, smallest
 from vintagelab.models.apc.window import Window, take_window
-from vintagelab.models.errors import check_choice
 from vintagelab.models.frames import Frame
 from vintagelab.models.threads import one_thread
 
@@ -26,6 +27,7 @@ def intrinsic(
     spec: Literal["best", Spec] = "best",
     window: Window = "balanced",
     max_age: int | None = None,
+    trend: Trend = "smallest",
 ) -> Fit:
     """Split a value into age, period and vintage effects, by least squares.
 
@@ -45,13 +47,14 @@ def intrinsic(
         window: "balanced" fits the largest full rectangle of ages by periods, and
             "all" fits every cell.
         max_age: Leave out older cells, before the window is chosen.
+        trend: Where the straight line goes. "smallest" is the estimator's own choice;
+            "flat_age", "flat_period" and "flat_vintage" leave that factor no slope.
 
     Raises:
         NotEnoughData: The table is too small, constant or disconnected.
         ModelError: An argument, a column or a cell is not valid.
     """
-    check_choice("spec", spec, ("best", *SPECS))
-    check_choice("window", window, get_args(Window))
+    check_shared(spec, window, trend)
     cells = take_window(read_cells(frame, age, period, value, weight, max_age), window)
     design = Design(cells)
     design.check_identified()
@@ -65,23 +68,15 @@ def intrinsic(
     }
     chosen = choose(scores, spec)
 
-    estimates = _smallest(design, chosen, solutions[chosen].coefficients)
-    root = _smallest(design, chosen, solutions[chosen].covariance_root())
-    std_errors = np.sqrt(scores[chosen].sigma2) * np.linalg.norm(root, axis=1)
-    return assemble("intrinsic", window, design, scores, chosen, estimates, std_errors)
-
-
-def _smallest(design: Design, spec: Spec, coefficients: Floats) -> Floats:
-    """Map any solution to the sum-to-zero one of least norm; a matrix, by column.
-
-    The norm is the published one, which omits each factor's last level. It omits the
-    intercept too, or the effects on a triangle would depend on the value's unit.
-    """
-    centred = design.centre(coefficients)
-    if spec != "APC":
-        return centred
-    line = design.centre(design.null_vector())
-    normed = np.concatenate([columns[:-1] for columns in design.columns.values()])
-    slope = line[normed] @ centred[normed] / (line[normed] @ line[normed])
-    smallest: Floats = centred - np.multiply.outer(line, slope)
-    return smallest
+    fit = solutions[chosen]
+    root = np.sqrt(scores[chosen].sigma2) * fit.covariance_root()
+    solution = Solution(
+        method="intrinsic",
+        spec=chosen,
+        coefficients=smallest(design, chosen, fit.coefficients),
+        error_root=smallest(design, chosen, root),
+        interval_df=len(cells) - design.rank(chosen),
+        fitted=fit.fitted,
+        residuals=np.sqrt(cells.weight) * (cells.value - fit.fitted),
+    )
+    return assemble(design, scores, solution, window, trend)

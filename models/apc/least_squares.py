@@ -21,8 +21,8 @@ class LeastSquares:
     def __init__(self, design: Design, gram: Floats, spec: Spec) -> None:
         from scipy.linalg import cho_solve
 
-        self._free = _free_columns(design, gram.diagonal(), spec)
-        self._root = _cholesky(gram[np.ix_(self._free, self._free)])
+        self._free = free_columns(design, gram.diagonal(), spec)
+        self._root = cholesky(gram[np.ix_(self._free, self._free)])
 
         value, weight = design.cells.value, design.cells.weight
         self.coefficients = np.zeros(design.size)
@@ -36,25 +36,32 @@ class LeastSquares:
 
     def covariance_root(self) -> Floats:
         """R such that the covariance of the coefficients is sigma² R R'."""
-        from scipy.linalg.lapack import dtrtri
-
-        root = np.zeros((len(self.coefficients), len(self._free)))
-        root[self._free] = dtrtri(self._root, lower=True)[0].T
-        return root
+        return inverse_root(self._root, self._free, len(self.coefficients))
 
 
-def _free_columns(design: Design, mass: Floats, spec: Spec) -> Ints:
+def inverse_root(root: Floats, free: Ints, size: int) -> Floats:
+    """R such that R R' inverts root root' on the free columns, and is 0 elsewhere."""
+    from scipy.linalg.lapack import dtrtri
+
+    inverse = np.zeros((size, len(free)))
+    inverse[free] = dtrtri(root, lower=True)[0].T
+    return inverse
+
+
+def free_columns(
+    design: Design, mass: Floats, spec: Spec, pin_line: bool = True
+) -> Ints:
     """All but each factor's heaviest level, the steadiest one to measure from."""
     columns = [design.columns[factor] for factor in factors_of(spec)]
     held = [block[np.argmax(mass[block])] for block in columns]
-    if spec == "APC":
+    if spec == "APC" and pin_line:
         # A second age, heavy and far from the first, pins the straight line.
         ages = columns[0]
         held.append(ages[np.argmax(mass[ages] * (ages - held[0]) ** 2)])
     return np.setdiff1d(np.concatenate([[0], *columns]), held)
 
 
-def _cholesky(gram: Floats) -> Floats:
+def cholesky(gram: Floats) -> Floats:
     from scipy.linalg.lapack import dpotrf
 
     root: Floats

@@ -6,6 +6,7 @@ from typing import Annotated
 import polars as pl
 
 from vintagelab.models import summary as text
+from vintagelab.models.apc.design import FACTORS
 from vintagelab.models.apc.tables import EFFECTS, FITTED, INFO, SELECTION
 
 TREND_NOTE = (
@@ -38,6 +39,8 @@ class Fit:
             "Method": info["method"],
             "Spec": info["spec"],
             "Window": info["window"],
+            "Trend": info["trend"],
+            "Link": info["link"],
             "Ages": f"{info['first_age']} to {info['last_age']}",
             "Periods": f"{first} to {last}",
             "Weighted": "yes" if info["weighted"] else "no",
@@ -45,9 +48,24 @@ class Fit:
             "Cells left out": f"{info['cells_left_out']:,}",
             "Rank": info["rank"],
             "Df residuals": f"{info['residual_df']:,g}",
-            "Residual variance": info["sigma2"],
+            "Dispersion" if info["method"] == "hazard" else "Residual variance": info[
+                "sigma2"
+            ],
             "R-squared": info["r2"],
+            "Converged": "yes" if info["converged"] else "no",
         }
+        best = self.selection.filter("chosen").row(0, named=True)
+        particular = {
+            "Deviance": info["deviance"],
+            "L1 ratio": best["l1_ratio"],
+            "Penalty": best["penalty"],
+            "KKT violation": info["kkt_violation"],
+            **{
+                f"{f.title()} vs intrinsic": info[f"{f}_correlation"]
+                for f in FACTORS.values()
+            },
+        }
+        facts |= {label: fact for label, fact in particular.items() if fact is not None}
         specs = [
             (f"{spec} (chosen)" if chosen else spec, f"{df:g}", adj_r2, f"{bic:.1f}")
             for spec, chosen, df, adj_r2, bic in self.selection.select(

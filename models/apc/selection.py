@@ -24,6 +24,7 @@ class Score:
     bic: float
     l1_ratio: float | None = None
     penalty: float | None = None
+    cv_error: float | None = None
 
 
 def check_varies(cells: Cells) -> None:

@@ -7,6 +7,12 @@ from vintagelab.models.results import Table
 _LEVEL = "year * 12 + month of its first day, or the integer itself without dates"
 _NO_DATES = "NULL when periods are integers"
 
+
+def _by_factor(name: str, meaning: str) -> dict[str, tuple[type[pl.DataType], str]]:
+    factors = ("age", "period", "vintage")
+    return {f"{each}_{name}": (pl.Float64, meaning.format(each)) for each in factors}
+
+
 EFFECTS = Table(
     "One row for the intercept and for each level of each factor in the chosen spec. "
     "How a straight line is shared among age, period and vintage is a convention: "
@@ -24,28 +30,32 @@ EFFECTS = Table(
         ),
         "estimate": (
             pl.Float64,
-            "What the level adds to the value, in the value's unit. Each factor's "
-            "estimates sum to 0.",
+            "What the level adds to the value, in the value's unit; for a hazard, on "
+            "the scale of its link. Each factor's estimates sum to 0.",
         ),
         "std_error": (
             pl.Float64,
             "Standard error of estimate, given the spec and the trend convention, if "
-            "residuals are independent with variance sigma2 / weight.",
+            "residuals are independent. For a penalised method it includes what "
+            "shrinking may have cost.",
         ),
         "lower": (
             pl.Float64,
             "Lower end of the 95% interval: estimate - t * std_error, with Student's "
-            "t on residual_df.",
+            "t on cells_used - rank, or the normal for a hazard.",
         ),
         "upper": (
             pl.Float64,
-            "Upper end of the 95% interval: estimate + t * std_error, with Student's "
-            "t on residual_df.",
+            "Upper end of the 95% interval: estimate + t * std_error.",
         ),
         "detrended": (
             pl.Float64,
             "estimate minus the unweighted least-squares line through its factor's "
             "estimates against level. NULL for the intercept.",
+        ),
+        "detrended_std_error": (
+            pl.Float64,
+            "Standard error of detrended. NULL for the intercept.",
         ),
         "cells": (pl.Int64, "Number of fitted cells that the estimate rests on."),
     },
@@ -63,16 +73,26 @@ SELECTION = Table(
         "bic": (
             pl.Float64,
             "n * ln(RSS / n) + df * ln(n), for n cells; lower is better. A perfect "
-            "fit's RSS is held at rounding level, to keep this finite.",
+            "fit's RSS is held at rounding level, to keep this finite. For a hazard, "
+            "deviance / sigma2 + df * ln(n).",
         ),
-        "df": (pl.Float64, "Number of free parameters, the intercept included."),
+        "df": (
+            pl.Float64,
+            "Number of free parameters, the intercept included. With a penalty, the "
+            "effective number: the trace of the hat matrix.",
+        ),
         "l1_ratio": (
             pl.Float64,
-            "Share of the penalty on absolute size. NULL for an unpenalised method.",
+            "Share of the penalty on absolute size. NULL except for elastic_net.",
         ),
         "penalty": (
             pl.Float64,
-            "Strength of the penalty. NULL for an unpenalised method.",
+            "Strength of the penalty. NULL for intrinsic, and for a hazard that "
+            "estimated one for each factor.",
+        ),
+        "cv_error": (
+            pl.Float64,
+            "Mean squared error on held-out cells. NULL without cross-validation.",
         ),
         "chosen": (
             pl.Boolean,
@@ -90,8 +110,12 @@ FITTED = Table(
         "age": (pl.Int64, "Age of the vintage in that period, as in the input."),
         "vintage_level": (pl.Int64, f"The vintage as a number: {_LEVEL}."),
         "period_level": (pl.Int64, f"The period as a number: {_LEVEL}."),
-        "observed": (pl.Float64, "The cell's value in the input."),
-        "fitted": (pl.Float64, "age_part + period_part + vintage_part."),
+        "observed": (pl.Float64, "The cell's value; for a hazard, events / exposure."),
+        "fitted": (
+            pl.Float64,
+            "age_part + period_part + vintage_part; for a hazard, the rate that "
+            "this sum gives through the link.",
+        ),
         "age_part": (
             pl.Float64,
             "Intercept plus age effect: how any vintage matures. The intercept alone "
@@ -111,12 +135,22 @@ FITTED = Table(
 INFO = Table(
     "One row for the fit: the cells it used, how well it fits, and its warnings.",
     {
-        "method": (pl.String, "The estimator, such as intrinsic."),
+        "method": (pl.String, "One of intrinsic, elastic_net and hazard."),
         "spec": (pl.String, "The chosen spec: A age, P period, C vintage (cohort)."),
         "window": (
             pl.String,
             "balanced for the largest full rectangle of ages by periods; all for "
             "every cell.",
+        ),
+        "trend": (
+            pl.String,
+            "Where the straight line was put: smallest for the method's own choice, "
+            "or flat_age, flat_period or flat_vintage.",
+        ),
+        "response": (pl.String, "The input column explained: the value or the events."),
+        "link": (
+            pl.String,
+            "The scale on which effects add: identity, or a hazard's logit or cloglog.",
         ),
         "first_age": (pl.Int64, "Youngest age in the window."),
         "last_age": (pl.Int64, "Oldest age in the window."),
@@ -149,13 +183,31 @@ INFO = Table(
         "sigma2": (
             pl.Float64,
             "Residual variance, RSS / residual_df, with weights scaled to a mean of "
-            "1. 0 for a perfect fit.",
+            "1. 0 for a perfect fit. For a hazard, the dispersion: 1 if binomial.",
         ),
         "r2": (
             pl.Float64,
-            "1 - RSS / the sum of squares about the mean, both weighted if the fit is.",
+            "1 - RSS / the sum of squares about the mean, both weighted if the fit is. "
+            "For a hazard, the share of deviance explained.",
         ),
         "weighted": (pl.Boolean, "Whether cells were weighted."),
+        "converged": (pl.Boolean, "Whether the fits of all seven specs converged."),
+        "kkt_violation": (
+            pl.Float64,
+            "Largest breach of the conditions for a minimum, over the largest gradient "
+            "with no effects. NULL except for elastic_net.",
+        ),
+        **_by_factor(
+            "correlation",
+            "Correlation of the {} effects with the intrinsic estimator's, on the same "
+            "cells, spec and trend. NULL except for elastic_net with such effects.",
+        ),
+        "deviance": (pl.Float64, "Binomial deviance. NULL except for a hazard."),
+        **_by_factor(
+            "penalty",
+            "1 / the variance of a step from one {} effect to the next. NULL except "
+            "for a hazard with such effects.",
+        ),
         "warnings": (
             pl.String,
             "What to know before using the fit, one warning a line. NULL when there "

@@ -5,6 +5,8 @@ from datetime import date
 import numpy as np
 import polars as pl
 
+FACTORS = ("age", "period", "vintage")
+
 
 def planted(ages=8, periods=12, spec="APC", noise=0.1, triangle=False, seed=0):
     """Integer ages and periods from 0. Each factor's true effect is a column."""
@@ -25,6 +27,35 @@ def planted(ages=8, periods=12, spec="APC", noise=0.1, triangle=False, seed=0):
         }
     )
     return table.filter(pl.col("age") <= pl.col("period")) if triangle else table
+
+
+def planted_events(ages=8, periods=12, spec="APC", loans=2000, level=-3, seed=0):
+    """Binomial defaults whose log odds are `level` plus the true effects."""
+    table = planted(ages, periods, spec, seed=seed).with_columns(
+        pl.col("^true_.*$") / 3
+    )
+    log_odds = level + table.select(pl.sum_horizontal("^true_.*$")).to_series()
+    rng = np.random.default_rng(seed + 1)
+    at_risk = rng.integers(loans // 2, loans * 2, len(table))
+    defaults = rng.binomial(at_risk, 1 / (1 + np.exp(-log_odds.to_numpy())))
+    return table.with_columns(at_risk=at_risk, defaults=defaults)
+
+
+def with_vintage(table):
+    """With integer vintages, in the order of a fit's cells."""
+    vintage = pl.col("period") - pl.col("age")
+    return table.with_columns(vintage=vintage).sort("vintage", "age")
+
+
+def dummies(table, factors=FACTORS):
+    columns = (table[factor].to_numpy() for factor in factors)
+    return np.hstack([c[:, None] == np.unique(c) for c in columns]).astype(float)
+
+
+def true_bends(table, factor):
+    """A factor's planted effects less their straight line."""
+    levels, truth = table[[factor, f"true_{factor}"]].unique().sort(factor).to_numpy().T
+    return truth - np.polyval(np.polyfit(levels, truth, 1), levels)
 
 
 def dated(table, months=1):

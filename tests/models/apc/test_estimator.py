@@ -5,7 +5,7 @@ import statsmodels.formula.api as smf
 from polars.testing import assert_frame_equal
 from scipy.linalg import block_diag, null_space
 
-from support.apc_tables import assert_close, dated, effect, planted
+from support.apc_tables import assert_close, dated, effect, planted, with_vintage
 from vintagelab.models import apc
 
 FACTORS = {"A": "age", "P": "period", "C": "vintage"}
@@ -18,11 +18,6 @@ SHAPES = {
 }
 each_shape = pytest.mark.parametrize("table", SHAPES.values(), ids=SHAPES)
 each_weight = pytest.mark.parametrize("weight", [None, "weight"])
-
-
-def with_vintage(table):
-    vintage = pl.col("period") - pl.col("age")
-    return table.with_columns(vintage=vintage).sort("vintage", "age")
 
 
 def sum_coding(table):

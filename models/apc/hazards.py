@@ -1,0 +1,135 @@
+"""Age, period and vintage in a binomial model of events among loans at risk."""
+
+from collections.abc import Iterator
+from math import inf, log
+from typing import Literal, get_args
+
+import numpy as np
+
+from vintagelab.models.apc.arguments import check_number, check_shared
+from vintagelab.models.apc.assemble import Solution, assemble
+from vintagelab.models.apc.binomial import Binomial
+from vintagelab.models.apc.cells import read_cells
+from vintagelab.models.apc.design import SPECS, Design, Spec
+from vintagelab.models.apc.events import (
+    as_rates,
+    check_events,
+    check_finite_without_penalty,
+)
+from vintagelab.models.apc.links import Link
+from vintagelab.models.apc.result import Fit
+from vintagelab.models.apc.selection import Score, choose
+from vintagelab.models.apc.trend import Trend, smallest
+from vintagelab.models.apc.window import Window, take_window
+from vintagelab.models.errors import check_choice
+from vintagelab.models.frames import Frame
+from vintagelab.models.threads import one_thread
+
+FEW_EVENTS = 100
+HIGH_DISPERSION = 1.5
+
+
+@one_thread()
+def hazard(
+    frame: Frame,
+    age: str = "age",
+    period: str = "period",
+    events: str = "defaults",
+    exposure: str = "at_risk",
+    link: Link = "logit",
+    spec: Literal["best", Spec] = "best",
+    window: Window = "all",
+    max_age: int | None = None,
+    trend: Trend = "smallest",
+    penalty: float | None = None,
+    dispersion: float | None = None,
+) -> Fit:
+    """Split the rate of an event, such as default, into age, period and vintage.
+
+    The effects add up on the scale of the link, so fitted rates stay between 0 and 1.
+    Arguments not listed are those of `intrinsic`, but every cell is fitted by default.
+
+    Args:
+        events: The column of events in each cell: loans, or their balances.
+        exposure: The column of what was at risk, in the same unit. It weighs the cell.
+        link: "logit" for log odds, or "cloglog" for proportional hazards.
+        penalty: How strongly neighbouring levels are drawn together. By default each
+            factor's is estimated. 0 fits the plain generalised linear model.
+        dispersion: The variance of the events as a multiple of the binomial's. By
+            default it is estimated, and is at least 1.
+
+    Raises:
+        NotEnoughData: The table is too small or disconnected, or has no events.
+        ModelError: An argument, a column or a cell is not valid.
+    """
+    check_shared(spec, window, trend)
+    check_choice("link", link, get_args(Link))
+    check_number("penalty", penalty, "from 0 up", lambda x: x >= 0)
+    check_number("dispersion", dispersion, "above 0", lambda x: x > 0)
+    counts = read_cells(frame, age, period, events, exposure, max_age, is_count=True)
+    design = Design(take_window(as_rates(counts), window))
+    design.check_identified(is_smoothed=penalty != 0)
+    check_events(design.cells)
+    if penalty == 0:
+        check_finite_without_penalty(design)
+
+    # The fullest spec measures the noise, or a missing factor would pass for noise.
+    full = Binomial(design, "APC", link, penalty, dispersion)
+    fits = {
+        name: Binomial(design, name, link, penalty, full.dispersion)
+        for name in SPECS[:-1]
+    } | {SPECS[-1]: full}
+    scores = {name: _score(len(design.cells), fits[name], penalty) for name in fits}
+    chosen = choose(scores, spec)
+    fit = fits[chosen]
+    solution = Solution(
+        method="hazard",
+        spec=chosen,
+        coefficients=smallest(design, chosen, fit.coefficients),
+        error_root=smallest(design, chosen, fit.error_root),
+        interval_df=inf,
+        fitted=fit.fitted,
+        residuals=fit.residuals,
+        info={
+            "link": link,
+            "deviance": fit.deviance,
+            "converged": all(each.converged for each in fits.values()),
+            **{f"{factor}_penalty": size for factor, size in fit.penalties.items()},
+        },
+        warnings=tuple(_warnings(design, fits, dispersion)),
+    )
+    return assemble(design, scores, solution, window, trend)
+
+
+def _score(cells: int, fit: Binomial, penalty: float | None) -> Score:
+    unexplained = fit.deviance / fit.null_deviance
+    return Score(
+        df=fit.df,
+        sigma2=fit.dispersion,
+        r2=1 - unexplained,
+        adj_r2=1 - unexplained * (cells - 1) / (cells - fit.df),
+        bic=fit.deviance / fit.dispersion + fit.df * log(cells),
+        penalty=penalty,
+    )
+
+
+def _warnings(
+    design: Design, fits: dict[Spec, Binomial], dispersion: float | None
+) -> Iterator[str]:
+    if specs := [name for name, fit in fits.items() if not fit.converged]:
+        yield (
+            f"The fit of {', '.join(specs)} did not converge, so its effects and BIC "
+            "are approximate. Set a penalty, such as 10."
+        )
+    noise = fits["APC"].dispersion
+    if dispersion is None and noise > HIGH_DISPERSION:
+        yield (
+            f"Events vary {noise:,.1f} times as much as those of independent loans of "
+            "one size would. Intervals and BIC allow for that."
+        )
+    events = np.dot(design.cells.value, design.cells.table["weight"]) / noise
+    if events < FEW_EVENTS:
+        yield (
+            f"The fit rests on the equivalent of {events:.0f} independent events, too "
+            "few to show any but the largest effects."
+        )
