@@ -20,6 +20,8 @@ class ModelKind:
 
 MODEL_KINDS = {
     "apc.intrinsic": ModelKind("marts.lexis", default_name="apc", has_segments=True),
+    "apc.elastic_net": ModelKind("marts.lexis", has_segments=True),
+    "apc.hazard": ModelKind("marts.hazards", has_segments=True),
     "backtest.calibration": ModelKind("core.pd_outcomes", has_segments=True),
     "var.fit": ModelKind("marts.time_series"),
 }
