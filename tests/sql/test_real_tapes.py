@@ -172,7 +172,7 @@ def test_origination_is_taken_from_the_first_row_only_if_the_config_says_so(book
 
 def test_two_different_rows_for_one_loan_and_date_stop_the_load(book):
     book.source("tape", "snapshots", loan("1", row(0)) + loan("1", row(30)))
-    with pytest.raises(DataError, match="conflicting duplicate of loan 1"):
+    with pytest.raises(DataError, match=r"conflicting duplicate of .*loan 1 on"):
         book.build()
 
 
