@@ -7,7 +7,7 @@ from vintagelab.warehouse.database import Warehouse
 from vintagelab.warehouse.errors import WarehouseError
 from vintagelab.warehouse.graph import Step
 from vintagelab.warehouse.quoting import literal, relation
-from vintagelab.warehouse.time_travel import time_travel_macros
+from vintagelab.warehouse.time_travel import ONE_ATTRIBUTE, time_travel_macros
 
 
 def build(
@@ -30,7 +30,8 @@ def build(
             else:
                 _create_macro(warehouse, step)
             if step.name in macros:
-                warehouse.execute(macros[step.name])
+                is_twin = "segment_by" in meanings.get(step.name, {})
+                warehouse.execute(macros[step.name] + ONE_ATTRIBUTE * is_twin)
         except WarehouseError as error:
             raise WarehouseError(f"{step.label}: {error}") from error
 

@@ -16,6 +16,9 @@ from vintagelab.warehouse.quoting import identifier, literal, relation
 _SWAPPED = ("core.analysis_date", "meta.segments")
 _ATTRIBUTE_SWAPPED = ("meta.segments",)
 
+# Appended where the mart has segments: a stored twin holds every configured attribute.
+ONE_ATTRIBUTE = " where coalesce(segment_by = attribute::varchar, true)"
+
 # A bare date means the end of that day.
 _ANALYSIS_DATE = """
 select case

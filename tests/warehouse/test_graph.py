@@ -65,7 +65,7 @@ def test_a_user_cannot_replace_one_of_our_relations(tmp_path):
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
     book = two_loans(Book(tmp_path_factory.mktemp("built")))
-    return book.policy(segments=["product"]).build()
+    return book.policy(segments=["product", "original_principal"]).build()
 
 
 def test_every_table_column_and_macro_is_described(built):
@@ -91,6 +91,12 @@ def test_each_mart_file_runs_as_it_stands_and_gives_its_table(built):
     for path in (sql.FOLDER / "marts").rglob("*.sql"):
         rerun = built.rows(f"from ({path.read_text(encoding='utf-8')}) order by all")
         assert rerun == built.rows(f"from marts.{path.stem} order by all"), path.name
+
+
+def test_a_twins_macro_gives_only_the_attribute_asked_for(built):
+    twin = "select distinct segment_by from marts.risk_profile_by_segment({})"
+    assert built.column(twin.format("attribute := 'product'")) == ["product"]
+    assert len(built.column(twin.format(""))) == 2
 
 
 def test_marts_hold_money_as_decimal_and_dates_as_date(built):
