@@ -43,22 +43,23 @@ def response_bands(
 ) -> tuple[Floats, Floats]:
     """The lower and upper ends for the responses, then for their running sums."""
     rng = np.random.default_rng(seed)
-    sizes = [min(BATCH, draws - done) for done in range(0, draws, BATCH)]
+    # Draws lie along the last axis, where sorting them is fastest.
+    drawn = np.empty((system.size, horizon + 1, system.size, draws))
     try:
-        drawn = np.concatenate(
-            [responses(redraw(system, data, size, rng), horizon) for size in sizes]
-        )
+        for batch in np.split(drawn, range(BATCH, draws, BATCH), axis=-1):
+            refitted = redraw(system, data, batch.shape[-1], rng)
+            batch[:] = np.moveaxis(responses(refitted, horizon), 0, -1)
     except np.linalg.LinAlgError as error:
         raise ModelError(
             "The bootstrap drew histories that cannot be fitted: the series explode, "
             "or seldom move. Take logs or differences, or use fewer series or lags."
         ) from error
-    return band_of(drawn, level), band_of(drawn.cumsum(axis=-2), level)
+    return band_of(drawn, level), band_of(drawn.cumsum(axis=1), level)
 
 
 def band_of(drawn: Floats, level: float) -> Floats:
-    """As np.quantile over the draws, which takes several times as long as a sort."""
-    ordered = np.sort(drawn, axis=0)
-    rank, weight = divmod((len(drawn) - 1) * (1 - level) / 2, 1)
+    """As np.quantile along the last axis, which takes several times as long."""
+    ordered = np.moveaxis(np.sort(drawn), -1, 0)
+    rank, weight = divmod((len(ordered) - 1) * (1 - level) / 2, 1)
     outer, inner = (ordered[[n, -1 - n]] for n in (int(rank), int(rank) + 1))
     return np.asarray(outer + weight * (inner - outer))

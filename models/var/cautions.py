@@ -9,6 +9,9 @@ from vintagelab.models.var.verdicts import Outcome
 
 # With fewer observations for each coefficient of an equation, the fit chases noise.
 AMPLE_OBSERVATIONS = 4
+# A residual that is both this much of the sum of squares and this far out can set a
+# response by itself, as a vintage of ten loans or a lockdown does.
+DOMINANT_SHARE, DOMINANT_DEVIATIONS = 0.25, 3.5
 
 
 def about_differencing(
@@ -37,8 +40,8 @@ def about_differencing(
         return
     if names := with_unit_root("difference"):
         yield (
-            f"The changes in {_quoted(names)} may not be stationary, as a VAR in "
-            "differences assumes."
+            f"The changes in {_quoted(names)} may not be stationary. A VAR in "
+            "differences assumes that they are."
         )
     if names := [name for name in sample.names if name not in with_unit_root("level")]:
         yield (
@@ -86,6 +89,18 @@ def about_fit(system: System, tests: Sequence[Outcome], rule: str) -> Iterator[s
             f"The sample is short: {system.observations} periods for {coefficients} "
             "coefficients in an equation. Fewer series or lags would be safer."
         )
+
+
+def about_outliers(sample: Sample, system: System) -> Iterator[str]:
+    periods = sample.periods[-system.observations :]
+    for name, squares in zip(sample.names, system.residuals.T**2, strict=True):
+        share = squares.max() / squares.sum()
+        if share > max(DOMINANT_SHARE, DOMINANT_DEVIATIONS**2 / len(squares)):
+            yield (
+                f"One surprise, at {sample.label(periods[squares.argmax()])}, is "
+                f"{share:.0%} of the unexplained variance of {name!r}. The responses "
+                "may rest on it alone: check them without it, by start or end."
+            )
 
 
 def about_draws(draws: int, level: float) -> Iterator[str]:

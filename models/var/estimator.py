@@ -110,6 +110,7 @@ def fit(
     warnings = [
         *sample.warnings,
         *cautions.about_fit(system, tests, rule),
+        *cautions.about_outliers(sample, system),
         *cautions.about_differencing(sample, tests, difference),
         *cautions.about_draws(draws, level),
     ]

@@ -50,7 +50,7 @@ class Fit:
             "Band level": f"{info['level']:g}",
         }
         tests = self.tests.filter(
-            ~pl.col("test").is_in(["phillips_perron_alpha", "skewness", "kurtosis"]),
+            ~pl.col("test").is_in(["skewness", "kurtosis"]),
             (pl.col("form") != "residual") | pl.col("series").is_null(),
         ).select(
             pl.concat_str("test", "series", "form", separator=" ", ignore_nulls=True),

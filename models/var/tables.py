@@ -100,8 +100,8 @@ TESTS = Table(
     {
         "test": (
             pl.String,
-            "kpss, phillips_perron (Z-tau), phillips_perron_alpha, shin, portmanteau, "
-            "portmanteau_adjusted, jarque_bera, skewness, kurtosis or arch_lm.",
+            "kpss, phillips_perron (Z-tau), shin, portmanteau, portmanteau_adjusted, "
+            "jarque_bera, skewness, kurtosis or arch_lm.",
         ),
         "series": (pl.String, "The series or equation tested. NULL for all at once."),
         "form": (pl.String, "What of it is tested: level, difference or residual."),

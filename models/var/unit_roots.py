@@ -75,17 +75,12 @@ def _unit_root(
     values = (values - values.mean()) / values.std()
     kpss = Outcome("kpss", name, form, trend, lags)
     yield _judged(kpss, KPSS(values, lags, trend).stat, KPSS_CRITICAL[trend])
-    tests: dict[str, Literal["tau", "rho"]] = {"phillips_perron": "tau"}
-    if form == "level":
-        tests["phillips_perron_alpha"] = "rho"
-    for test, kind in tests.items():
-        outcome = Outcome(test, name, form, trend, lags)
-        found = PhillipsPerron(values, lags, trend, kind)
-        with suppress(InfeasibleTestException):
-            critical = [found.critical_values[size] for size in ("10%", "5%", "1%")]
-            outcome = replace(outcome, p_value=found.pvalue)
-            outcome = _judged(outcome, found.stat, critical)
-        yield outcome
+    outcome = Outcome("phillips_perron", name, form, trend, lags)
+    found = PhillipsPerron(values, lags, trend)
+    with suppress(InfeasibleTestException):
+        critical = [found.critical_values[size] for size in ("10%", "5%", "1%")]
+        outcome = _judged(replace(outcome, p_value=found.pvalue), found.stat, critical)
+    yield outcome
 
 
 def _shin(

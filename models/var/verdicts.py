@@ -8,7 +8,6 @@ SIGNIFICANCE = 0.05
 _WORDS = {
     "kpss": ("stationary", "unit root"),
     "phillips_perron": ("unit root", "stationary"),
-    "phillips_perron_alpha": ("unit root", "stationary"),
     "shin": ("cointegrated", "not cointegrated"),
     "portmanteau": ("uncorrelated", "autocorrelated"),
     "portmanteau_adjusted": ("uncorrelated", "autocorrelated"),

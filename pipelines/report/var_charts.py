@@ -1,8 +1,10 @@
 """Charts of a VAR."""
 
 from collections.abc import Iterator, Sequence
+from math import expm1
 
 from vintagelab.pipelines.report import charts
+from vintagelab.pipelines.report.formats import percent
 from vintagelab.pipelines.report.parts import Chart, Row, Spec
 from vintagelab.pipelines.report.var_fits import VarFit
 
@@ -39,10 +41,9 @@ def responses(fit: VarFit, response: str) -> Iterator[Chart]:
             charts.line(y("estimate"), colour, dots=len(path) <= 3),
             charts.crosshair(tips),
         ]
-        size = fit.difference(shock, fit.path(shock, shock)[0]["estimate"])
         yield Chart(
             f"{response} after a rise in {shock}",
-            f"The rise is {size}, as prepared. Shaded: the {fit.band}.",
+            f"The rise is {_size(fit, shock)}. Shaded: the {fit.band}.",
             {"height": 150, "encoding": {"x": x | {"title": after}}, "layer": layers},
             [{name: row[name] for name in ("horizon", *fields)} for row in path],
             half_width=True,
@@ -82,11 +83,19 @@ def history(fit: VarFit, response: str, rows: Sequence[Row]) -> Chart:
     return Chart(
         f"What moved {response}",
         "The line is how far it stood from the path that it would have taken without "
-        "shocks. The bars add up to the line. Grey is its own shocks: what no other "
-        "series here explains.",
+        "shocks. The bars add up to the line. Grey is its own shocks: noise, and "
+        "whatever the model does not trace to another series.",
         {"encoding": {"x": x}, "layer": [bars, total]},
         rows,
     )
+
+
+def _size(fit: VarFit, shock: str) -> str:
+    size = fit.path(shock, shock)[0]["estimate"]
+    steps = fit.series[fit.names.index(shock)]["preparation"] or ""
+    if "log" in steps.split(", "):
+        return percent(expm1(size))
+    return fit.difference(shock, size)
 
 
 def _colours(fit: VarFit, response: str) -> dict[str, str]:

@@ -10,18 +10,15 @@ from vintagelab.pipelines.report.var_fits import VarFit
 def var_findings(fit: VarFit) -> Iterator[str]:
     if not fit.info["is_stable"] or not fit.macro:
         return
-    later = _later(fit)
     for response in fit.explained:
+        subject = _in_words(fit, response)
         rows = [fit.path(shock, response)[fit.year] for shock in fit.macro]
         if links := [_link(fit, row) for row in rows if _is_clear(row)]:
-            yield (
-                f"{later.capitalize()}, {_in_words(fit, response)} was "
-                f"{listed(links, most=len(links))}."
-            )
+            yield f"On average, {subject} was {listed(links, most=len(links))}."
         else:
             yield (
-                f"No macro series ({listed(fit.macro)}) shows a clear link to "
-                f"{_in_words(fit, response)} {later}, by the {fit.band}s."
+                f"The {fit.band}s show no clear move in {subject} {_when(fit)} a "
+                f"surprise in {' or '.join(fit.macro)}."
             )
 
 
@@ -31,10 +28,9 @@ def _is_clear(response: Row) -> bool:
     return bool(min(values) > 0 or max(values) < 0)
 
 
-def _later(fit: VarFit) -> str:
-    if not fit.year:
-        return f"in the {fit.calendar.unit} of a typical surprise"
-    return f"{counted(fit.year, fit.calendar.unit)} after a typical surprise"
+def _when(fit: VarFit) -> str:
+    unit = fit.calendar.unit
+    return f"{counted(fit.year, unit)} after" if fit.year else f"in the {unit} of"
 
 
 def _link(fit: VarFit, row: Row) -> str:
@@ -45,8 +41,8 @@ def _link(fit: VarFit, row: Row) -> str:
     )
     low, high = (end.split()[0] for end in ends[::sign])
     return (
-        f"{size} {'higher' if sign > 0 else 'lower'} if that was a rise in "
-        f"{row['shock']} ({fit.band} {low} to {high})"
+        f"{size} {'higher' if sign > 0 else 'lower'} {_when(fit)} a typical surprise "
+        f"rise in {row['shock']} ({fit.band} {low} to {high})"
     )
 
 

@@ -112,7 +112,7 @@ def test_bands_cover_planted_responses_at_about_their_level():
 def test_band_ends_are_percentiles(draws, level):
     drawn = np.random.default_rng(0).normal(size=(draws, 4))
     expected = np.quantile(drawn, [(1 - level) / 2, (1 + level) / 2], axis=0)
-    assert_allclose(bootstrap.band_of(drawn, level), expected)
+    assert_allclose(bootstrap.band_of(drawn.T, level), expected)
 
 
 def test_the_seed_alone_fixes_the_bands():
@@ -156,6 +156,12 @@ def test_warnings_follow_the_verdicts_on_differencing():
     for text, values in expected.items():
         assert text in warnings(quick_fit(frame.with_columns(npl=values)))
     assert "may have a unit root" in warnings(quick_fit(frame, difference=False))
+
+
+def test_a_period_that_dominates_is_named():
+    jump = 10 * (pl.int_range(120) >= 100)
+    fit = quick_fit(economy().with_columns(pl.col(COMPONENT) + jump))
+    assert "One surprise, at 2008-05" in warnings(fit)
 
 
 def test_tests_that_the_sample_cannot_bear_are_not_judged():

@@ -80,6 +80,17 @@ def test_the_first_stage_finds_the_subprime_vintages_and_the_recession(mortgages
         assert set(levels.top_k(4, by="value")["period"].dt.year()) <= years
 
 
+def test_a_last_vintage_of_ten_loans_is_flagged(mortgages):
+    assert (
+        mortgages.value(f"""
+        select max(originated_loans) from marts.risk_profile
+        where vintage = '{LAST_LENDING}'""")
+        == 10
+    )
+    warnings = "select warnings from results.var_info where model = 'lending'"
+    assert "One surprise, at 2007-10" in mortgages.value(warnings)
+
+
 def test_the_second_stage_is_least_squares_on_the_published_series(
     mortgages, reference_data
 ):

@@ -128,7 +128,6 @@ def test_unit_roots(reference_data):
         close(found["phillips_perron"]["statistic"], arch["z_tau"], 1e-8)
         close(found["phillips_perron"]["p_value"], arch["z_tau_p"], 1e-8)
         close(found["phillips_perron"]["statistic"], urca["z_tau"], 0.02)
-        close(found["phillips_perron_alpha"]["statistic"], arch["z_alpha"], 1e-8)
 
 
 def test_shin(reference_data):

@@ -70,8 +70,8 @@ def test_the_stack_is_the_observed_change_less_the_baseline(shown):
 
 def test_findings_have_the_planted_signs(shown):
     finding = shown[1].findings[0]
-    assert "lower if that was a rise in activity" in finding
-    assert "higher if that was a rise in unemployment" in finding
+    assert "lower 12 months after a typical surprise rise in activity" in finding
+    assert "higher 12 months after a typical surprise rise in unemployment" in finding
     assert any("may have a unit root" in caution for caution in shown[1].cautions)
 
 
@@ -101,16 +101,16 @@ def quarterly(estimate, lower, upper):
 
 def test_a_finding_gives_the_response_after_a_year_with_its_band():
     assert list(var_findings(quarterly(-0.004, -0.006, -0.001))) == [
-        "4 quarters after a typical surprise, the period component of the NPL ratio "
-        "was 0.40 percentage points lower if that was a rise in jobs (90% band 0.10 "
-        "to 0.60)."
+        "On average, the period component of the NPL ratio was 0.40 percentage points "
+        "lower 4 quarters after a typical surprise rise in jobs (90% band 0.10 to "
+        "0.60)."
     ]
 
 
 @pytest.mark.parametrize("response", [(0.5, -0.1, 0.9), (-0.1, 0.1, 0.9)])
 def test_no_link_is_claimed_without_the_band(response):
     (finding,) = var_findings(quarterly(*response))
-    assert finding.startswith("No macro series (jobs) shows a clear link")
+    assert finding.startswith("The 90% bands show no clear move")
 
 
 def test_an_unstable_fit_has_no_findings():
