@@ -6,7 +6,7 @@ They are written whole at each build, so they need no migrations.
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
-from typing import Any, Literal, get_args, get_origin
+from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from pydantic import BaseModel
 
@@ -28,18 +28,21 @@ def write_settings(
 ) -> None:
     """Replace `meta.<name>`, with a column for each field that has a description.
 
-    The section's docstring describes the table.
+    Computed fields count too. The section's docstring describes the table.
     """
     from vintagelab.warehouse.comments import comment_sql
 
-    fields = {k: f for k, f in section.model_fields.items() if f.description}
-    columns = (f"{identifier(k)} {_sql_type(f.annotation)}" for k, f in fields.items())
+    stated, computed = section.model_fields, section.model_computed_fields
+    types = {key: field.annotation for key, field in stated.items()}
+    types |= {k: get_type_hints(getattr(section, k).fget)["return"] for k in computed}
+    meanings = {k: f.description for k, f in stated.items() if f.description}
+    meanings |= {k: f.description for k, f in computed.items() if f.description}
+    columns = (f"{identifier(key)} {_sql_type(types[key])}" for key in meanings)
     table = f"meta.{name}"
     warehouse.execute(f"create or replace table {table} ({', '.join(columns)})")
     warehouse.insert(
-        table, ({key: getattr(row, key) for key in fields} for row in rows)
+        table, ({key: getattr(row, key) for key in meanings} for row in rows)
     )
-    meanings = {key: str(field.description) for key, field in fields.items()}
     description = " ".join((section.__doc__ or "").split())
     warehouse.execute(comment_sql("table", table, description, meanings))
 

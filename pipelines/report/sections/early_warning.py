@@ -1,0 +1,161 @@
+"""Vintages that are going bad faster than those before them."""
+
+from collections.abc import Sequence
+
+from vintagelab.pipelines.report import charts
+from vintagelab.pipelines.report.formats import (
+    Calendar,
+    counted,
+    listed,
+    percent,
+    whole,
+)
+from vintagelab.pipelines.report.measures import read_basis
+from vintagelab.pipelines.report.parts import (
+    Block,
+    Chart,
+    Column,
+    Notice,
+    Row,
+    Section,
+    Table,
+)
+from vintagelab.warehouse import Warehouse
+
+_TITLE = "Early warning"
+# The whole book first, then by how many more loans were late than expected.
+_ALERTS = """
+    from slices.early_warnings
+    order by
+        segment_by is not null, late_loans - reference_share * originated_loans desc,
+        vintage, segment_by, segment, rule"""
+_POINTS = """
+    select
+        vintage, age, late_share, limit_share, reference_share,
+        if(vintage in (select vintage from marts.early_warnings), late_share, null)
+            as alert_share
+    from marts.early_warning_tests where rule = 'band'
+    qualify age = max(age) over (partition by vintage)
+    order by vintage"""
+_LATEST = """
+    select any_value(late_dpd) as late_dpd, count(distinct vintage) filter (
+        as_of = (select max(as_of) from core.periods)
+    ) as watched
+    from slices.warning_tests"""
+_MOST_ROWS = 50
+
+
+def section(warehouse: Warehouse) -> Section:
+    calendar = read_basis(warehouse).calendar
+    (settings,) = warehouse.rows("from meta.monitoring")
+    points = warehouse.rows(_POINTS)
+    if not points:
+        need = (
+            "Not enough data: early warning needs 7 vintages of at least "
+            f"{counted(settings['min_loans'], 'loan')}, each seen from granting to "
+            f"the end of the next {calendar.unit}."
+        )
+        return Section(_TITLE, [need])
+    (latest,) = warehouse.rows(_LATEST)
+    alerts = warehouse.rows(_ALERTS)
+    current = [alert for alert in alerts if alert["is_current"]]
+    past = [alert for alert in alerts if not alert["is_current"]]
+    now = _now(current, latest["watched"], calendar)
+    blocks: list[Block] = [
+        Notice(now) if current else now,
+        f"For its first {settings['warning_months']} months, a vintage's share of "
+        f"loans ever more than {latest['late_dpd']} days late is compared with earlier "
+        "vintages at the same age. An alert means that it is above their band, or ends "
+        "a rising run, by more than chance explains. A lasting change becomes the new "
+        "normal, so the end of the alerts does not mean that lending has recovered.",
+    ]
+    if warehouse.value("select is_reconstructed from core.book"):
+        blocks.append(
+            "The history was rebuilt from outcomes, so it shows only arrears that "
+            "never cured. Past alerts therefore have the benefit of hindsight."
+        )
+    if current:
+        blocks.append(_table("Current alerts", current, calendar, folded=False))
+    blocks.append(_chart(points, calendar))
+    if past:
+        blocks.append(_table("Past alerts", past, calendar, folded=True))
+    return Section(_TITLE, blocks, [now] if current else _history(past, calendar))
+
+
+def _now(current: Sequence[Row], watched: int, calendar: Calendar) -> str:
+    if not watched:
+        return "No vintage is both young and large enough to be tested now."
+    if not current:
+        return f"No alert stands on the {counted(watched, 'vintage')} now watched."
+    vintages = sorted({alert["vintage"] for alert in current}, reverse=True)
+    names = listed([calendar.label(vintage) for vintage in vintages])
+    return (
+        f"Early warning stands on {counted(len(vintages), 'vintage')} ({names}). "
+        + str(current[0]["sentence"])
+    )
+
+
+def _history(past: Sequence[Row], calendar: Calendar) -> list[str]:
+    """Past alerts earn a finding only if they were on the whole book."""
+    on_book = [alert for alert in past if alert["segment_by"] is None]
+    if not on_book:
+        return []
+    vintages = len({alert["vintage"] for alert in on_book})
+    worst = on_book[0]["vintage"]
+    age = min(alert["first_age"] for alert in on_book if alert["vintage"] == worst)
+    return [
+        f"No early warning stands now. In the past, {counted(vintages, 'vintage')} "
+        f"raised one for the whole book. The worst was {calendar.label(worst)}, "
+        f"caught after {counted(age, calendar.unit)}."
+    ]
+
+
+def _table(
+    title: str, alerts: Sequence[Row], calendar: Calendar, folded: bool
+) -> Table:
+    caption = "The evidence is of the last date on which the alert stood."
+    if len(alerts) > _MOST_ROWS:
+        caption += (
+            f" These are the first {_MOST_ROWS} of {len(alerts):,}: "
+            "marts.early_warnings and its twin by segment hold them all."
+        )
+    return Table(
+        title,
+        [
+            Column("vintage", "Vintage", calendar.label),
+            Column("first_as_of", "Raised", calendar.label),
+            Column("sentence", "Evidence"),
+            Column("late_loans", "Late loans", whole),
+            Column("limit_share", "Limit", percent),
+        ],
+        alerts[:_MOST_ROWS],
+        caption,
+        folded,
+    )
+
+
+def _chart(points: Sequence[Row], calendar: Calendar) -> Chart:
+    x = charts.time_axis(calendar, (p["vintage"] for p in points), "vintage", "Vintage")
+    tips = [
+        charts.time_tip(calendar, "vintage", "Vintage"),
+        charts.whole_tip("age", f"Age in {calendar.unit}s"),
+        charts.rate_tip("late_share", "Late share"),
+        charts.rate_tip("reference_share", "Earlier vintages"),
+        charts.rate_tip("limit_share", "Limit"),
+    ]
+    alert = {"type": "circle", "color": charts.VERMILION, "size": 70, "opacity": 1}
+    layers = [
+        charts.band(charts.value_axis("reference_share"), "limit_share", charts.GREY),
+        charts.line(charts.value_axis("late_share"), dots=len(points) <= 24),
+        {"mark": alert, "encoding": {"y": charts.value_axis("alert_share")}},
+        charts.crosshair(tips),
+    ]
+    return Chart(
+        "Each vintage against its band",
+        "The whole book's late share at the last age watched, so the newest vintages "
+        "are lower only because they are younger. The band runs from the rate of "
+        "earlier vintages to the limit. A red dot marks a vintage that raised an "
+        "alert at some age.",
+        {"encoding": {"x": x}, "layer": layers},
+        points,
+    )

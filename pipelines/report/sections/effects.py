@@ -1,0 +1,195 @@
+"""What goes with more defaults at equal age: segments, policies, and the mix."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from vintagelab.pipelines.report import charts
+from vintagelab.pipelines.report.formats import (
+    counted,
+    day,
+    fixed,
+    percent,
+    points,
+    whole,
+)
+from vintagelab.pipelines.report.parts import Block, Chart, Column, Row, Section, Table
+from vintagelab.warehouse import Warehouse
+
+_MOST_SEGMENTS = 25  # of one attribute
+_SEGMENTS = f"""
+    select *, segment || if(is_thin, ' (thin)', '') as label
+    from marts.segment_effects where gap is not null
+    qualify row_number() over (
+        partition by segment_by order by loans desc, segment
+    ) <= {_MOST_SEGMENTS}
+    order by segment_by, try_cast(segment as double), segment"""
+_POLICIES = """
+    select *, policy || if(is_thin and gap is not null, ' (thin)', '') as label
+    from marts.policy_effects order by policy_date, policy"""
+# The longest span that has a change, so that a young book shows something.
+_CHANGES = """
+    from marts.mix_and_quality
+    qualify dense_rank() over (order by span desc) = 1
+    order by segment_by, to_cohort"""
+
+
+def _in_points(value: float) -> str:
+    return fixed(100 * value)
+
+
+_GAP = (
+    Column("gap", "Gap", _in_points),
+    Column("gap_lower", "Lower", _in_points),
+    Column("gap_upper", "Upper", _in_points),
+)
+_GAP_CAPTION = "The gap and the ends of its 95% interval are in percentage points."
+
+
+def section(warehouse: Warehouse) -> Section | None:
+    policies = warehouse.rows(_POLICIES)
+    segments = warehouse.rows(_SEGMENTS)
+    need = warehouse.value("select min(note) from marts.segment_effects")
+    if not (policies or segments or need):
+        return None
+    age = warehouse.value("select months_on_book from core.effect_age")
+    months = counted(age, "month")
+    thin = warehouse.value("select min_loans from meta.monitoring")
+    blocks: list[Block] = [
+        f"Each rate is the share of loans ever in default by {months} on book. "
+        "A gap shows what went with more defaults, and is no proof of what caused "
+        f"them. A thin rate rests on fewer than {thin:,} loans."
+    ]
+    if policies:
+        blocks.append(_policies(policies))
+    if segments:
+        groups = groupby(segments, lambda row: row["segment_by"])
+        blocks += [_gaps(attribute, list(rows)) for attribute, rows in groups]
+        blocks.append(_segments(segments))
+    elif need:
+        blocks.append(f"Segments cannot be compared yet. {need}")
+    changes = groupby(warehouse.rows(_CHANGES), lambda row: row["segment_by"])
+    blocks += [_changes(attribute, list(rows)) for attribute, rows in changes]
+    findings = [*_latest_policy(policies, months), *_worst_segment(segments, months)]
+    return Section("Segments and policies", blocks, findings)
+
+
+def _latest_policy(policies: Sequence[Row], months: str) -> list[str]:
+    measured = [row for row in policies if not row["is_thin"]]
+    if not measured:
+        return []
+    row = measured[-1]
+    is_clear = row["gap_lower"] > 0 or row["gap_upper"] < 0
+    return [
+        f'Of loans granted after "{row["policy"]}" ({day(row["policy_date"])}), '
+        f"{percent(row['rate'])} defaulted within {months}, against "
+        f"{percent(row['reference_rate'])} before. "
+        + ("That is more than chance explains" if is_clear else "That may be chance")
+        + f" (95% interval for the gap: {_in_points(row['gap_lower'])} to "
+        f"{points(row['gap_upper'])})."
+    ]
+
+
+def _worst_segment(segments: Sequence[Row], months: str) -> list[str]:
+    clear = [row for row in segments if row["gap_lower"] > 0 and not row["is_thin"]]
+    if not clear:
+        return []
+    row = max(clear, key=lambda row: row["gap_lower"])
+    return [
+        f"The segment most clearly worse than the rest is {row['segment_by']} "
+        f"{row['segment']}: {percent(row['rate'])} of its loans defaulted within "
+        f"{months}, against {percent(row['reference_rate'])} of other loans "
+        "granted at the same time."
+    ]
+
+
+def _policies(policies: Sequence[Row]) -> Table:
+    notes = [Column("note", "Note")] if any(row["note"] for row in policies) else []
+    return Table(
+        "Before and after each policy date",
+        [
+            Column("label", "Policy"),
+            Column("policy_date", "Date", day),
+            Column("reference_rate", "Before", percent),
+            Column("rate", "After", percent),
+            *_GAP,
+            *notes,
+        ],
+        policies,
+        f"{_GAP_CAPTION} Whatever else changed at the time is in the gap too.",
+    )
+
+
+def _gaps(attribute: str, rows: Sequence[Row]) -> Chart:
+    fields = ("label", "rate", "reference_rate", "gap", "gap_lower", "gap_upper")
+    y = {"field": "label", "type": "nominal", "title": None, "sort": None}
+    tips = [
+        {"field": "label", "title": "Segment"},
+        charts.rate_tip("rate", "Segment's rate"),
+        charts.rate_tip("reference_rate", "The rest"),
+    ]
+    x = charts.value_axis("gap", "Gap in percentage points")
+    x["axis"] = {"labelExpr": "format(100 * datum.value, '.6~r')"}
+    interval = {"y": y, "x": x | {"field": "gap_lower"}, "x2": {"field": "gap_upper"}}
+    layers = [
+        {
+            "data": {"values": [{"gap": 0}]},
+            "mark": {"type": "rule", "color": charts.GREY},
+            "encoding": {"x": x},
+        },
+        {"mark": {"type": "rule", "strokeWidth": 2}, "encoding": interval},
+        {
+            "mark": {"type": "circle", "size": 60, "opacity": 1},
+            "encoding": {"y": y, "x": x, "tooltip": tips},
+        },
+    ]
+    caption = "Each segment less the rest of the same vintages, with a 95% interval."
+    if len(rows) == _MOST_SEGMENTS:
+        caption += f" Only the {_MOST_SEGMENTS} largest are drawn."
+    return Chart(
+        f"Default rate against the rest, by {attribute}",
+        caption,
+        {"height": 24 * len(rows), "layer": layers},
+        [{field: row[field] for field in fields} for row in rows],
+    )
+
+
+def _segments(segments: Sequence[Row]) -> Table:
+    return Table(
+        "Each segment against the rest",
+        [
+            Column("segment_by", "Attribute"),
+            Column("label", "Segment"),
+            Column("loans", "Loans", whole),
+            Column("rate", "Rate", percent),
+            Column("reference_rate", "The rest", percent),
+            *_GAP,
+        ],
+        segments,
+        _GAP_CAPTION,
+        folded=True,
+    )
+
+
+def _changes(attribute: str, changes: Sequence[Row]) -> Table:
+    parts = ["change", "mix", "quality"]
+    caption = (
+        "In percentage points. Mix is lending more in riskier or safer segments, and "
+        "quality is the same segments doing worse or better."
+    )
+    if any(row["unmatched"] for row in changes):
+        parts.append("unmatched")
+        caption += " Unmatched comes from segments that only one side has."
+    return Table(
+        f"Mix and quality, by {attribute}",
+        [
+            Column("from_cohort", "From"),
+            Column("to_cohort", "To"),
+            Column("from_rate", "Earlier rate", percent),
+            Column("to_rate", "Later rate", percent),
+            *(Column(part, part.capitalize(), _in_points) for part in parts),
+            Column("thin_segments", "Thin segments", whole),
+        ],
+        changes,
+        caption,
+        folded=len(changes) > 6,
+    )

@@ -1,0 +1,111 @@
+"""How long defaults take to appear, and so which vintages can be sampled."""
+
+from collections.abc import Sequence
+
+from vintagelab.pipelines.report import charts
+from vintagelab.pipelines.report.formats import Calendar, counted, percent, whole
+from vintagelab.pipelines.report.measures import read_basis
+from vintagelab.pipelines.report.parts import (
+    Block,
+    Chart,
+    Column,
+    Figures,
+    Row,
+    Section,
+    Table,
+)
+from vintagelab.warehouse import Warehouse
+
+_TITLE = "Maturity window"
+# A long flat tail would squeeze the rise into a corner.
+_CURVE = """
+    select age, curve_share, vintages from marts.maturity_curve
+    qualify age <= 12 + min(age) filter (share_of_last > 0.999) over ()
+    order by age"""
+_SEGMENTS = """
+    from marts.maturity_window_by_segment where last_age is not null
+    order by segment_by, try_cast(segment as double), segment"""
+
+
+def section(warehouse: Warehouse) -> Section | None:
+    windows = warehouse.rows("from marts.maturity_window")
+    if not windows:
+        return None
+    (window,) = windows
+    calendar = read_basis(warehouse).calendar
+    blocks: list[Block] = [window["note"]]
+    findings = []
+    if window["has_plateau"]:
+        share = warehouse.value("select maturity_share from meta.monitoring")
+        age = counted(window["window_age"], calendar.unit)
+        sample = warehouse.rows("from marts.mature_vintages order by vintage")
+        span = calendar.span(sample[0]["vintage"], sample[-1]["vintage"])
+        finding = (
+            f"The maturity window is {age}: by then {100 * share:g}% of defaults have "
+            f"appeared. Loans granted in {span} are old enough for a scorecard sample."
+        )
+        findings = [finding]
+        figures = {
+            "Window": age,
+            "Plateau": percent(window["plateau_share"]),
+            "Vintages old enough": whole(len(sample)),
+            "Their loans": whole(sum(row["originated_loans"] for row in sample)),
+        }
+        blocks = [finding, Figures(figures), _sample(sample, calendar)]
+    if curve := warehouse.rows(_CURVE):
+        blocks.insert(2, _chart(curve, window["window_age"], calendar))
+    if segments := warehouse.rows(_SEGMENTS):
+        blocks.append(_by_segment(segments, calendar))
+    return Section(_TITLE, blocks, findings)
+
+
+def _chart(curve: Sequence[Row], window_age: int | None, calendar: Calendar) -> Chart:
+    tips = [
+        charts.whole_tip("age", f"Age in {calendar.unit}s"),
+        charts.rate_tip("curve_share", "Ever in default"),
+        charts.whole_tip("vintages", "Vintages"),
+    ]
+    layers = [charts.line(charts.value_axis("curve_share"), dots=len(curve) <= 12)]
+    caption = (
+        "The share of loans ever in default. Each step compares the same vintages at "
+        "two ages, so the curve does not move when one drops out."
+    )
+    if window_age is not None:
+        rule = {"type": "rule", "color": charts.VERMILION, "strokeDash": [4, 3]}
+        layers.append({"data": {"values": [{"age": window_age}]}, "mark": rule})
+        caption += " The dashed line is the window."
+    x = charts.age_axis(calendar, (row["age"] for row in curve))
+    spec = {"encoding": {"x": x}, "layer": [*layers, charts.crosshair(tips)]}
+    return Chart("The pooled default curve", caption, spec, curve)
+
+
+def _sample(sample: Sequence[Row], calendar: Calendar) -> Table:
+    return Table(
+        "Vintages old enough for a scorecard sample",
+        [
+            Column("vintage", "Vintage", calendar.label),
+            Column("originated_loans", "Loans", whole),
+            Column("ever_default_loans", "Defaults by the window", whole),
+            Column("ever_default_loan_share", "Share", percent),
+            Column("is_thin", "Thin", lambda is_thin: "yes" if is_thin else ""),
+        ],
+        sample,
+        folded=True,
+    )
+
+
+def _by_segment(segments: Sequence[Row], calendar: Calendar) -> Table:
+    notes = [Column("note", "Note")] if any(row["note"] for row in segments) else []
+    return Table(
+        "Maturity window by segment",
+        [
+            Column("segment_by", "Attribute"),
+            Column("segment", "Segment"),
+            Column("window_age", f"Window in {calendar.unit}s", whole),
+            Column("plateau_share", "Plateau", percent),
+            *notes,
+        ],
+        segments,
+        "Segments with too few defaults for a curve are left out.",
+        folded=len(segments) > 10,
+    )

@@ -1,0 +1,26 @@
+-- Vintages that are going bad faster than those before them, each with its
+-- evidence.
+-- Grain: attribute × segment × vintage × rule.
+-- Each attribute covers the whole book, so filter to one before summing.
+select
+    segment_by,
+    segment,
+    vintage,
+    rule,
+    is_current,
+    first_as_of,
+    first_age,
+    as_of,
+    age,
+    originated_loans,
+    late_loans,
+    late_share,
+    late_dpd,
+    reference_vintages,
+    reference_share,
+    limit_share,
+    sentence,
+    is_reconstructed
+from slices.early_warnings
+where segment_by is not null
+order by segment_by, segment, vintage, rule

@@ -1,0 +1,16 @@
+-- The age by which most defaults have appeared, or why that is not yet known.
+-- Grain: attribute × segment.
+-- Each attribute covers the whole book, so filter to one before summing.
+select
+    segment_by,
+    segment,
+    has_plateau,
+    window_age,
+    plateau_share,
+    last_age,
+    last_year_growth,
+    note,
+    is_reconstructed
+from slices.maturity_window
+where segment_by is not null
+order by segment_by, segment

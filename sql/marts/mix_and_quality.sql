@@ -1,0 +1,23 @@
+-- The change in default rate from each month, quarter and year of granting to
+-- the next, split into mix and quality. Each attribute gives its own split of
+-- the same change.
+-- Grain: span × cohort × attribute.
+select
+    span,
+    from_cohort,
+    to_cohort,
+    segment_by,
+    age,
+    from_loans,
+    to_loans,
+    from_rate,
+    to_rate,
+    change,
+    mix,
+    quality,
+    unmatched,
+    thin_segments,
+    is_reconstructed
+from slices.changes
+where span is not null
+order by span, to_cohort, segment_by

@@ -1,0 +1,14 @@
+-- Each vintage at the age of comparison, if it was seen from granting and a
+-- file covers that age.
+-- Grain: slice × vintage.
+-- kind: view
+select
+    totals.slice_id,
+    totals.segment_by,
+    totals.segment,
+    totals.vintage,
+    totals.originated_loans as loans,
+    totals.ever_default_loans as defaults
+from slices.totals as totals
+inner join core.effect_age as chosen on totals.age = chosen.age
+where totals.is_reported and not totals.is_survivors_only

@@ -1,0 +1,48 @@
+-- Each segment beside the rest of its own vintages, so that being granted in
+-- bad times is not held against it. The weights are Mantel and Haenszel's.
+-- Grain: slice, for segments that have something to be compared with.
+-- kind: view
+with pairs as (
+    select
+        own.slice_id,
+        own.loans,
+        own.defaults / own.loans as rate,
+        book.loans - own.loans as rest_loans,
+        (book.defaults - own.defaults) / rest_loans as rest_rate,
+        own.loans * rest_loans / book.loans as heft
+    from slices.effect_cells as own
+    inner join slices.effect_cells as book
+        on
+            own.vintage = book.vintage
+            and book.segment_by is null
+            and own.loans < book.loans
+),
+
+weighed as (
+    select
+        *,
+        heft / sum(heft) over vintages as weight,
+        sum(heft * (rate - rest_rate)) over vintages
+        / sum(heft) over vintages as mean_gap
+    from pairs
+    window vintages as (partition by slice_id)
+)
+
+select
+    slice_id,
+    count(*) as vintages,
+    sum(loans) as loans,
+    least(sum(weight * rate), 1) as rate,
+    -- The plain sample that would be as precise as the weighted one.
+    1 / sum(power(weight, 2) / loans) as effective_loans,
+    count(*) as reference_vintages,
+    sum(rest_loans) as reference_loans,
+    least(sum(weight * rest_rate), 1) as reference_rate,
+    1 / sum(power(weight, 2) / rest_loans) as reference_effective_loans,
+    -- The gap's variance, judged by how it differs from vintage to vintage.
+    sum(power(weight * (rate - rest_rate - mean_gap), 2))
+    / nullif(1 - sum(power(weight, 2)), 0) as observed_variance,
+    -- The degrees of freedom of observed_variance.
+    count(*) - 1 as freedom
+from weighed
+group by slice_id

@@ -1,0 +1,67 @@
+-- What early warning looks at. It leaves out cells that would mislead: those of
+-- survivors, and of periods that no file covers.
+-- Grain: slice × vintage × age that is watched.
+-- kind: view
+with watch as (
+    select
+        -- A rebuilt history shows arrears that will cure only in its last
+        -- months, which would make the newest vintages look the worst.
+        if(
+            book.is_reconstructed,
+            greatest(settings.warning_dpd, policy.default_dpd),
+            settings.warning_dpd
+        ) as late_dpd,
+        settings.warning_months // policy.months_per_period as looks
+    from meta.monitoring as settings
+    cross join meta.policy as policy
+    cross join core.book as book
+),
+
+newly_late as (
+    select
+        members.slice_id,
+        vintages.period as vintage,
+        months.period_index - months.vintage_index as age,
+        count(*) as loans
+    from core.loan_months as months
+    inner join watch
+        on
+            months.worst_dpd > watch.late_dpd
+            and months.worst_dpd_before <= watch.late_dpd
+    inner join core.loan_segments as segments
+        on months.loan_key = segments.loan_key
+    inner join slices.members as members
+        on segments.segment_id = members.segment_id
+    inner join core.periods as vintages
+        on months.vintage_index = vintages.period_index
+    group by
+        members.slice_id, vintages.period,
+        months.period_index - months.vintage_index
+)
+
+select
+    totals.slice_id,
+    totals.segment_by,
+    totals.segment,
+    totals.vintage,
+    totals.as_of,
+    totals.age,
+    totals.originated_loans,
+    -- Loans that have ever been more than late_dpd days late, or had a loss.
+    cast(sum(coalesce(newly_late.loans, 0)) over life as bigint) as late_loans,
+    -- The setting warning_dpd, or at least default_dpd in a rebuilt history.
+    watch.late_dpd,
+    -- The number of ages at which a vintage is tested.
+    watch.looks,
+    totals.is_reconstructed
+from slices.totals as totals
+inner join watch on totals.age <= watch.looks
+left join newly_late
+    on
+        totals.slice_id = newly_late.slice_id
+        and totals.vintage = newly_late.vintage
+        and totals.age = newly_late.age
+where not totals.is_survivors_only
+window
+    life as (partition by totals.slice_id, totals.vintage order by totals.age)
+qualify totals.age > 0 and totals.is_reported

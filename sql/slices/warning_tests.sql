@@ -1,0 +1,91 @@
+-- Each rule's test of each cell: the late share above which it raises an alert.
+-- Grain: slice × vintage × age that is watched × rule that applies.
+with cells as (
+    select
+        *,
+        -- The book may use half of the false alarms, and its segments share a
+        -- quarter. The rest is a margin, as far tails are only approximate.
+        if(
+            segment_by is null,
+            0.5,
+            0.25 / count(*) over siblings
+        ) / looks as budget,
+        -- Among many segments, some have had a calm past by luck alone.
+        greatest(scatter, median(scatter) over siblings) as band_scatter
+    from slices.warning_baselines
+    window siblings as (partition by vintage, age, segment_by is null)
+),
+
+rules as (
+    select
+        cells.*,
+        rules.rule,
+        settings.false_alarm_rate * cells.budget * rules.weight as chance,
+        if(rules.rule = 'band', cells.earlier_vintages, cells.run_vintages - 1)
+            as reference_vintages,
+        if(rules.rule = 'band', cells.earlier_share, cells.run_share)
+            as reference_share,
+        1 / cells.originated_loans
+        + 1 / if(rules.rule = 'band', cells.earlier_loans, cells.run_loans)
+            as sampling_variance,
+        if(
+            rules.rule = 'band',
+            cells.band_scatter * (1 + cells.concentration),
+            cells.step_scatter * 2
+        ) as extra_variance
+    from cells
+    cross join (values ('band', 0.8), ('run', 0.2)) as rules (rule, weight)
+    cross join meta.monitoring as settings
+    where
+        cells.earlier_vintages >= 6
+        and (rules.rule = 'band' or cells.run_vintages >= settings.run_length)
+),
+
+-- The normal quantile, by Abramowitz and Stegun 26.2.23.
+normal as (
+    select
+        *,
+        sqrt(-2 * ln(chance)) as root,
+        root - (2.515517 + root * (0.802853 + root * 0.010328))
+        / (1 + root * (1.432788 + root * (0.189269 + root * 0.001308))) as z,
+        sampling_variance + extra_variance as variance
+    from rules
+),
+
+-- Scatter is only estimated, so the more it weighs, the heavier the tail:
+-- Satterthwaite's degrees of freedom, and Wallace's formula for Student's t.
+student as (
+    select
+        *,
+        (earlier_vintages - 1)
+        / greatest(power(extra_variance / variance, 2), 1e-6) as df,
+        sqrt(df * (exp(power(z * (8 * df + 3) / (8 * df + 1), 2) / df) - 1))
+            as t
+    from normal
+)
+
+select
+    slice_id,
+    segment_by,
+    segment,
+    vintage,
+    as_of,
+    age,
+    -- `band`: above the vintages before it. `run`: the end of a rising run.
+    rule,
+    originated_loans,
+    late_loans,
+    late_share,
+    late_dpd,
+    -- The vintages before it in the band, or in the run.
+    reference_vintages,
+    -- At the same age: the band's pooled late share, or the run's first.
+    reference_share,
+    -- The highest late share that chance and the usual scatter explain.
+    power(sin(least(
+        asin(sqrt(reference_share)) + t * sqrt(variance) / 2, pi() / 2
+    )), 2) as limit_share,
+    -- Whether late_share is above limit_share.
+    late_share > limit_share as is_alert,
+    is_reconstructed
+from student
