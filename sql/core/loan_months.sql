@@ -50,7 +50,15 @@ judged as (
             when events.status <> 'open' then 0
             when events.arrears <= policy.materiality then 0
             else coalesce(events.days_past_due, 0)
-        end as counted_dpd
+        end as counted_dpd,
+        least(
+            case
+                when events.days_past_due is not null then events.days_past_due
+                when events.status = 'default' then policy.default_dpd + 1
+                else 0
+            end,
+            (select max(classes.min_dpd) from meta.risk_classes as classes)
+        ) as band_dpd
     from events
     inner join core.loans as loans on events.loan_key = loans.loan_key
     cross join meta.policy as policy
@@ -61,6 +69,9 @@ history as (
     select
         *,
         lead(period_index) over life as next_index,
+        lag(if(is_seen, period_index, null)) over life as seen_index,
+        lag(band_dpd) over life as band_dpd_before,
+        lag(principal is not null) over life as has_balance_before,
         coalesce(lag(counted_dpd) over life, 0) as dpd_before,
         coalesce(max(counted_dpd) over past, 0) as worst_dpd_before,
         coalesce(max(lost_principal) over past, 0) as lost_before,
@@ -135,18 +146,9 @@ states as (
             when losses.status = 'sold' and book.has_balances
                 then losses.new_loss > 0
             else losses.is_presumed_lost or losses.new_loss > 0
-        end as has_new_loss,
-        least(
-            case
-                when losses.days_past_due is not null then losses.days_past_due
-                when losses.status = 'default' then policy.default_dpd + 1
-                else 0
-            end,
-            (select max(classes.min_dpd) from meta.risk_classes as classes)
-        ) as band_dpd
+        end as has_new_loss
     from losses
     cross join core.book as book
-    cross join meta.policy as policy
 )
 
 select
@@ -194,7 +196,24 @@ select
     coalesce(nullif(states.lost_principal, 0) < states.lost_before, false)
         as is_loss_lower,
     -- Whether it was sold with neither a price nor a loss given.
-    states.is_price_missing
+    states.is_price_missing,
+    -- Whether it had a loss in this period, of a known amount or not.
+    coalesce(states.has_new_loss, false) as has_new_loss,
+    -- Whether the row gives a balance of its own.
+    states.principal is not null as has_balance,
+    -- The same, for the loan's row before.
+    states.has_balance_before,
+    -- Its class one period earlier. NULL unless it was seen then.
+    if(states.seen_index = states.period_index - 1, earlier.risk_class, null)
+        as class_before,
+    -- Principal on its row before, or the original.
+    states.principal_before,
+    -- counted_dpd on its row before, or 0.
+    states.dpd_before,
+    -- Principal lost before this period.
+    states.lost_before
 from states
 cross join meta.policy as policy
 left join core.dpd_bands as bands on states.band_dpd = bands.days_past_due
+left join core.dpd_bands as earlier
+    on states.band_dpd_before = earlier.days_past_due

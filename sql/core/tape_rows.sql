@@ -1,0 +1,45 @@
+-- Each loan's balance as its tape gives it, for the reconciliation to tie to.
+-- It must not read core.loan_months, or the tie could never fail.
+-- Grain: latest row of a loan in a period, reported or rebuilt.
+-- kind: view
+with given as (
+    select
+        snapshots.loan_key,
+        snapshots.period_index,
+        snapshots.principal,
+        snapshots.fault
+    from core.snapshots as snapshots
+    where
+        not exists (
+            select 1
+            from core.superseded_snapshots as superseded
+            where
+                superseded.load_id = snapshots.load_id
+                and superseded.line = snapshots.line
+        )
+
+    union all
+
+    select
+        loan_key,
+        period_index,
+        principal,
+        null as fault
+    from core.rebuilt_snapshots
+)
+
+select
+    given.loan_key,
+    segments.segment_id,
+    given.period_index,
+    -- Principal on the row. An empty one is 0, as in a spreadsheet's sum.
+    coalesce(given.principal, 0) as principal,
+    -- `open`, `after_closing` from the closing row on, or `left_out`.
+    case
+        when given.fault is not null or loans.loan_key is null then 'left_out'
+        when given.period_index >= loans.closing_index then 'after_closing'
+        else 'open'
+    end as standing
+from given
+left join core.loans as loans on given.loan_key = loans.loan_key
+left join core.loan_segments as segments on given.loan_key = segments.loan_key

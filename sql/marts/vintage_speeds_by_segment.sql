@@ -1,0 +1,39 @@
+-- Default, cure, prepayment and loss rates of each vintage at each age, until
+-- its last loan closes. To pool, sum a rate's numerator and denominator, then
+-- annualise; do not average it.
+-- Grain: attribute × segment × vintage × period.
+-- Each attribute covers the whole book, so filter to one before summing.
+select
+    segment_by,
+    segment,
+    vintage,
+    as_of,
+    age,
+    performing_loans,
+    performing_amount,
+    new_default_loans,
+    new_default_amount,
+    unpaired_default_loans,
+    mdr,
+    cdr,
+    loan_cdr,
+    defaulted_loans,
+    cured_loans,
+    cure_rate,
+    scheduled_loans,
+    scheduled_amount,
+    prepaid_amount,
+    smm,
+    cpr,
+    paired_amount,
+    net_loss_amount,
+    unpaired_loss_amount,
+    net_loss_rate,
+    liquidated_amount,
+    liquidation_loss_amount,
+    loss_severity,
+    is_reported,
+    is_reconstructed
+from slices.speeds
+where segment_by is not null and vintage is not null
+order by segment_by, segment, vintage, as_of
