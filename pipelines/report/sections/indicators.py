@@ -1,0 +1,139 @@
+"""The everyday indicators: speeds and losses by date, and early arrears by vintage."""
+
+from collections.abc import Iterator, Sequence
+
+from vintagelab.pipelines.report import charts
+from vintagelab.pipelines.report.formats import listed, percent
+from vintagelab.pipelines.report.measures import Basis, read_basis
+from vintagelab.pipelines.report.parts import (
+    Block,
+    Chart,
+    Column,
+    Figures,
+    Row,
+    Section,
+    Table,
+)
+from vintagelab.warehouse import Warehouse
+
+# Each period's rates pool the year that ends with it: one month alone is noisy.
+_SPEEDS = """
+    select
+        periods.period, first_value(periods.period) over year as since,
+        1 - power(1 - sum(new_default_{suffix}) over year
+            / nullif(sum(performing_{suffix}) over year, 0), {a_year}) as cdr,
+        1 - power(1 - sum(prepaid_amount) over year
+            / nullif(sum(scheduled_amount) over year, 0), {a_year}) as cpr,
+        {a_year} * sum(net_loss_amount) over year
+            / nullif(sum(paired_amount) over year, 0) as net_loss,
+        sum(liquidation_loss_amount) over year
+            / nullif(sum(liquidated_amount) over year, 0) as severity,
+        sum(scheduled_loans) over year
+            / nullif(sum(performing_loans) over year, 0) as coverage
+    from core.periods as periods left join marts.speeds using (as_of)
+    where periods.period_index > (select first_index from core.book)
+    window year as (order by periods.period rows {a_year} - 1 preceding)
+    order by periods.period"""
+# A year has a share at the age only once every one of its vintages was seen at it.
+_EVER = """
+    if(
+        count(*) filter (age = {age} and is_reported) = count(distinct vintage),
+        sum(ever_{days}_{suffix}) filter (age = {age})
+            / nullif(sum(originated_{suffix}) filter (age = {age}), 0),
+        null
+    ) as ever_{days}"""
+_YEARS = """
+    select
+        year(vintage) || if(bool_or(is_survivors_only), ' (survivors)', '') as year,
+        sum(fpd_loans) filter (age = 2) / sum(fpd_base_loans) filter (age = 2) as fpd,
+        {ever}
+    from marts.vintage_indicators group by year(vintage) order by year(vintage)"""
+_RATES = {
+    "cdr": ("Default rate (CDR)", "New defaults over performing {noun}, a year."),
+    "cpr": ("Prepayment rate (CPR)", "Principal paid ahead of schedule, a year."),
+    "net_loss": ("Net loss rate", "Losses over opening principal, a year."),
+    "severity": ("Loss severity", "The share lost of defaulted loans that closed."),
+}
+_DAYS = (30, 60, 90)
+
+
+def section(warehouse: Warehouse) -> Section | None:
+    basis = read_basis(warehouse)
+    a_year = 12 // (basis.calendar.months or 1)
+    history = warehouse.rows(_SPEEDS.format(suffix=basis.suffix, a_year=a_year))
+    if all(row["cdr"] is None for row in history):
+        return None
+    now = history[-1]
+    known = {name: percent(now[name]) for name in _RATES if now[name] is not None}
+    span = basis.calendar.span(now["since"], now["period"])
+    blocks: list[Block] = [
+        f"Rates pool the latest year of data ({span}). Defaults, prepayments and net "
+        f"loss rest on loans reported at both ends of a {basis.calendar.unit}."
+        + _coverage(now, basis)
+    ]
+    if known:
+        blocks.append(Figures({_RATES[name][0]: rate for name, rate in known.items()}))
+    blocks += [*_trends(history, basis), *_by_year(warehouse, a_year, basis)]
+    return Section("Indicators", blocks, list(_findings(now, basis)))
+
+
+def _coverage(now: Row, basis: Basis) -> str:
+    if not basis.by_value or now["coverage"] in (None, 1):
+        return ""
+    needs = " Prepayment needs a loan's term, interest rate and balances"
+    if not now["coverage"]:
+        return f"{needs}, and no loan has them all."
+    return f"{needs}: {percent(now['coverage'])} of performing loans have them."
+
+
+def _findings(now: Row, basis: Basis) -> Iterator[str]:
+    if now["cdr"] is None:
+        return
+    verbs = {"cdr": "defaulted", "cpr": "prepaid"}
+    rates = [
+        f"{verb} at {percent(now[name])} a year"
+        for name, verb in verbs.items()
+        if now[name] is not None
+    ]
+    span = basis.calendar.span(now["since"], now["period"])
+    yield f"In {span}, performing {basis.noun} {listed(rates)}."
+
+
+def _trends(history: Sequence[Row], basis: Basis) -> Iterator[Chart]:
+    calendar = basis.calendar
+    x = charts.time_axis(calendar, (row["period"] for row in history), "period")
+    for field, (title, caption) in _RATES.items():
+        if sum(row[field] is not None for row in history) < 2:
+            continue
+        tips = [
+            charts.time_tip(calendar, "period", "Year to"),
+            charts.rate_tip(field, title),
+        ]
+        line = charts.line(charts.value_axis(field), dots=len(history) <= 24)
+        layers = [line, charts.crosshair(tips)]
+        yield Chart(
+            title,
+            f"{caption.format(noun=basis.noun)} Each point pools up to a year.",
+            {"height": 200, "encoding": {"x": x}, "layer": layers},
+            history,
+            half_width=True,
+        )
+
+
+def _by_year(warehouse: Warehouse, age: int, basis: Basis) -> Iterator[Table]:
+    ever = ",".join(_EVER.format(age=age, days=d, suffix=basis.suffix) for d in _DAYS)
+    years = warehouse.rows(_YEARS.format(ever=ever))
+    rates = [
+        Column("fpd", "First-payment default", percent),
+        *(Column(f"ever_{d}", f"Ever {d}+ at 12 months", percent) for d in _DAYS),
+    ]
+    rates = [rate for rate in rates if any(y[rate.field] is not None for y in years)]
+    if rates:
+        yield Table(
+            "Early arrears by year of granting",
+            [Column("year", "Year"), *rates],
+            years,
+            "First-payment default is the share of loans over 30 days late by their "
+            f"second month. Ever 30+ is the share of {basis.noun} granted that has "
+            "been over 30 days late. A dash means too young, or not seen at that age.",
+        )

@@ -1,0 +1,125 @@
+"""How loans move between classes: the latest year's matrix, and two trends."""
+
+from collections.abc import Iterator, Sequence
+
+from vintagelab.pipelines.report import charts
+from vintagelab.pipelines.report.formats import percent, whole
+from vintagelab.pipelines.report.measures import Basis, read_basis
+from vintagelab.pipelines.report.parts import Chart, Column, Row, Section, Table
+from vintagelab.warehouse import Warehouse
+
+# Above this share of loans with no row, the other rolls are visibly too low.
+UNREPORTED = 0.05
+
+_MATRIX = """
+    select
+        from_class, to_class, sum(from_loans) as loans,
+        sum({suffix}) / nullif(sum(from_{suffix}), 0) as share
+    from marts.roll_rates
+    where is_reported and as_of >= date '{since}'
+    group by from_class, to_class, from_order, to_order
+    order by from_order, to_order"""
+_HISTORY = """
+    select
+        periods.period,
+        sum({suffix}) filter (from_order = 1 and move = 'worse')
+            / nullif(sum({suffix}) filter (from_order = 1), 0) as worse,
+        sum({suffix}) filter (move = 'cure')
+            / nullif(sum({suffix}) filter (from_order > 1), 0) as cured,
+        sum(loans) filter (move = 'not_reported') / sum(loans) as unreported
+    from core.periods as periods
+    left join marts.roll_rates as rolls
+        on rolls.as_of = periods.as_of and rolls.is_reported
+    where periods.as_of between (select min(as_of) from marts.roll_rates)
+        and (select max(as_of) from marts.roll_rates)
+    group by periods.period order by periods.period"""
+
+
+def section(warehouse: Warehouse) -> Section | None:
+    basis = read_basis(warehouse)
+    history = warehouse.rows(_HISTORY.format(suffix=basis.suffix))
+    seen = [row for row in history if row["unreported"] is not None]
+    if not seen:
+        return None
+    last = history.index(seen[-1]) + 1
+    year = history[:last][-(12 // (basis.calendar.months or 1)) :]
+    cells = warehouse.rows(_MATRIX.format(suffix=basis.suffix, since=year[0]["period"]))
+    edge = warehouse.value("select min(max_dpd) from meta.risk_classes")
+    return Section(
+        "Roll rates",
+        [
+            f"A roll rate is the share of a class's {basis.noun} that is in another "
+            f"class one {basis.calendar.unit} later. A loan with no row is counted as "
+            "not reported, and no move is measured across a gap.",
+            _matrix(cells, year, basis),
+            *_trends(history, edge, basis),
+        ],
+        cautions=list(_cautions(seen[-1], basis)),
+    )
+
+
+def _name(risk_class: str) -> str:
+    if not risk_class.startswith("dpd_"):
+        return risk_class.replace("_", " ").capitalize()
+    return risk_class.removeprefix("dpd_").replace("_plus", "+").replace("_", "–")
+
+
+def _matrix(cells: Sequence[Row], year: Sequence[Row], basis: Basis) -> Table:
+    rows: dict[str, dict[str, object]] = {}
+    for cell in cells:
+        head = {"from": _name(cell["from_class"]), "loans": cell["loans"]}
+        rows.setdefault(cell["from_class"], head)[cell["to_class"]] = cell["share"]
+    targets = dict.fromkeys(cell["to_class"] for cell in cells)
+    return Table(
+        f"Rolls, {basis.calendar.span(year[0]['period'], year[-1]['period'])}",
+        [
+            Column("from", "Days late"),
+            Column("loans", f"Loan {basis.calendar.unit}s", whole),
+            *(Column(target, _name(target), percent) for target in targets),
+        ],
+        list(rows.values()),
+        f"From the row's class to the column's, as a share of {basis.noun}. Each row "
+        "sums to 100%.",
+    )
+
+
+def _trends(history: Sequence[Row], edge: int, basis: Basis) -> Iterator[Chart]:
+    calendar = basis.calendar
+    x = charts.time_axis(calendar, (row["period"] for row in history), "period")
+    best, late = f"at most {edge} days late", f"over {edge} days late"
+    if edge == 0:
+        best, late = "up to date", "late"
+    for field, title, start, end in (
+        ("worse", "Falling behind", best, late),
+        ("cured", "Catching up", late, best),
+    ):
+        known = sum(row[field] is not None for row in history)
+        if known < 2:
+            continue
+        tips = [
+            charts.time_tip(calendar, "period", "In"),
+            charts.rate_tip(field, title),
+        ]
+        dots = known <= 24 or known < len(history)
+        layers = [charts.line(charts.value_axis(field), dots=dots)]
+        yield Chart(
+            title,
+            f"Of {basis.noun} {start}, the share {end} a {calendar.unit} later.",
+            {
+                "height": 200,
+                "encoding": {"x": x},
+                "layer": [*layers, charts.crosshair(tips)],
+            },
+            history,
+            half_width=True,
+        )
+
+
+def _cautions(latest: Row, basis: Basis) -> Iterator[str]:
+    if latest["unreported"] > UNREPORTED:
+        yield (
+            f"In {basis.calendar.label(latest['period'])}, "
+            f"{percent(latest['unreported'])} of the loans open the "
+            f"{basis.calendar.unit} before have no row, so the other roll rates are "
+            "too low."
+        )
