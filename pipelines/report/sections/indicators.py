@@ -68,12 +68,15 @@ def section(warehouse: Warehouse) -> Section | None:
     span = basis.calendar.span(now["since"], now["period"])
     blocks: list[Block] = [
         f"Rates pool the latest year of data ({span}). Defaults, prepayments and net "
-        f"loss rest on loans reported at both ends of a {basis.calendar.unit}."
+        f"loss rest on loans reported at both ends of a {basis.calendar.unit}. "
+        "Losses are of principal, before any recovery after a loan closes."
         + _coverage(now, basis)
     ]
     if known:
         blocks.append(Figures({_RATES[name][0]: rate for name, rate in known.items()}))
-    blocks += [*_trends(history, basis), *_by_year(warehouse, a_year, basis)]
+    # A young book's first, part-year points would set the scale for all the rest.
+    drawn = history[a_year - 1 :] if len(history) > 2 * a_year else history
+    blocks += [*_trends(drawn, basis), *_by_year(warehouse, a_year, basis)]
     return Section("Indicators", blocks, list(_findings(now, basis)))
 
 
@@ -96,7 +99,7 @@ def _findings(now: Row, basis: Basis) -> Iterator[str]:
         if now[name] is not None
     ]
     span = basis.calendar.span(now["since"], now["period"])
-    yield f"In {span}, performing {basis.noun} {listed(rates)}."
+    yield f"Performing {basis.noun} {listed(rates)} ({span})."
 
 
 def _trends(history: Sequence[Row], basis: Basis) -> Iterator[Chart]:

@@ -100,7 +100,7 @@ def _trends(history: Sequence[Row], edge: int, basis: Basis) -> Iterator[Chart]:
             charts.time_tip(calendar, "period", "In"),
             charts.rate_tip(field, title),
         ]
-        dots = known <= 24 or known < len(history)
+        dots = known <= 24 or any(row["unreported"] is None for row in history)
         layers = [charts.line(charts.value_axis(field), dots=dots)]
         yield Chart(
             title,

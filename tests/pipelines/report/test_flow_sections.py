@@ -54,8 +54,8 @@ def test_rates_are_annual_and_say_what_they_cover(small):
     section = read(indicators, small)
     cdr, cpr = 1 - (1 - 200 / 1200) ** 12, 1 - (1 - 100 / 900) ** 12
     assert section.findings == [
-        f"In March 2024, performing principal defaulted at {cdr:.2%} a year and "
-        f"prepaid at {cpr:.2%} a year."
+        f"Performing principal defaulted at {cdr:.2%} a year and "
+        f"prepaid at {cpr:.2%} a year (March 2024)."
     ]
     assert "50.00% of performing loans have them" in section.blocks[0]
     assert "Loss severity" not in block(section, Figures).values
