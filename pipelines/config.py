@@ -17,6 +17,7 @@ from pydantic import (
 from pydantic_core import ErrorDetails
 
 from vintagelab.pipelines.errors import ConfigError, one_of, suggest
+from vintagelab.pipelines.limits import Limit
 from vintagelab.pipelines.monitoring import Monitoring
 from vintagelab.pipelines.policy import Policy
 from vintagelab.pipelines.readers.names import attribute_name
@@ -72,12 +73,13 @@ class Config(Section):
     report: Report = Report()
     policy: Policy = Policy()
     monitoring: Monitoring = Monitoring()
+    limit: list[Limit] = []
     model: list[Model] | None = None
     _folder: Path = PrivateAttr()
 
-    @field_validator("source", "model")
+    @field_validator("source", "limit", "model")
     @classmethod
-    def _distinct_names(cls, entries: list[Source | Model]) -> list[Source | Model]:
+    def _distinct_names(cls, entries: list[Any]) -> list[Any]:
         for name, uses in Counter(entry.name.lower() for entry in entries).items():
             if uses > 1:
                 raise ValueError(f'{uses} entries are called "{name}"')
@@ -149,7 +151,7 @@ def _explain(error: ErrorDetails) -> str:
         return f'unknown key "{key}" {_place(parents)}. {hint}'
     if error["type"] == "missing":
         return f'"{key}" is missing {_place(parents)}.'
-    if key in ("source", "model") and error["type"] == "list_type":
+    if key in ("source", "limit", "model") and error["type"] == "list_type":
         return f"write [[{key}]], with two brackets, above each {key}."
     cause = error["msg"].removeprefix("Value error, ")
     if error["type"] != "value_error":

@@ -7,6 +7,7 @@ from vintagelab.pipelines.config import Config, Report
 from vintagelab.pipelines.errors import ConfigError, suggest
 from vintagelab.pipelines.fitting.checking import check_inputs
 from vintagelab.pipelines.fitting.results import create_result_tables
+from vintagelab.pipelines.limits import Limit, check_limits, record_breaches
 from vintagelab.pipelines.lineage import Run, last_run_id
 from vintagelab.pipelines.load.stage import stage
 from vintagelab.pipelines.load.store import store
@@ -35,12 +36,15 @@ def build_marts(
         write_policy(warehouse, config.policy)
         write_settings(warehouse, "report", Report, [config.report])
         write_settings(warehouse, "monitoring", Monitoring, [config.monitoring])
+        write_settings(warehouse, "limits", Limit, config.limit)
         create_result_tables(warehouse)
         build(warehouse, graph, announce=lambda step: progress("Building", step.name))
         _check_attributes(warehouse, config)
+        check_limits(warehouse, config.limit)
         check_inputs(warehouse, plan.jobs)
         progress("Checking", "")
         run_checks(warehouse, config, graph)
+        record_breaches(warehouse, run.started_at)
         warehouse.execute("update meta.models set is_stale = true")
         run.record(warehouse, marts_hash(warehouse, config, plan.sql_files))
 

@@ -10,6 +10,7 @@ from rich.table import Table
 from vintagelab.pipelines.config import Config, read_config
 from vintagelab.pipelines.errors import DataError
 from vintagelab.pipelines.fitting.jobs import Job, model_jobs
+from vintagelab.pipelines.limits import open_breaches
 from vintagelab.pipelines.plan import make_plan
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.errors import NotBuilt
@@ -58,6 +59,8 @@ def print_status(path: Path) -> None:
                 f"to {book['as_of']}."
             )
         console.print(_freshness(warehouse, config))
+        for breach in open_breaches(warehouse):
+            console.print(breach, style="bold")
         _show(console, "Sources", warehouse.rows(_SOURCES))
         _show(console, "Notes on files", warehouse.rows(_NOTES))
         _show(console, "Data checks that found cases", warehouse.rows(_CHECKS))

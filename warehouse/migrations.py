@@ -1,10 +1,11 @@
 """The file's format version, and the steps from an older one to today's.
 
-`sql/migrations/0001_*.sql` makes format 1 from nothing, `0002_*.sql` would make
+`sql/migrations/0001_*.sql` make format 1 from nothing, `0002_*.sql` would make
 format 2 from format 1, and so on. A released step never changes. Only stored
 tables need steps: a refresh rebuilds the rest.
 """
 
+from itertools import groupby
 from pathlib import Path
 
 import duckdb
@@ -13,7 +14,12 @@ from vintagelab import sql
 from vintagelab.warehouse.errors import NotBuilt, WarehouseError, cause_of
 
 SCHEMAS = ("checks", "core", "history", "inputs", "marts", "meta", "results", "slices")
-STEPS = sorted((sql.FOLDER / "migrations").glob("*.sql"))
+STEPS = [
+    list(files)
+    for _, files in groupby(
+        sorted((sql.FOLDER / "migrations").glob("*.sql")), lambda file: file.name[:4]
+    )
+]
 
 
 def format_of(connection: duckdb.DuckDBPyConnection) -> int:
@@ -55,7 +61,8 @@ def migrate(connection: duckdb.DuckDBPyConnection) -> None:
     connection.begin()
     try:
         for version, step in enumerate(STEPS[current:], start=current + 1):
-            _run(connection, step)
+            for file in step:
+                _run(connection, file)
             connection.execute(f"insert into meta.format values ({version})")
     except duckdb.Error as error:
         connection.rollback()
@@ -66,10 +73,10 @@ def migrate(connection: duckdb.DuckDBPyConnection) -> None:
     connection.commit()
 
 
-def _run(connection: duckdb.DuckDBPyConnection, step: Path) -> None:
+def _run(connection: duckdb.DuckDBPyConnection, file: Path) -> None:
     from vintagelab.warehouse.comments import comment_sql, declared_tables
 
-    text = step.read_text(encoding="utf-8")
+    text = file.read_text(encoding="utf-8")
     connection.execute(text)
     for name, description, columns in declared_tables(text):
         connection.execute(comment_sql("table", name, description, columns))

@@ -61,6 +61,44 @@ path = "{macro}"
 default_dpd = 90  # a default is more than 90 days late,
 materiality = 50  # with arrears of more than 50
 segments = ["lender", "product", "grade"]
+
+[monitoring]
+policy_dates = {{ "Looser cut-off" = 2016-07-01 }}
+
+# Levels are fractions. `vintagelab refresh --fail-on-breach` exits 3 on a breach.
+[[limit]]
+name = "NPL ratio by product"
+measure = "npl_ratio"
+segment_by = "product"
+warning = 0.02
+alarm = 0.04
+owner = "Chief risk officer"
+
+[[limit]]
+name = "Ever 30+ at six months"
+measure = "ever_30_loan_share"
+age = 6
+warning = 0.08
+alarm = 0.12
+owner = "Head of underwriting"
+
+# Bad loans split into age, period and vintage. The first two years of each vintage
+# give the longest history of both components.
+[[model]]
+name = "apc"
+kind = "apc.intrinsic"
+spec = "APC"
+window = "all"
+max_age = 24
+weight = "weight"
+
+# How the two components move with the economy.
+[[model]]
+name = "economy"
+kind = "var.fit"
+macro = ["activity", "unemployment"]
+log = ["activity"]
+components = ["apc.period", "apc.vintage"]
 """
 
 

@@ -4,12 +4,20 @@ from collections.abc import Callable
 
 from vintagelab.pipelines.report.parts import Section
 from vintagelab.pipelines.report.sections import (
+    backtest,
     book,
     checks,
     components,
+    early_warning,
     economy,
+    effects,
+    indicators,
+    limits,
     loads,
+    maturity,
     models,
+    reconciliation,
+    roll_rates,
     vintages,
 )
 from vintagelab.warehouse import Warehouse
@@ -17,9 +25,17 @@ from vintagelab.warehouse.errors import NotBuilt
 
 SECTIONS: tuple[Callable[[Warehouse], Section | None], ...] = (
     book.section,
+    limits.section,
+    early_warning.section,
     vintages.section,
+    roll_rates.section,
+    indicators.section,
+    maturity.section,
+    effects.section,
+    backtest.section,
     components.section,
     economy.section,
+    reconciliation.section,
     models.section,
     checks.section,
     loads.section,

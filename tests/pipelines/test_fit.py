@@ -66,7 +66,8 @@ def test_a_failed_model_keeps_its_results_and_the_others_run(book):
         with pytest.raises(FitError, match='Model "m" failed'):
             book.refresh()
     assert book.rows("from results.apc_effects where model = 'm'") == before
-    assert book.rows("select model, status, is_stale from meta.models where run_id > 0 order by 1") == [
+    states = "select model, status, is_stale from meta.models where run_id > 0"
+    assert sorted(book.rows(states)) == [
         ("m", "failed", True),
         ("n", "ok", False),
     ]
@@ -103,3 +104,37 @@ def test_a_bad_model_entry_is_a_config_error(book, arguments, message):
         book.refresh()
     assert message in str(error.value)
     assert not book.warehouse.exists()
+
+
+def test_one_entry_fits_each_segment_and_names_those_too_thin(book):
+    parts = {"a": cells(), "b": cells(shift=5), "thin": cells()[:1]}
+    rows = [
+        {"segment_by": "kind", "segment": name, **cell}
+        for name, part in parts.items()
+        for cell in part
+    ]
+    book.source("cells", "table", cells()).source("cells_by_segment", "table", rows)
+    with_model(book, segment_by="kind").refresh()
+    (a, b) = book.column(
+        "select estimate from results.apc_effects_by_segment "
+        "where factor = 'intercept' order by segment"
+    )
+    assert b - a == pytest.approx(5)
+    message = book.value("select message from meta.models where model = 'm'")
+    assert message.startswith("No fit for kind thin")
+
+
+def test_models_are_fitted_after_those_whose_results_they_read(book):
+    book.source("cells", "table", cells())
+    book.write(
+        "sql/scores.sql",
+        """select date '2020-01-01' as vintage, spec as grade, 0.5 as predicted_pd,
+        chosen as defaults from results.apc_selection""",
+    )
+    book.add("model", name="b", kind="backtest.calibration", **{"from": "marts.scores"})
+    assert with_model(book).refresh().fitted == ("m", "b")
+    assert book.rows("select loans, defaults from results.backtest_overall") == [(7, 1)]
+
+    with pytest.raises(FitError):
+        book.write("cells.csv", cells() * 2).refresh()
+    assert book.column("select is_stale from meta.models where model = 'b'") == [True]

@@ -71,3 +71,10 @@ def test_the_demo_runs_from_a_whole_wheel_and_finds_what_was_planted(site, tmp_p
         assert world.recession.first <= month <= world.recession.last + trail
     for month in book.column(worst.format("vintage")):
         assert world.loose_lending.first <= month <= world.loose_lending.last
+
+    # Good times lower the period component, and raise the vintage component.
+    period, vintage = book.records("""
+        from results.var_responses
+        where shock = 'activity' and horizon = 12 and response like 'apc.%'
+        order by response""")
+    assert period["cumulative_upper"] < 0 < vintage["cumulative_lower"]

@@ -19,7 +19,7 @@ def path(tmp_path):
 def add_step(monkeypatch, tmp_path, text):
     step = tmp_path / "next.sql"
     step.write_text(text)
-    monkeypatch.setattr(migrations, "STEPS", [*migrations.STEPS, step])
+    monkeypatch.setattr(migrations, "STEPS", [*migrations.STEPS, [step]])
     return len(migrations.STEPS)
 
 

@@ -79,7 +79,9 @@ def section(warehouse: Warehouse) -> Section:
     blocks.append(_chart(points, calendar))
     if past:
         blocks.append(_table("Past alerts", past, calendar, folded=True))
-    return Section(_TITLE, blocks, [now] if current else _history(past, calendar))
+    if current:
+        return Section(_TITLE, blocks, attention=[now])
+    return Section(_TITLE, blocks, _history(past, calendar))
 
 
 def _now(current: Sequence[Row], watched: int, calendar: Calendar) -> str:
