@@ -43,7 +43,7 @@ def test_the_limit_with_no_scatter_is_the_arcsine_test(spikes):
 
 
 def test_the_report_leads_with_the_current_alert(spikes):
-    assert section_of(spikes, early_warning).findings == [
+    assert section_of(spikes, early_warning).attention == [
         "Early warning stands on 1 vintage (March 2021). Of the 400 loans granted in "
         "March 2021, 15.00% had been more than 30 days late after 2 months, against "
         "5.00% in 12 earlier vintages at the same age."
