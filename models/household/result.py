@@ -1,0 +1,51 @@
+"""What a simulation returns."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import polars as pl
+
+from vintagelab.models import summary as text
+from vintagelab.models.household import tables
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation:
+    """The default risk of portfolios, segments and households, and what it rests on."""
+
+    series: Annotated[pl.DataFrame, tables.SERIES]
+    risk: Annotated[pl.DataFrame, tables.RISK]
+    households: Annotated[pl.DataFrame, tables.HOUSEHOLDS]
+    coefficients: Annotated[pl.DataFrame, tables.COEFFICIENTS]
+    validation: Annotated[pl.DataFrame, tables.VALIDATION]
+    info: Annotated[pl.DataFrame, tables.INFO]
+
+    def __repr__(self) -> str:
+        draws, periods = self.info.select("draws", "periods").row(0)
+        return f"<household.Simulation: {draws:,} draws, {periods:,} periods>"
+
+    def summary(self) -> str:
+        """The simulation as text: its facts, each portfolio's risk and the caveats."""
+        info = self.info.row(0, named=True)
+        facts = {
+            "Periods": f"{info['first_period']} to {info['last_period']}",
+            "Design": info["design"],
+            "Horizon": f"{info['horizon']} quarters",
+            "Households": f"{info['households']:,}",
+            "Draws": f"{info['draws']:,}",
+            "Start in deficit": f"{info['deficit_share']:.1%}",
+        }
+        risk = self.risk.filter(pl.col("level") != "segment").select(
+            "portfolio", "scenario", "mean_npl", "mean_enpl", "npl_level_beta"
+        )
+        fit = self.validation.select(
+            "portfolio", "measure", "theta", "hac_std_error", "correlation"
+        )
+        remarks = "\n".join(filter(None, [info["fallbacks"], info["warnings"]]))
+        return text.summary(
+            "Household default simulation",
+            text.facts(facts),
+            text.table(risk.columns, risk.rows()),
+            text.table(fit.columns, fit.rows()) if fit.height else "",
+            text.notes(remarks.splitlines()),
+        )
