@@ -59,6 +59,22 @@ def demo(
 
 
 @app.command()
+def init(
+    files: Annotated[list[Path], typer.Argument(help="Data files, or their folders.")],
+    config: Annotated[Path, typer.Option(help="The config to write.")] = DEFAULT_CONFIG,
+    force: Annotated[
+        bool, typer.Option("--force", help="Replace the config if it exists.")
+    ] = False,
+    debug: DebugOption = False,
+) -> None:
+    """Work out what the files hold, and write a commented config for them."""
+    with _errors(debug):
+        from vintagelab.pipelines import commands
+
+        commands.init(files, config, force)
+
+
+@app.command()
 def refresh(
     config: ConfigOption = DEFAULT_CONFIG,
     only: Annotated[Stage | None, typer.Option(help="Stop after this stage.")] = None,

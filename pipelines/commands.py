@@ -7,6 +7,7 @@ from pathlib import Path
 from vintagelab.pipelines import run
 from vintagelab.pipelines.config import read_config
 from vintagelab.pipelines.progress import shown_progress
+from vintagelab.pipelines.questions import MARK, open_questions
 from vintagelab.warehouse import Warehouse
 
 
@@ -31,6 +32,22 @@ def demo(folder: Path, loans: int | None, seed: int) -> None:
     print(f"\nReport: {config.report_path}")
     query = "\"from vintage_table(rows_by := 'year')\""
     print(f"Next:   vintagelab sql {query} --config {shlex.quote(str(path))}")
+
+
+def init(files: list[Path], path: Path, overwrite: bool) -> None:
+    from vintagelab.pipelines.init import write_config
+
+    with shown_progress() as progress:
+        progress("Reading", "the files")
+        kinds = write_config(files, path, overwrite=overwrite)
+    sources = (f"{name} ({kind or 'kind unknown'})" for name, kind in kinds.items())
+    print(f"Wrote {path}, with the sources: {', '.join(sources)}.")
+    if questions := open_questions(path):
+        print(f'Replace each "{MARK}" in it with your answer:', *questions, sep="\n  ")
+    option = (
+        "" if path == Path("vintagelab.toml") else f" --config {shlex.quote(str(path))}"
+    )
+    print(f"{'Then' if questions else 'Next'}: vintagelab refresh{option}")
 
 
 def refresh(path: Path, only_marts: bool) -> None:

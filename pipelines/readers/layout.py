@@ -26,6 +26,10 @@ _FIGURE = re.compile(r"\D{0,4}\d[\d\s.,']*\D{0,4}")
 _NUMBER_OR_DATE = re.compile(r"[-+]?\d[\d.,/:-]*")
 
 
+class NoHeader(DataError):
+    """The file starts with values."""
+
+
 @dataclass(frozen=True)
 class Layout:
     """`names` head the columns. Data starts after the line `header_line`."""
@@ -160,7 +164,7 @@ def _find_header(head: Sequence[Record], expected: frozenset[str]) -> Record:
     is_sure = line == head[0][0] or matches(cells, expected)
     values = [_NUMBER_OR_DATE.fullmatch(cell) for cell in cells if cell]
     if all(values) or (any(values) and not is_sure):
-        raise DataError(
+        raise NoHeader(
             f"line {line} holds values where a header should be. Name the columns "
             "with `header`, or give the header's line as `header_line`."
         )

@@ -24,6 +24,14 @@ _UNREAD_FORMATS = {
 }
 
 
+class SeveralTables(DataError):
+    """A file holds the tables `names`, and `setting` must pick one."""
+
+    def __init__(self, message: str, setting: str, names: list[str]) -> None:
+        super().__init__(message)
+        self.setting, self.names = setting, names
+
+
 def unpack(path: Path, member: str | None, scratch: Path) -> tuple[Path, Format]:
     """Go by a file's first bytes, not its name, and take it out of its archive."""
     most = limits.expanded_bytes(path.stat().st_size)
@@ -105,8 +113,10 @@ def _choose_member(zipped: zipfile.ZipFile, member: str | None) -> str:
         if not member or name == member or PurePosixPath(name).match(member)
     ]
     if len(chosen) != 1:
-        raise DataError(
+        raise SeveralTables(
             f"the archive holds {listed(names)}. Set `member` to the one to read."
-            + nearest(member or "", names)
+            + nearest(member or "", names),
+            "member",
+            chosen,
         )
     return chosen[0]

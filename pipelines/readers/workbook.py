@@ -18,6 +18,7 @@ from vintagelab.pipelines.readers.delimited import stage_records
 from vintagelab.pipelines.readers.layout import Layout, Record, find_layout, matches
 from vintagelab.pipelines.readers.names import key, listed, nearest
 from vintagelab.pipelines.readers.rows import Rows
+from vintagelab.pipelines.readers.unpacking import SeveralTables
 
 
 def stage_sheet(
@@ -80,9 +81,11 @@ def _choose_sheet(sheets: list[Any], name: str | None, expected: frozenset[str])
         ]
     if len(chosen) != 1:
         titles = [sheet.title for sheet in sheets]
-        raise DataError(
+        raise SeveralTables(
             f"the workbook has the sheets {listed(titles)}. Set `sheet` to the one "
-            f"to read.{nearest(name or '', titles)}"
+            f"to read.{nearest(name or '', titles)}",
+            "sheet",
+            [sheet.title for sheet in chosen],
         )
     return chosen[0]
 

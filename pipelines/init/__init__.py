@@ -1,0 +1,61 @@
+"""Look at files, and write the config that reads them."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import duckdb
+
+from vintagelab.pipelines.errors import ConfigError
+from vintagelab.pipelines.init.draft import as_toml
+from vintagelab.pipelines.init.policy import draft_policy
+from vintagelab.pipelines.init.sources import draft_sources
+from vintagelab.pipelines.init.survey import survey
+
+__all__ = ["write_config"]
+
+_NOT_DATA = (".toml", ".duckdb", ".wal", ".html", ".md", ".pdf", ".sql")
+
+
+def write_config(
+    files: Sequence[str | Path],
+    config: str | Path = "vintagelab.toml",
+    *,
+    overwrite: bool = False,
+) -> dict[str, str | None]:
+    """Write a commented config for these files, or for those in these folders.
+
+    Returns each source's kind by its name; None where that is a question.
+    """
+    config = Path(config)
+    if config.exists() and not overwrite:
+        raise ConfigError(
+            f"{config} already exists. Name another with --config, or replace it "
+            "with --force."
+        )
+    paths = sorted({path.resolve() for file in files for path in _data_in(Path(file))})
+    if not paths:
+        raise ConfigError("There are no data files to look at. Name at least one.")
+    with (
+        TemporaryDirectory() as scratch,
+        duckdb.connect(config={"temp_directory": scratch}) as connection,
+    ):
+        connection.execute("set enable_progress_bar = false")
+        sources = draft_sources(survey(connection, paths), config.parent.resolve())
+    config.parent.mkdir(parents=True, exist_ok=True)
+    config.write_text(as_toml(sources, draft_policy(sources)), encoding="utf-8")
+    return {source.name: source.kind for source in sources}
+
+
+def _data_in(given: Path) -> Iterator[Path]:
+    if given.is_file():
+        yield given
+        return
+    # Windows leaves a glob for the program to expand.
+    found = list(given.iterdir() if given.is_dir() else given.parent.glob(given.name))
+    if not found and not given.is_dir():
+        raise ConfigError(f"There is no file {given}.")
+    for path in found:
+        is_hidden = path.name.startswith((".", "~$"))
+        if path.is_file() and not is_hidden and path.suffix.lower() not in _NOT_DATA:
+            yield path

@@ -1,0 +1,76 @@
+"""What a column's values are like. Each fact is worked out when first asked for."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+from vintagelab.pipelines.init.vocabulary import ideas_of
+from vintagelab.pipelines.readers.conversion import as_text
+from vintagelab.pipelines.readers.numbers import count_numbers
+from vintagelab.pipelines.readers.rows import Rows, Value, is_present
+from vintagelab.pipelines.readers.spellings import readings
+
+FEW = 30  # A column of codes has no more distinct values than this.
+
+
+@dataclass(eq=False)
+class Column:
+    rows: Rows
+    value: Value
+
+    @property
+    def name(self) -> str:
+        return self.value.name
+
+    @property
+    def ideas(self) -> frozenset[str]:
+        return ideas_of(self.name)
+
+    @cached_property
+    def text(self) -> Value:
+        return as_text(self.rows, self.value)
+
+    @cached_property
+    def filled(self) -> int:
+        return int(self._over_present("count(*)"))
+
+    @cached_property
+    def distinct(self) -> int:
+        return int(self._over_present(f"count(distinct {self.text.sql})"))
+
+    @cached_property
+    def commonest(self) -> list[str]:
+        """Up to 200 values."""
+        sql = self.text.sql
+        rest = f"where {is_present(sql)} group by 1 order by count(*) desc, 1 limit 200"
+        return [value for (value,) in self.rows.fetch(sql, rest)]
+
+    @cached_property
+    def is_number(self) -> bool:
+        if self.value.type != "VARCHAR":
+            return self.value.is_number
+        return count_numbers(self.rows, self.text) > 0.9 * self.filled
+
+    def could_be_dates(self, field: str = "") -> bool:
+        """202401 and 45322 could be, though they are numbers too."""
+        dates = sum(bool(readings(without_time(v), field)) for v in self.commonest)
+        return self.value.is_date or dates > len(self.commonest) / 2
+
+    def changes_within(self, loan_id: "Column") -> bool:
+        """Whether it takes several values for more than a stray loan."""
+        sql = self.text.sql
+        loans = self.rows.select(
+            f"min({sql}) <> max({sql}) as changes",
+            f"group by {loan_id.text.sql} having count(*) > 1",
+        )
+        query = f"select avg(coalesce(changes, false)::int) from ({loans})"
+        [(share,)] = self.rows.connection.execute(query).fetchall()
+        return bool(share and share > 0.01)
+
+    def _over_present(self, aggregate: str) -> int:
+        [(result,)] = self.rows.fetch(aggregate, f"where {is_present(self.text.sql)}")
+        return int(result)
+
+
+def without_time(text: str) -> str:
+    return re.sub(r"[T ,]+\d\d?:\d\d.*", "", text)

@@ -1,0 +1,86 @@
+"""A config in the making, and its text."""
+
+import json
+import re
+import textwrap
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+from vintagelab.pipelines.questions import MARK
+
+
+@dataclass
+class Settings:
+    """The keys of one TOML table, each with a value and the comment above it."""
+
+    entries: dict[tuple[str, ...], tuple[object, str]] = field(default_factory=dict)
+
+    def put(self, *key: str, value: object, why: str = "") -> None:
+        self.entries[key] = (value, why)
+
+    def ask(self, *key: str, question: str) -> None:
+        self.put(*key, value=MARK, why=f"{MARK}: {question}")
+
+    def lines(self) -> Iterator[str]:
+        for key, (value, why) in self.entries.items():
+            yield from _comment(why)
+            yield f"{'.'.join(map(_key, key))} = {_toml(value)}"
+
+
+@dataclass
+class SourceDraft:
+    name: str
+    kind: str | None
+    about: str
+    settings: Settings = field(default_factory=Settings)
+    columns: Settings = field(default_factory=Settings)
+    # What the policy depends on.
+    fields: set[str] = field(default_factory=set)
+    segments: list[str] = field(default_factory=list)
+    months: set[int] = field(default_factory=set)
+
+
+def as_toml(sources: Sequence[SourceDraft], policy: Settings) -> str:
+    lines = [
+        *_comment(
+            "Written by `vintagelab init`. Read it through, then run `vintagelab "
+            "refresh`. Paths are relative to this file."
+        )
+    ]
+    for source in sources:
+        lines += ["", *_comment(source.about), "[[source]]"]
+        lines += [f"name = {_toml(source.name)}", *source.settings.lines()]
+        if source.columns.entries:
+            lines += ["", "[source.columns]", *source.columns.lines()]
+    if policy.entries:
+        lines += ["", "[policy]", *policy.lines()]
+    return "\n".join(lines) + "\n"
+
+
+def _comment(text: str) -> list[str]:
+    printable = "".join(c if c.isprintable() else " " for c in text)
+    return [
+        f"# {line}"
+        for line in textwrap.wrap(
+            printable, 86, break_long_words=False, break_on_hyphens=False
+        )
+    ]
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z_]+", name) else _toml(name)
+
+
+def _toml(value: object) -> str:
+    match value:
+        case dict():
+            pairs = (f"{_key(name)} = {_toml(item)}" for name, item in value.items())
+            return f"{{ {', '.join(pairs)} }}"
+        case list():
+            return f"[{', '.join(map(_toml, value))}]"
+        case date():
+            return value.isoformat()
+        case str() if '"' in value and "'" not in value and value.isprintable():
+            return f"'{value}'"
+    return json.dumps(value, ensure_ascii=False)

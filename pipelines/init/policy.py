@@ -1,0 +1,78 @@
+"""The `[policy]` that the sources call for."""
+
+from collections.abc import Sequence
+
+from vintagelab.pipelines.init.columns import Column
+from vintagelab.pipelines.init.draft import Settings, SourceDraft
+from vintagelab.pipelines.init.matching import Match
+from vintagelab.pipelines.init.recognition import HISTORIES
+from vintagelab.pipelines.init.vocabulary import meaning_of
+from vintagelab.pipelines.policy import Policy
+from vintagelab.pipelines.readers.names import attribute_name
+
+_MOST_SEGMENTS = 3
+_MOST_VALUES = 12
+# A segment is fixed at granting. These tell how the loan went, or are no segment.
+_NOT_SEGMENTS = {"late", "status", "bucket", "default", "writeoff", "close", "currency"}
+
+
+def suggest_segments(match: Match) -> list[str]:
+    """Columns of a few labels each, that no loan changes. Known names come first."""
+
+    def is_segment(column: Column) -> bool:
+        return (
+            1
+            < column.distinct
+            <= min(_MOST_VALUES, match.found["loan_id"].distinct / 2)
+            and not column.ideas & _NOT_SEGMENTS
+            and not column.could_be_dates()
+            and ("segment" in column.ideas or not column.is_number)
+            and not any(map(meaning_of, column.commonest))
+            and not (match.repeats and match.changes(column))
+        )
+
+    if match.kind not in ("snapshots", "loans", "outcomes") or not match.has("loan_id"):
+        return []
+    columns = sorted(
+        filter(is_segment, match.spare), key=lambda c: "segment" not in c.ideas
+    )
+    has_lenders = match.has("lender") and match.found["lender"].distinct > 1
+    return ["lender"] * has_lenders + [attribute_name(c.name) for c in columns]
+
+
+def draft_policy(sources: Sequence[SourceDraft]) -> Settings:
+    policy = Settings()
+    kinds = {source.kind for source in sources}
+    tapes = [source for source in sources if source.kind == "snapshots"]
+    if kinds & set(HISTORIES):
+        why = "A loan is in default when it is more days past due than this."
+        policy.put("default_dpd", value=Policy().default_dpd, why=why)
+    if tapes and all(_is_quarterly(tape.months) for tape in tapes):
+        why = "The tape has one date a quarter, so vintages and ages count quarters."
+        policy.put("frequency", value="quarter", why=why)
+    lacking = [what for tape in tapes if (what := _lacks(tape))]
+    if lacking and not kinds & {"loans", "outcomes", None}:
+        policy.ask(
+            "missing_origination",
+            question=f"no column was found for {lacking[0]}. Map one above, or add a "
+            'source of kind "loans", and delete this line. Or write "first_row" to '
+            "take it from each loan's first row, which is wrong for any loan that is "
+            "older than the tape.",
+        )
+    segments = dict.fromkeys(name for source in sources for name in source.segments)
+    if segments:
+        why = "Each gets its own curves. Any column that is fixed at granting will do."
+        policy.put("segments", value=list(segments)[:_MOST_SEGMENTS], why=why)
+    return policy
+
+
+def _is_quarterly(months: set[int]) -> bool:
+    return len(months) > 1 and len({month % 3 for month in months}) == 1
+
+
+def _lacks(tape: SourceDraft) -> str | None:
+    if "originated_on" not in tape.fields:
+        return "the date of granting (originated_on)"
+    if "principal" in tape.fields and "original_principal" not in tape.fields:
+        return "the amount lent (original_principal)"
+    return None

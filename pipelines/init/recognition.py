@@ -1,0 +1,97 @@
+"""What kind of source a group of files is."""
+
+import re
+
+from vintagelab.pipelines.init.columns import FEW
+from vintagelab.pipelines.init.matching import Match
+from vintagelab.pipelines.init.paths import date_in_names
+from vintagelab.pipelines.init.survey import Group
+from vintagelab.pipelines.kinds import KINDS
+
+# The kinds that say how loans fared.
+HISTORIES = ("snapshots", "outcomes", "schedule", "payments")
+
+
+def recognise(group: Group) -> str | None:
+    """None for files that seem to be about loans, but are of no clear kind."""
+    tape = Match(group.columns, "snapshots")
+    if tape.has("loan_id"):
+        return _of_loans(group, tape)
+    if kind := _of_totals(group):
+        return kind
+    if tape.may_have("days_past_due") or tape.has("status", "principal"):
+        return "snapshots"
+    if Match(group.columns, "loans").has("originated_on", "original_principal"):
+        return "loans"
+    return None if tape.may_have("loan_id") or _has_ids(group) else "table"
+
+
+def is_age(header: str) -> bool:
+    """A column of a wide triangle: 3, M3 or "MOB 3"."""
+    return bool(re.fullmatch(r"\D{0,8}\d{1,3}\D{0,7}", header))
+
+
+def _of_loans(group: Group, tape: Match) -> str | None:
+    if tape.has("as_of", "days_past_due"):
+        return "snapshots"
+    if not tape.has("days_past_due"):
+        schedule = Match(group.columns, "schedule")
+        if schedule.has("due_on") and schedule.may_have("principal_due"):
+            due_on = schedule.found["due_on"]
+            is_named = "due" in due_on.ideas or "instalment" in due_on.ideas
+            if is_named and tape.repeats and schedule.changes(due_on):
+                return "schedule"
+        payments = Match(group.columns, "payments")
+        if payments.has("paid_on", "amount") and any(
+            "payment" in column.ideas for column in payments.found.values()
+        ):
+            return "payments"
+    has_state = tape.may_have("days_past_due") or tape.may_have("status")
+    if tape.repeats:
+        return "snapshots" if has_state or tape.has("as_of", "principal") else None
+    if Match(group.columns, "outcomes").has("status", "last_paid_on"):
+        return "outcomes"
+    is_dated = tape.has("as_of") or date_in_names(group.paths)
+    if tape.has("days_past_due") or (has_state and is_dated and tape.has("principal")):
+        return "snapshots"
+    loans = Match(group.columns, "loans")
+    return (
+        "loans"
+        if any(map(loans.may_have, ("originated_on", "original_principal")))
+        else None
+    )
+
+
+def _of_totals(group: Group) -> str | None:
+    triangle = Match(group.columns, "triangle")
+    ages = sum(is_age(column.name) for column in group.columns)
+    is_long = triangle.has("age") or triangle.has("as_of")
+    if (triangle.has("vintage") and is_long) or (
+        ages >= max(3, len(group.columns) - 3)
+        and (triangle.has("vintage") or group.columns[0].could_be_dates("vintage"))
+    ):
+        return "triangle"
+    if "lender_panel" in KINDS:
+        panel = Match(group.columns, "lender_panel")
+        has_rate = panel.has("default_rate") or panel.has("new_defaults")
+        if has_rate and panel.has("lender", "period"):
+            return "lender_panel"
+    macro = Match(group.columns, "macro")
+    if macro.has("period", "series", "value"):
+        return "macro"
+    if period := macro.found.get("period"):
+        others = [c for c in group.columns if c is not period and c.filled]
+        if period.distinct == period.filled and others:
+            return "macro" if all(column.is_number for column in others) else None
+    return None
+
+
+def _has_ids(group: Group) -> bool:
+    """Whether unknown headers may hide loans: many ids, beside a column of dates."""
+    first = group.columns[0]
+    is_id = first.distinct > FEW and not first.could_be_dates()
+    return (
+        is_id
+        and not first.ideas & {"lender"}
+        and any(c.could_be_dates() and not c.is_number for c in group.columns)
+    )

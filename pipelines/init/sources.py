@@ -1,0 +1,164 @@
+"""A `[[source]]` for each group of files."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from vintagelab.pipelines.errors import DataError
+from vintagelab.pipelines.init.columns import Column
+from vintagelab.pipelines.init.draft import SourceDraft
+from vintagelab.pipelines.init.fields import map_fields
+from vintagelab.pipelines.init.formats import settle_dates, settle_decimal
+from vintagelab.pipelines.init.matching import Match
+from vintagelab.pipelines.init.paths import date_in_names, patterns
+from vintagelab.pipelines.init.policy import suggest_segments
+from vintagelab.pipelines.init.recognition import HISTORIES, is_age, recognise
+from vintagelab.pipelines.init.survey import Group
+from vintagelab.pipelines.kinds import KINDS
+from vintagelab.pipelines.readers.conversion import convert
+from vintagelab.pipelines.readers.names import attribute_name, listed
+from vintagelab.pipelines.readers.presets import (
+    preset_kind,
+    preset_options,
+    preset_segments,
+)
+
+_ROWS = {
+    "snapshots": "One row a loan and date.",
+    "loans": "One row a loan, as granted.",
+    "outcomes": "One row a loan, with how it ended. Its history is rebuilt.",
+    "schedule": "One row an instalment.",
+    "payments": "One row a payment.",
+    "triangle": "Figures by vintage and age.",
+    "macro": "Series about the economy.",
+    "lender_panel": "One row a lender and period.",
+    "table": "Not recognised as loans or series, so it is kept as a plain table.",
+}
+
+
+def draft_sources(groups: Sequence[Group], folder: Path) -> list[SourceDraft]:
+    kinds = [_kind(group) for group in groups]
+    drafts: list[SourceDraft] = []
+    for group, kind in zip(groups, kinds, strict=True):
+        if group.columns:
+            kind = _beside_the_others(group, kind, kinds)
+        draft = _draft(
+            group, kind, folder, has_loans="loans" in kinds or "outcomes" in kinds
+        )
+        base, copy = draft.name, 1
+        while any(other.name == draft.name for other in drafts):
+            draft.name = f"{base}_{(copy := copy + 1)}"
+        drafts.append(draft)
+    return drafts
+
+
+def _kind(group: Group) -> str | None:
+    if preset := group.tables[0].settings.get("preset"):
+        return preset_kind(preset)
+    return recognise(group) if group.columns else None
+
+
+def _beside_the_others(
+    group: Group, kind: str | None, kinds: Sequence[str | None]
+) -> str | None:
+    """A list of loans with a status is their history only if nothing else is."""
+    if kind == "outcomes" and {"snapshots", "schedule"} & set(kinds):
+        return "loans"
+    if kind == "loans" and not set(HISTORIES) & set(kinds):
+        return "outcomes" if Match(group.columns, "outcomes").has("status") else kind
+    return kind
+
+
+def _draft(
+    group: Group, kind: str | None, folder: Path, has_loans: bool
+) -> SourceDraft:
+    first = group.tables[0]
+    stem = attribute_name(first.settings.get("sheet") or first.path.name.split(".")[0])
+    name = {"snapshots": "tape", "table": stem, None: stem}.get(kind, kind)
+    draft = SourceDraft(str(name), kind, _ROWS.get(kind or "", ""))
+    preset = first.settings.get("preset")
+    if kind is None:
+        names = listed([column.name for column in group.columns], 20)
+        draft.settings.ask(
+            "kind",
+            question=f"which kind is it: {', '.join(KINDS)}? Then give `columns`."
+            + f" It has {names}." * bool(names),
+        )
+    elif not preset:
+        draft.settings.put("kind", value=kind)
+    grows = kind in ("snapshots", "payments") and not preset
+    paths = patterns(group.paths, folder, grows=grows)
+    draft.settings.put("path", value=paths if paths[1:] else paths[0])
+    for setting, value in first.settings.items():
+        draft.settings.put(setting, value=value)
+    if preset:
+        draft.fields = set(preset_options(preset).columns)
+        draft.segments = preset_segments(preset)
+    elif not group.columns:
+        question = 'it has no header. Name its columns, as in ["loan_id", "as_of"].'
+        draft.settings.ask("header", question=question)
+    elif kind and KINDS[kind].fields:
+        _describe_columns(draft, group, Match(group.columns, kind), has_loans)
+    return draft
+
+
+def _describe_columns(
+    draft: SourceDraft, group: Group, match: Match, has_loans: bool
+) -> None:
+    notes = {n for n in group.columns[0].rows.notes if "`encoding`" in n}
+    draft.about = " ".join([draft.about, *sorted(notes)])
+    skip = _stacked_fields(match)
+    found = {name: c for name, c in match.found.items() if name not in skip}
+    types = {name: match.fields[name].type for name in found}
+    settle_dates({n: c for n, c in found.items() if types[n] == "date"}, draft.settings)
+    numbers = [c for n, c in found.items() if types[n] not in ("date", "text")]
+    numbers += [c for c in match.spare if skip and c.is_number]
+    settle_decimal(numbers, draft.settings)
+    if match.kind == "snapshots":
+        if has_loans:  # The loans file outranks the tape, so doubts here do not matter.
+            skip |= {"originated_on", "original_principal"} - set(found)
+        if not match.has("as_of") and _date_from_names(draft, group):
+            skip.add("as_of")
+    draft.fields = map_fields(match, draft.columns, skip)
+    draft.segments = suggest_segments(match)
+    if dates := found.get("as_of") if match.kind == "snapshots" else None:
+        draft.months = _months(dates)
+
+
+def _stacked_fields(match: Match) -> set[str]:
+    """In a wide file, the fields that its headers and cells hold."""
+    wide = KINDS[match.kind].wide
+    if not wide or match.has(wide.heading) or match.has("as_of"):
+        return set()
+    match.found.pop(wide.cell, None)
+    if match.kind == "triangle" and not match.has("vintage"):
+        first = match.columns[0]
+        if not is_age(first.name) or first.name == "column_1":
+            match.found["vintage"] = first
+    return {wide.heading, wide.cell, *KINDS[match.kind].one_of}
+
+
+def _date_from_names(draft: SourceDraft, group: Group) -> bool:
+    if not (found := date_in_names(group.paths)):
+        return False
+    sql, days = found
+    # A file of the 5th was probably drawn then, and speaks of the month before.
+    if all(len(options) == 1 and min(options).day >= 28 for options in days):
+        why = "No column gives the date of the balances, but each file's name does."
+        draft.columns.put("as_of", value={"sql": sql}, why=why)
+        draft.months = {day.year * 12 + day.month for (day,) in days}
+    else:
+        draft.columns.ask(
+            "as_of",
+            question="which column gives the date of the balances? If it is the date "
+            f"in the file's name, write {{ sql = '''{sql}''' }}.",
+        )
+    return True
+
+
+def _months(column: Column) -> set[int]:
+    try:
+        day = convert(column.rows, column.value, "date", "as_of").sql
+    except DataError:  # It has been asked about.
+        return set()
+    found = column.rows.fetch(f"distinct year({day}) * 12 + month({day})")
+    return {month for (month,) in found if month}

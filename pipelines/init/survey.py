@@ -1,0 +1,162 @@
+"""Stage each file with the one reader, and put like files together."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from uuid import uuid4
+
+import duckdb
+
+from vintagelab.pipelines.errors import DataError
+from vintagelab.pipelines.init.columns import Column
+from vintagelab.pipelines.init.paths import shape
+from vintagelab.pipelines.init.vocabulary import fit
+from vintagelab.pipelines.kinds import KINDS
+from vintagelab.pipelines.readers import limits
+from vintagelab.pipelines.readers.decoding import as_utf8
+from vintagelab.pipelines.readers.layout import NoHeader
+from vintagelab.pipelines.readers.mapping import expected_keys
+from vintagelab.pipelines.readers.names import key
+from vintagelab.pipelines.readers.options import ReadOptions
+from vintagelab.pipelines.readers.presets import recognise_preset
+from vintagelab.pipelines.readers.records import (
+    count_lines,
+    find_delimiter,
+    head_records,
+    read_lines,
+)
+from vintagelab.pipelines.readers.rows import Rows, Value
+from vintagelab.pipelines.readers.staging import staged
+from vintagelab.pipelines.readers.unpacking import SeveralTables, unpack
+
+_CANONICAL = frozenset().union(*map(expected_keys, KINDS.values()))
+
+
+@dataclass
+class Table:
+    """One file, or one sheet or member of it. With no `rows`, it was not staged."""
+
+    path: Path
+    settings: dict[str, str]
+    rows: Rows | None = None
+
+    @property
+    def keys(self) -> frozenset[str]:
+        return (
+            frozenset(key(c.name) for c in self.rows.columns)
+            if self.rows
+            else frozenset()
+        )
+
+
+@dataclass
+class Group:
+    """The tables that make one source."""
+
+    tables: list[Table]
+    columns: list[Column] = field(default_factory=list)
+
+    @property
+    def paths(self) -> list[Path]:
+        return [table.path for table in self.tables]
+
+
+def survey(connection: duckdb.DuckDBPyConnection, paths: Sequence[Path]) -> list[Group]:
+    groups: list[Group] = []
+    for path in paths:
+        try:
+            tables = list(_tables(connection, path, {}))
+        except (DataError, duckdb.Error) as error:
+            raise DataError(f"{path}: {error}") from error
+        for table in tables:
+            like = (group for group in groups if _are_alike(group.tables[0], table))
+            if group := next(like, None):
+                group.tables.append(table)
+            else:
+                groups.append(Group([table]))
+    for group in groups:
+        if parts := [table.rows for table in group.tables if table.rows]:
+            rows = _together(parts)
+            group.columns = [Column(rows, value) for value in rows.columns]
+    return groups
+
+
+def _tables(
+    connection: duckdb.DuckDBPyConnection, path: Path, settings: dict[str, str]
+) -> Iterator[Table]:
+    options = ReadOptions.model_validate(settings)
+    try:
+        # A publisher's file may be huge, and its preset says all there is to know.
+        if preset := recognise_preset(_head(path, options)):
+            yield Table(path, settings | {"preset": preset})
+            return
+        with staged(connection, path, options, _CANONICAL) as rows:
+            if preset := recognise_preset([[c.name for c in rows.columns]]):
+                yield Table(path, settings | {"preset": preset})
+                return
+            kept = f"surveyed_{uuid4().hex}"
+            connection.execute(f"create temp table {kept} as from {rows.table}")
+        rows.table = kept
+        yield Table(path, settings, rows)
+    except NoHeader:
+        yield Table(path, settings)
+    except SeveralTables as several:
+        if several.setting in settings or not several.names:
+            raise
+        for name in several.names:
+            yield from _tables(connection, path, settings | {several.setting: name})
+
+
+def _head(path: Path, options: ReadOptions) -> list[list[str]]:
+    """The cells of a text file's first lines."""
+    with TemporaryDirectory() as folder:
+        path, file_format = unpack(path, options.member, Path(folder))
+        if file_format != "text":
+            return []
+        path = as_utf8(path, None, Path(folder), [])
+        count_lines(path)  # Refuses a line that is too long to hold.
+        lines = list(islice(read_lines(path), limits.HEAD_LINES))
+    delimiter = find_delimiter(lines, _CANONICAL)
+    return [cells for _, cells in head_records(lines, delimiter)[:5]]
+
+
+def _are_alike(first: Table, other: Table) -> bool:
+    if first.settings != other.settings or first.path == other.path:
+        return False
+    if "preset" in first.settings:
+        return True
+    if shape(first.path) == shape(
+        other.path
+    ):  # A column may come or go over the years.
+        return len(first.keys & other.keys) >= 0.75 * len(first.keys | other.keys)
+    names = [column.name for column in first.rows.columns] if first.rows else []
+    return first.keys == other.keys and any(fit("loan_id", name) for name in names)
+
+
+def _together(parts: list[Rows]) -> Rows:
+    """All of the rows, so that one month's values can settle another's."""
+    names: dict[str, str] = {}
+    selects = []
+    for part in parts:
+        own: dict[str, Value] = {}
+        for column in part.columns:
+            is_twin = key(column.name) in own
+            own[column.name if is_twin else key(column.name)] = column
+        names |= {k: column.name for k, column in own.items() if k not in names}
+        cells = (
+            f"{column.sql} as c{list(names).index(k)}" for k, column in own.items()
+        )
+        selects.append(
+            f"select _line, {', '.join(cells)} from {part.table} where _fault is null"
+        )
+    rows = Rows(
+        parts[0].connection, f"({' union all by name '.join(selects)})", ReadOptions()
+    )
+    rows.is_typed = any(part.is_typed for part in parts)
+    rows.presumes_point = all(part.presumes_point for part in parts)
+    rows.notes = [note for part in parts for note in part.notes]
+    for place, name in enumerate(names.values()):
+        rows.add_column(name, rows.type_of(f"c{place}"))
+    return rows
