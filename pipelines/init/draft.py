@@ -59,13 +59,11 @@ def as_toml(sources: Sequence[SourceDraft], policy: Settings) -> str:
 
 
 def _comment(text: str) -> list[str]:
-    printable = "".join(c if c.isprintable() else " " for c in text)
-    return [
-        f"# {line}"
-        for line in textwrap.wrap(
-            printable, 86, break_long_words=False, break_on_hyphens=False
-        )
-    ]
+    text = "".join(character if character.isprintable() else " " for character in text)
+    # An answer in braces stays on one line, ready to copy.
+    text = re.sub(r"\{ .*? \}", lambda answer: answer[0].replace(" ", "\0"), text)
+    lines = textwrap.wrap(text, 86, break_long_words=False, break_on_hyphens=False)
+    return ["# " + line.replace("\0", " ") for line in lines]
 
 
 def _key(name: str) -> str:

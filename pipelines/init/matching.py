@@ -1,5 +1,6 @@
 """Which column is which field of a kind, by its name and its values."""
 
+import re
 from collections.abc import Sequence
 from functools import cache
 
@@ -22,7 +23,7 @@ class Match:
 
     def __init__(self, columns: Sequence[Column], kind: str) -> None:
         self.columns, self.kind = columns, kind
-        self.fields = {field.name: field for field in KINDS[kind].fields}
+        self.fields = {f.name: f for f in KINDS.get(kind, KINDS["table"]).fields}
         self.found: dict[str, Column] = {}
         self.doubts: dict[str, list[Column]] = {}
         self.changes = cache(self._changes)
@@ -61,6 +62,11 @@ class Match:
             # In one month's file it is one date. The other dates are the loans' own.
             is_shared = self.changes(column) if self.repeats else column.distinct <= 3
             return is_shared and column.could_be_dates(name)
+        if name == "loan_id":
+            fractions = (
+                re.fullmatch(r"-?\d+[.,]\d*[1-9]", v) for v in column.commonest
+            )
+            return "id" in column.ideas or not any(fractions)
         if name == "status":
             is_place = "state" in column.ideas or UNKNOWN in column.ideas
             is_place = is_place and not any(map(meaning_of, column.commonest))

@@ -41,7 +41,9 @@ def patterns(paths: Sequence[Path], folder: Path, *, grows: bool) -> list[str]:
             for part in folders
         ]
         wide = "/".join([*parts, _starred(files[0])])
-        for pattern in (wide, wide.replace("*", "[0-9]*")):
+        narrow = wide.replace("*", "[0-9]*")
+        # *.csv would take in whatever is saved there next.
+        for pattern in [narrow] if Path(wide).name[0] == "*" else [wide, narrow]:
             found = glob.glob(pattern, root_dir=folder)  # noqa: PTH207
             if {folder / name for name in found} == set(paths):
                 return [pattern]

@@ -104,7 +104,7 @@ def _draft(
 def _describe_columns(
     draft: SourceDraft, group: Group, match: Match, has_loans: bool
 ) -> None:
-    notes = {n for n in group.columns[0].rows.notes if "`encoding`" in n}
+    notes = {n for n in group.columns[0].rows.notes if not n.startswith("Skipped")}
     draft.about = " ".join([draft.about, *sorted(notes)])
     skip = _stacked_fields(match)
     found = {name: c for name, c in match.found.items() if name not in skip}

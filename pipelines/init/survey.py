@@ -1,5 +1,6 @@
 """Stage each file with the one reader, and put like files together."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
@@ -12,7 +13,7 @@ import duckdb
 from vintagelab.pipelines.errors import DataError
 from vintagelab.pipelines.init.columns import Column
 from vintagelab.pipelines.init.paths import shape
-from vintagelab.pipelines.init.vocabulary import fit
+from vintagelab.pipelines.init.vocabulary import could_be_loan_id
 from vintagelab.pipelines.kinds import KINDS
 from vintagelab.pipelines.readers import limits
 from vintagelab.pipelines.readers.decoding import as_utf8
@@ -28,6 +29,7 @@ from vintagelab.pipelines.readers.records import (
     read_lines,
 )
 from vintagelab.pipelines.readers.rows import Rows, Value
+from vintagelab.pipelines.readers.spellings import readings
 from vintagelab.pipelines.readers.staging import staged
 from vintagelab.pipelines.readers.unpacking import SeveralTables, unpack
 
@@ -96,6 +98,7 @@ def _tables(
             if preset := recognise_preset([[c.name for c in rows.columns]]):
                 yield Table(path, settings | {"preset": preset})
                 return
+            _refuse_values_as_names(rows)
             kept = f"surveyed_{uuid4().hex}"
             connection.execute(f"create temp table {kept} as from {rows.table}")
         rows.table = kept
@@ -107,6 +110,15 @@ def _tables(
             raise
         for name in several.names:
             yield from _tables(connection, path, settings | {several.setting: name})
+
+
+def _refuse_values_as_names(rows: Rows) -> None:
+    """A date among the names is a row of data, unless it heads a calendar's column."""
+    names = [column.name for column in rows.columns]
+    values = [name for name in names if re.fullmatch(r"\d[\d.,/-]*", name)]
+    dates = [name for name in values if readings(name, "")]
+    if dates and (len(dates) < len(values) or len(dates) < 3):
+        raise NoHeader
 
 
 def _head(path: Path, options: ReadOptions) -> list[list[str]]:
@@ -132,7 +144,7 @@ def _are_alike(first: Table, other: Table) -> bool:
     ):  # A column may come or go over the years.
         return len(first.keys & other.keys) >= 0.75 * len(first.keys | other.keys)
     names = [column.name for column in first.rows.columns] if first.rows else []
-    return first.keys == other.keys and any(fit("loan_id", name) for name in names)
+    return first.keys == other.keys and any(map(could_be_loan_id, names))
 
 
 def _together(parts: list[Rows]) -> Rows:

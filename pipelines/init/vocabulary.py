@@ -51,6 +51,10 @@ def fit(field: str, header: str) -> tuple[Tier, int] | None:
     return None
 
 
+def could_be_loan_id(header: str) -> bool:
+    return fit("loan_id", header) is not None and UNKNOWN not in ideas_of(header)
+
+
 def meaning_of(status: str) -> str | None:
     """A canonical status, or "late" or "closed", which need more to settle them."""
     word = "".join(_words(status))
@@ -63,7 +67,8 @@ def meaning_of(status: str) -> str | None:
 def day_range(label: str) -> tuple[int, int | None] | None:
     """The days past due of a bucket such as 31-60, 90+ or "Late (16-30 days)"."""
     text = re.sub(r"^\w[.)] ", "", label.lower())  # A prefix that makes labels sort.
-    if ideas_of(re.sub(r"\d+", " ", text)) - {"days", "late", "due", "bucket"}:
+    wording = re.sub(r"\d+", " days ", text)
+    if ideas_of(wording) - {"days", "late", "due", "bucket"}:
         return None
     days = [int(number) for number in re.findall(r"\d+", text)]
     if len(days) == 2 and days[0] < days[1] >= 15:  # 1-3 would be months.
