@@ -19,10 +19,14 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
+BREACHED = 3  # The exit code under --fail-on-breach.
 DEFAULT_CONFIG = Path("vintagelab.toml")
 ConfigOption = Annotated[Path, typer.Option("--config", help="The config file.")]
 DebugOption = Annotated[
     bool, typer.Option("--debug", help="Show a traceback on error.")
+]
+FailOnBreachOption = Annotated[
+    bool, typer.Option("--fail-on-breach", help="Exit 3 if a limit is in breach.")
 ]
 
 
@@ -78,6 +82,7 @@ def init(
 def refresh(
     config: ConfigOption = DEFAULT_CONFIG,
     only: Annotated[Stage | None, typer.Option(help="Stop after this stage.")] = None,
+    fail_on_breach: FailOnBreachOption = False,
     debug: DebugOption = False,
 ) -> None:
     """Load what is new, build the marts, fit the models and write the report."""
@@ -85,6 +90,10 @@ def refresh(
         from vintagelab.pipelines import commands
 
         commands.refresh(config, only_marts=only is Stage.marts)
+        for breach in (breaches := commands.breaches(config)):
+            print(breach)
+    if breaches and fail_on_breach:
+        raise typer.Exit(BREACHED)
 
 
 @app.command()
@@ -104,12 +113,20 @@ def sql(
 
 
 @app.command()
-def status(config: ConfigOption = DEFAULT_CONFIG, debug: DebugOption = False) -> None:
+def status(
+    config: ConfigOption = DEFAULT_CONFIG,
+    fail_on_breach: FailOnBreachOption = False,
+    debug: DebugOption = False,
+) -> None:
     """Show sources, loads, data checks and models, and what is out of date."""
     with _errors(debug):
+        from vintagelab.pipelines import commands
         from vintagelab.pipelines.status import print_status
 
         print_status(config)
+        is_failure = fail_on_breach and commands.breaches(config)
+    if is_failure:
+        raise typer.Exit(BREACHED)
 
 
 @app.command()

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from vintagelab.pipelines import run
 from vintagelab.pipelines.config import read_config
+from vintagelab.pipelines.limits import open_breaches
 from vintagelab.pipelines.progress import shown_progress
 from vintagelab.pipelines.questions import MARK, open_questions
 from vintagelab.warehouse import Warehouse
@@ -71,6 +72,15 @@ def refresh(path: Path, only_marts: bool) -> None:
             print(f"Skipped {row['model']}: {row['message']}")
     if done.report:
         print(f"Report: {done.report}")
+
+
+def breaches(path: Path) -> list[str]:
+    """A sentence for each limit that the warehouse, as it stands, shows in breach."""
+    warehouse_path = read_config(path).warehouse_path
+    if not warehouse_path.exists():
+        return []
+    with Warehouse.open(warehouse_path, read_only=True) as warehouse:
+        return open_breaches(warehouse)
 
 
 def report(path: Path) -> None:
