@@ -1,7 +1,7 @@
 """What a column's values are like. Each fact is worked out when first asked for."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from vintagelab.pipelines.init.vocabulary import ideas_of
@@ -17,6 +17,7 @@ FEW = 30  # A column of codes has no more distinct values than this.
 class Column:
     rows: Rows
     value: Value
+    _changes: dict["Column", bool] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -51,13 +52,18 @@ class Column:
             return self.value.is_number
         return count_numbers(self.rows, self.text) > 0.9 * self.filled
 
-    def could_be_dates(self, field: str = "") -> bool:
+    def could_be_dates(self, name: str = "") -> bool:
         """202401 and 45322 could be, though they are numbers too."""
-        dates = sum(bool(readings(without_time(v), field)) for v in self.commonest)
+        dates = sum(bool(readings(without_time(v), name)) for v in self.commonest)
         return self.value.is_date or dates > len(self.commonest) / 2
 
     def changes_within(self, loan_id: "Column") -> bool:
         """Whether it takes several values for more than a stray loan."""
+        if loan_id not in self._changes:
+            self._changes[loan_id] = self._share_changing(loan_id) > 0.01
+        return self._changes[loan_id]
+
+    def _share_changing(self, loan_id: "Column") -> float:
         sql = self.text.sql
         loans = self.rows.select(
             f"min({sql}) <> max({sql}) as changes",
@@ -65,7 +71,7 @@ class Column:
         )
         query = f"select avg(coalesce(changes, false)::int) from ({loans})"
         [(share,)] = self.rows.connection.execute(query).fetchall()
-        return bool(share and share > 0.01)
+        return float(share or 0)
 
     def _over_present(self, aggregate: str) -> int:
         [(result,)] = self.rows.fetch(aggregate, f"where {is_present(self.text.sql)}")

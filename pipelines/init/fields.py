@@ -56,6 +56,8 @@ def _map(match: Match, field: Field, columns: Settings) -> None:
         map_status(column, columns, has_days=has_days)
     elif name == "days_past_due" and (has_buckets(column) or _is_bucket_code(column)):
         map_buckets(column, columns)
+    elif name == "term_months" and "year" in column.ideas:
+        columns.put(name, value={"sql": f"{quoted} * 12"}, why="It is in years.")
     elif name == "term_months" and not column.is_number:
         _map_worded_term(column, columns)
     elif name in _FRACTIONS and column.is_number:

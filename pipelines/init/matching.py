@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from functools import cache
 
 from vintagelab.pipelines.init.columns import FEW, Column
 from vintagelab.pipelines.init.vocabulary import (
@@ -26,7 +25,6 @@ class Match:
         self.fields = {f.name: f for f in KINDS.get(kind, KINDS["table"]).fields}
         self.found: dict[str, Column] = {}
         self.doubts: dict[str, list[Column]] = {}
-        self.changes = cache(self._changes)
         self._choose("loan_id", "sure")
         self._choose("loan_id", "bare")
         for tier in ("sure", "bare", "maybe"):
@@ -49,6 +47,9 @@ class Match:
 
     def may_have(self, name: str) -> bool:
         return name in self.found or name in self.doubts
+
+    def changes(self, column: Column) -> bool:
+        return column.changes_within(self.found["loan_id"])
 
     def is_fixed(self, column: Column) -> bool:
         return self.repeats and not self.changes(column)
@@ -78,9 +79,6 @@ class Match:
         if name == "term_months":  # "36 months" will do.
             return all(value[0].isdigit() for value in column.commonest)
         return field.type == "text" or column.is_number
-
-    def _changes(self, column: Column) -> bool:
-        return column.changes_within(self.found["loan_id"])
 
     def _choose(self, name: str, tier: Tier) -> None:
         if name not in self.fields or self.may_have(name):

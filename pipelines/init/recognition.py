@@ -2,7 +2,6 @@
 
 import re
 
-from vintagelab.pipelines.init.columns import FEW
 from vintagelab.pipelines.init.matching import Match
 from vintagelab.pipelines.init.paths import date_in_names
 from vintagelab.pipelines.init.survey import Group
@@ -23,7 +22,7 @@ def recognise(group: Group) -> str | None:
         return "snapshots"
     if Match(group.columns, "loans").has("originated_on", "original_principal"):
         return "loans"
-    return None if tape.may_have("loan_id") or _has_ids(group) else "table"
+    return None if tape.may_have("loan_id") or _may_hide_loans(group) else "table"
 
 
 def is_age(header: str) -> bool:
@@ -32,7 +31,8 @@ def is_age(header: str) -> bool:
 
 
 def _of_loans(group: Group, tape: Match) -> str | None:
-    if tape.has("as_of", "days_past_due"):
+    is_dated = tape.has("as_of") or date_in_names(group.paths)
+    if is_dated and tape.has("days_past_due"):
         return "snapshots"
     if not tape.has("days_past_due"):
         schedule = Match(group.columns, "schedule")
@@ -51,7 +51,6 @@ def _of_loans(group: Group, tape: Match) -> str | None:
         return "snapshots" if has_state or tape.has("as_of", "principal") else None
     if Match(group.columns, "outcomes").has("status", "last_paid_on"):
         return "outcomes"
-    is_dated = tape.has("as_of") or date_in_names(group.paths)
     if tape.has("days_past_due") or (has_state and is_dated and tape.has("principal")):
         return "snapshots"
     loans = Match(group.columns, "loans")
@@ -86,12 +85,7 @@ def _of_totals(group: Group) -> str | None:
     return None
 
 
-def _has_ids(group: Group) -> bool:
-    """Whether unknown headers may hide loans: many ids, beside a column of dates."""
-    first = group.columns[0]
-    is_id = first.distinct > FEW and not first.could_be_dates()
-    return (
-        is_id
-        and not first.ideas & {"lender"}
-        and any(c.could_be_dates() and not c.is_number for c in group.columns)
-    )
+def _may_hide_loans(group: Group) -> bool:
+    """Headers in a language unknown to us may be those of a tape."""
+    has_dates = any(c.could_be_dates() and not c.is_number for c in group.columns)
+    return has_dates and not any(c.ideas == {"lender"} for c in group.columns)

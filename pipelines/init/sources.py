@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from vintagelab.pipelines.errors import DataError
-from vintagelab.pipelines.init.columns import Column
+from vintagelab.pipelines.init.columns import Column, without_time
 from vintagelab.pipelines.init.draft import SourceDraft
 from vintagelab.pipelines.init.fields import map_fields
 from vintagelab.pipelines.init.formats import settle_dates, settle_decimal
@@ -21,6 +21,7 @@ from vintagelab.pipelines.readers.presets import (
     preset_options,
     preset_segments,
 )
+from vintagelab.pipelines.readers.spellings import readings
 
 _ROWS = {
     "snapshots": "One row a loan and date.",
@@ -118,6 +119,8 @@ def _describe_columns(
             skip |= {"originated_on", "original_principal"} - set(found)
         if not match.has("as_of") and _date_from_names(draft, group):
             skip.add("as_of")
+    if match.kind == "outcomes":
+        _extract_date(draft, group)
     draft.fields = map_fields(match, draft.columns, skip)
     draft.segments = suggest_segments(match)
     if dates := found.get("as_of") if match.kind == "snapshots" else None:
@@ -153,6 +156,19 @@ def _date_from_names(draft: SourceDraft, group: Group) -> bool:
             f"in the file's name, write {{ sql = '''{sql}''' }}.",
         )
     return True
+
+
+def _extract_date(draft: SourceDraft, group: Group) -> None:
+    """Open loans are followed to the extract's date, if a column gives it."""
+    column = Match(group.columns, "snapshots").found.get("as_of")
+    if column and column.distinct == 1 and "close" not in column.ideas:
+        days = set(readings(without_time(column.commonest[0]), "as_of").values())
+        if len(days) == 1:
+            why = f"From {column.name!r}. Change it with each new extract."
+            draft.settings.put("extract_date", value=days.pop(), why=why)
+        else:
+            question = f"when was it drawn? Write {column.commonest[0]} as 2024-01-31."
+            draft.settings.ask("extract_date", question=question)
 
 
 def _months(column: Column) -> set[int]:

@@ -63,6 +63,7 @@ def test_canonical_columns_need_no_mapping(init, book):
         (tape("originated_on", approved=["2023-12-20"] * 4), ["originated_on"]),
         (tape("as_of", step=[1, 2, 1, 2], principal=[9, 8, 5, 4]), ["as_of"]),
         ("A,2024-01-31,0\nA,2024-02-29,0", ["kind", "header"]),
+        ("Vertrag,Stichtag,Rest\nA,2024-01-31,9\nA,2024-02-29,8", ["kind"]),
         # None of these is in doubt.
         (tape(marital_status=["S", "S", "M", "M"], state=["TX"] * 4), []),
         (tape(max_dpd=[0, 0, 0, 30], interest_balance=[1, 2, 3, 4]), []),
@@ -157,6 +158,17 @@ def test_each_kind(init, book, kind):
     config = init({"file.csv": KINDS[kind]})
     assert (config["source"][0]["kind"], questions(config)) == (kind, [])
     read_config(book.config)
+
+
+def test_an_extract_gives_its_date_and_terms_in_years(init):
+    (source,) = init(
+        {
+            "o.csv": """Loan,Report date,Issued,Amount,Term (years),Status,Last paid
+                A,2024-05-31,2023-01-02,100,3,Active,2024-01-03"""
+        }
+    )["source"]
+    assert source["extract_date"] == date(2024, 5, 31)
+    assert source["columns"]["term_months"] == {"sql": '"Term (years)" * 12'}
 
 
 def test_beside_a_tape_a_list_of_loans_is_no_second_history(init):

@@ -74,9 +74,12 @@ def test_init_then_refresh(book, language):
     files = [export(book.folder, language, month) for month in (1, 2, 3)]
     assert write_config(files, book.config) == {"tape": "snapshots"}
     refresh(book.config, only="marts")
-    assert BY_HAND == book.rows(
-        "select outstanding_amount, default_amount, lost_amount "
-        "from marts.risk_profile order by age"
+    assert (
+        book.rows(
+            "select outstanding_amount, default_amount, lost_amount "
+            "from marts.risk_profile order by age"
+        )
+        == BY_HAND
     )
     assert book.rows(
         "select distinct originated_on, interest_rate from core.grants"
