@@ -60,7 +60,7 @@ def _map(match: Match, field: Field, columns: Settings) -> None:
         columns.put(name, value={"sql": f"{quoted} * 12"}, why="It is in years.")
     elif name == "term_months" and not column.is_number:
         _map_worded_term(column, columns)
-    elif name in _FRACTIONS and column.is_number:
+    elif (name in _FRACTIONS or _is_percent_cell(match, column)) and column.is_number:
         _map_fraction(name, column, columns)
     elif field.type == "money" and (doubt := _doubt_on_money(match, column)):
         columns.ask(name, question=doubt)
@@ -68,6 +68,10 @@ def _map(match: Match, field: Field, columns: Settings) -> None:
         columns.put(name, value={"sql": f"{quoted} / 100"}, why="It is in cents.")
     elif key(column.name) != key(name):
         columns.put(name, value=column.name)
+
+
+def _is_percent_cell(match: Match, column: Column) -> bool:
+    return match.kind == "triangle" and "percent" in column.ideas
 
 
 def _is_bucket_code(column: Column) -> bool:
@@ -116,7 +120,15 @@ def _doubt_on_money(match: Match, column: Column) -> str | None:
                 f"one currency. Convert with {{ sql = '{quoted} * ...' }} or, if the "
                 f"amounts are already in one, write {quoted}."
             )
-    if column.is_number and _median_and_largest(column)[0] < 0:
+        is_sort = other.ideas & {"status", "state", "type"} and other.distinct > 1
+        if is_sort and match.kind == "payments":
+            return (
+                f"{other.name!r} holds {listed(other.commonest, 5)}. If every row is "
+                f"cash received, write {quoted}. If not, give the others 0 with "
+                '{ sql = "case ... end" }.'
+            )
+    has_signs = any(re.search("[-−(]", value) for value in column.commonest)
+    if has_signs and column.is_number and _median_and_largest(column)[0] < 0:
         return (
             f"{column.name!r} is mostly negative. If that is the ledger's sign for "
             f"it, write {{ sql = '-{quoted}' }}."

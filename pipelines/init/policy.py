@@ -31,7 +31,12 @@ def suggest_segments(match: Match) -> list[str]:
             and not (match.repeats and match.changes(column))
         )
 
-    if match.kind not in ("snapshots", "loans", "outcomes") or not match.has("loan_id"):
+    if match.kind not in (
+        "snapshots",
+        "loans",
+        "outcomes",
+        "schedule",
+    ) or not match.has("loan_id"):
         return []
     columns = sorted(
         filter(is_segment, match.spare), key=lambda c: "segment" not in c.ideas
@@ -47,8 +52,9 @@ def draft_policy(sources: Sequence[SourceDraft]) -> Settings:
     if kinds & set(HISTORIES):
         why = "A loan is in default when it is more days past due than this."
         policy.put("default_dpd", value=Policy().default_dpd, why=why)
-    if tapes and all(_is_quarterly(tape.months) for tape in tapes):
-        why = "The tape has one date a quarter, so vintages and ages count quarters."
+    dated = tapes or [source for source in sources if source.kind == "triangle"]
+    if dated and all(_is_quarterly(source.months) for source in dated):
+        why = "The data has one date a quarter, so vintages and ages count quarters."
         policy.put("frequency", value="quarter", why=why)
     lacking = [what for tape in tapes if (what := _lacks(tape))]
     if lacking and not kinds & {"loans", "outcomes", None}:

@@ -6,6 +6,7 @@ from vintagelab.pipelines.init.matching import Match
 from vintagelab.pipelines.init.paths import date_in_names
 from vintagelab.pipelines.init.survey import Group
 from vintagelab.pipelines.kinds import KINDS
+from vintagelab.pipelines.readers.spellings import readings
 
 # The kinds that say how loans fared.
 HISTORIES = ("snapshots", "outcomes", "schedule", "payments")
@@ -25,9 +26,10 @@ def recognise(group: Group) -> str | None:
     return None if tape.may_have("loan_id") or _may_hide_loans(group) else "table"
 
 
-def is_age(header: str) -> bool:
-    """A column of a wide triangle: 3, M3 or "MOB 3"."""
-    return bool(re.fullmatch(r"\D{0,8}\d{1,3}\D{0,7}", header))
+def _heads_cells(header: str) -> bool:
+    """Whether it names a column of a wide triangle: 3, M3, "MOB 3" or a date."""
+    age = r"(?i)(m|q|t|mob|age|month|mes|edad|wiek)?[ _+]?\d{1,3}(\.0| ?m[a-z]*)?"
+    return bool(re.fullmatch(age, header) or readings(header, "as_of"))
 
 
 def _of_loans(group: Group, tape: Match) -> str | None:
@@ -63,7 +65,7 @@ def _of_loans(group: Group, tape: Match) -> str | None:
 
 def _of_totals(group: Group) -> str | None:
     triangle = Match(group.columns, "triangle")
-    ages = sum(is_age(column.name) for column in group.columns)
+    ages = sum(_heads_cells(column.name) for column in group.columns)
     is_long = triangle.has("age") or triangle.has("as_of")
     if (triangle.has("vintage") and is_long) or (
         ages >= max(3, len(group.columns) - 3)

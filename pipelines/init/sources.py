@@ -11,7 +11,7 @@ from vintagelab.pipelines.init.formats import settle_dates, settle_decimal
 from vintagelab.pipelines.init.matching import Match
 from vintagelab.pipelines.init.paths import date_in_names, patterns
 from vintagelab.pipelines.init.policy import suggest_segments
-from vintagelab.pipelines.init.recognition import HISTORIES, is_age, recognise
+from vintagelab.pipelines.init.recognition import HISTORIES, recognise
 from vintagelab.pipelines.init.survey import Group
 from vintagelab.pipelines.kinds import KINDS
 from vintagelab.pipelines.readers.conversion import convert
@@ -32,7 +32,7 @@ _ROWS = {
     "triangle": "Figures by vintage and age.",
     "macro": "Series about the economy.",
     "lender_panel": "One row a lender and period.",
-    "table": "Not recognised as loans or series, so it is kept as a plain table.",
+    "table": "A plain table, for your own SQL and models. No mart reads it.",
 }
 
 
@@ -64,6 +64,8 @@ def _beside_the_others(
     """A list of loans with a status is their history only if nothing else is."""
     if kind == "outcomes" and {"snapshots", "schedule"} & set(kinds):
         return "loans"
+    if kind == "triangle" and set(HISTORIES) & set(kinds):
+        return "table"  # The loans give marts.lexis.
     if kind == "loans" and not set(HISTORIES) & set(kinds):
         return "outcomes" if Match(group.columns, "outcomes").has("status") else kind
     return kind
@@ -123,7 +125,7 @@ def _describe_columns(
         _extract_date(draft, group)
     draft.fields = map_fields(match, draft.columns, skip)
     draft.segments = suggest_segments(match)
-    if dates := found.get("as_of") if match.kind == "snapshots" else None:
+    if dates := found.get("vintage" if match.kind == "triangle" else "as_of"):
         draft.months = _months(dates)
 
 
@@ -134,9 +136,7 @@ def _stacked_fields(match: Match) -> set[str]:
         return set()
     match.found.pop(wide.cell, None)
     if match.kind == "triangle" and not match.has("vintage"):
-        first = match.columns[0]
-        if not is_age(first.name) or first.name == "column_1":
-            match.found["vintage"] = first
+        match.found["vintage"] = match.columns[0]
     return {wide.heading, wide.cell, *KINDS[match.kind].one_of}
 
 
