@@ -66,11 +66,12 @@ def _of_loans(group: Group, tape: Match) -> str | None:
 def _of_totals(group: Group) -> str | None:
     triangle = Match(group.columns, "triangle")
     ages = sum(_heads_cells(column.name) for column in group.columns)
-    is_long = triangle.has("age") or triangle.has("as_of")
-    if (triangle.has("vintage") and is_long) or (
-        ages >= max(3, len(group.columns) - 3)
-        and (triangle.has("vintage") or group.columns[0].could_be_dates("vintage"))
+    if triangle.has("vintage") and (
+        ages > 1 or any(map(triangle.has, ("age", "as_of")))
     ):
+        return "triangle"
+    is_mostly_ages = ages >= max(3, len(group.columns) - 3)
+    if is_mostly_ages and triangle.fields and group.columns[0].could_be_dates():
         return "triangle"
     if "lender_panel" in KINDS:
         panel = Match(group.columns, "lender_panel")
