@@ -3,7 +3,7 @@
 import gzip
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from io import BufferedIOBase
 from pathlib import Path, PurePosixPath
 from typing import IO, Literal
@@ -27,7 +27,9 @@ _UNREAD_FORMATS = {
 class SeveralTables(DataError):
     """A file holds the tables `names`, and `setting` must pick one."""
 
-    def __init__(self, message: str, setting: str, names: list[str]) -> None:
+    def __init__(
+        self, message: str, setting: str = "", names: Sequence[str] = ()
+    ) -> None:
         super().__init__(message)
         self.setting, self.names = setting, names
 
