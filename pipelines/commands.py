@@ -57,7 +57,8 @@ def refresh(path: Path, only_marts: bool) -> None:
             path, only="marts" if only_marts else None, progress=progress
         )
     if done == run.Refreshed():
-        print("Nothing new: everything is up to date.")
+        what = "the marts are" if only_marts else "everything is"
+        print(f"Nothing new: {what} up to date.")
         return
     with Warehouse.open(read_config(path).warehouse_path, read_only=True) as warehouse:
         if done.loaded:

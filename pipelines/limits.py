@@ -51,7 +51,7 @@ class Limit(Section):
     watch_months: int = Field(
         12,
         ge=1,
-        description="How long a vintage's breach stays open after it reached that age.",
+        description="The months of vintages watched, back from the newest at that age.",
     )
     segment_by: str | None = Field(
         None, description="The attribute that it applies by. NULL for the whole book."

@@ -34,6 +34,7 @@ _CHECKS = """
     select check_name as "check", severity, cases, description
     from meta.data_checks where cases > 0
     order by severity = 'info', check_name"""
+_ALERTS = "select sentence from marts.early_warnings where is_current order by vintage"
 _BOOK = """
     select
         count(distinct vintage) as vintages, max(as_of) as as_of,
@@ -61,6 +62,8 @@ def print_status(path: Path) -> None:
         console.print(_freshness(warehouse, config))
         for breach in open_breaches(warehouse):
             console.print(breach, style="bold")
+        for alert in warehouse.column(_ALERTS):
+            console.print(f"Early warning: {alert}")
         _show(console, "Sources", warehouse.rows(_SOURCES))
         _show(console, "Notes on files", warehouse.rows(_NOTES))
         _show(console, "Data checks that found cases", warehouse.rows(_CHECKS))

@@ -16,8 +16,8 @@ def calibration(
     """Back-test PDs overall, by grade, by vintage, and by both.
 
     `frame` has `vintage` (a date), `grade`, `predicted_pd` and `defaults`. A row is one
-    loan, or as many as its `loans` column says. `defaults` is NULL where the horizon is
-    not yet full, and such rows are left out.
+    loan, or as many as its `loans` column says. `defaults` is NULL where the horizon
+    was not wholly observed, and such rows are left out.
     """
     if not 0 <= correlation < 1:
         raise ModelError(f"correlation must be from 0 to below 1, not {correlation}.")
@@ -38,7 +38,7 @@ def calibration(
         brier=pl.lit(_brier(seen)),
         auc=pl.lit(_auc(seen)),
         correlation=pl.lit(correlation),
-        loans_too_young=pl.lit(rows.filter(_DEFAULTS.is_null())["loans"].sum()),
+        loans_left_out=pl.lit(rows.filter(_DEFAULTS.is_null())["loans"].sum()),
     )
     return result.Backtest(
         overall=result.OVERALL.frame(overall),

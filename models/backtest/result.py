@@ -59,7 +59,7 @@ OVERALL = Table(
             "counting half. NULL unless there are both.",
         ),
         "correlation": (pl.Float64, "The asset correlation that the light allows for."),
-        "loans_too_young": (pl.Int64, "Loans left out for want of a full horizon."),
+        "loans_left_out": (pl.Int64, "Loans not observed over the whole horizon."),
     },
 )
 

@@ -1,6 +1,6 @@
 """Which models a config asks for, or implies."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from vintagelab.pipelines.config import Config, Model
@@ -51,19 +51,23 @@ def model_jobs(config: Config) -> list[Job]:
     # The back-test is monitoring, so listing other models does not turn it off.
     if not any(job.kind == _BACKTEST or job.name == "backtest" for job in jobs):
         jobs.append(
-            Job(
-                "backtest",
-                _BACKTEST,
-                MODEL_KINDS[_BACKTEST].relation,
-                {
-                    "correlation": config.monitoring.pd_correlation,
-                    "min_loans": config.monitoring.min_loans,
-                },
-                segment_by=tuple(config.policy.segments),
-                is_default=True,
-            )
+            Job("backtest", _BACKTEST, MODEL_KINDS[_BACKTEST].relation, is_default=True)
         )
-    return jobs
+    return [_monitored(job, config) if job.kind == _BACKTEST else job for job in jobs]
+
+
+def _monitored(job: Job, config: Config) -> Job:
+    """A back-test, with `[monitoring]` and `[policy]` where its entry is silent."""
+    settings = config.monitoring
+    arguments = {
+        "correlation": settings.pd_correlation,
+        "min_loans": settings.min_loans,
+    }
+    is_usual = job.relation == MODEL_KINDS[_BACKTEST].relation
+    segments = tuple(config.policy.segments) if is_usual else ()
+    return replace(
+        job, arguments=arguments | job.arguments, segment_by=job.segment_by or segments
+    )
 
 
 def _listed(model: Model) -> Job:

@@ -55,7 +55,7 @@ def _new_files(
     if not source.path:
         return _new_extract(source, settings, loads.get(source.origin))
     files = [
-        _describe(source, label, path, settings, loads.get(label))
+        _describe(source, label, path, settings, loads)
         for label, path in _matching(source, config).items()
     ]
     read = {
@@ -90,8 +90,9 @@ def _new_extract(source: Source, settings: str, load: Load | None) -> list[Sourc
 
 
 def _describe(
-    source: Source, label: str, path: Path, settings: str, load: Load | None
+    source: Source, label: str, path: Path, settings: str, loads: dict[str, Load]
 ) -> SourceFile:
+    load = loads.get(label)
     try:
         status = path.stat()
         stamp = f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}"
@@ -99,7 +100,9 @@ def _describe(
         file_hash = load["file_hash"] if load and is_untouched else file_digest(path)
     except OSError as error:
         raise DataError(f"Cannot read {label}: {error.strerror}.") from error
-    arrival = load["arrival"] if load and load["file_hash"] == file_hash else None
+    # A renamed file keeps its place, or it would outrank its own corrections.
+    earlier = [load] if load else loads.values()
+    arrival = next((e["arrival"] for e in earlier if e["file_hash"] == file_hash), None)
     return SourceFile(source, path, label, stamp, file_hash, settings, arrival)
 
 

@@ -1,11 +1,10 @@
--- What became of each loan with a PD in its first 12 months. A loan is left out
--- if it is older than its lender's data or was first seen after those months:
--- its peers that failed early were never seen.
+-- What became of each loan with a PD in its first 12 months.
 -- Grain: loan.
 with covered as (
     select
         source,
         lender,
+        min(period_index) as first_index,
         max(period_index) as last_index
     from core.reported_periods
     group by source, lender
@@ -14,10 +13,11 @@ with covered as (
 scored as (
     select
         loans.*,
+        loans.vintage_index + 3 // policy.months_per_period as too_early_index,
         loans.vintage_index + 12 // policy.months_per_period as horizon_index
     from core.loans as loans
     cross join meta.policy as policy
-    where loans.predicted_pd is not null and not loans.is_survivor
+    where loans.predicted_pd is not null
 ),
 
 defaulted as (
@@ -56,9 +56,14 @@ select
     end as grade,
     scored.predicted_pd,
     -- 1 for a default or loss by the age of 12 months, else 0. NULL until the
-    -- lender has reported that age, even for an early default.
+    -- lender has reported that age, even for an early default. NULL too where
+    -- peers could have failed unseen: the lender's data starts after the loan's
+    -- third month, or the loan was first seen after its twelfth.
     case
-        when covered.last_index >= scored.horizon_index
+        when
+            covered.last_index >= scored.horizon_index
+            and covered.first_index <= scored.too_early_index
+            and scored.first_index <= scored.horizon_index
             then if(defaulted.loan_key is null, 0, 1)
     end as defaults
 from scored
@@ -68,4 +73,3 @@ inner join core.periods as vintages
     on scored.vintage_index = vintages.period_index
 left join defaulted on scored.loan_key = defaulted.loan_key
 left join grades on scored.loan_key = grades.loan_key
-where scored.first_index <= scored.horizon_index

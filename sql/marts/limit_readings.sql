@@ -19,8 +19,15 @@ with readings as (
     where limits.segment is null or found.segment = limits.segment
 ),
 
-latest as (
-    select max(period) as period from core.periods
+-- A segment that has run off has nothing left to be in breach.
+running as (
+    select distinct
+        segment_by,
+        segment
+    from slices.totals
+    where
+        outstanding_loans > 0
+        and as_of = (select max(periods.as_of) from core.periods as periods)
 )
 
 select
@@ -46,12 +53,24 @@ select
             then 'warning'
         else 'ok'
     end as level,
-    -- Whether a breach here is open: the reading is from the last watch_months
-    -- and, if the limit has no age, is its latest.
-    readings.as_of >= latest.period - to_months(readings.watch_months - 1)
-    and readings.as_of = max(readings.as_of) over (
-        partition by readings.name, readings.segment, readings.vintage
-    ) as is_watched
+    -- Whether a breach here is open. With an age: the reading is within
+    -- watch_months of the limit's latest. With none: it is the latest, and
+    -- loans are still open.
+    case
+        when readings.age is not null
+            then
+                date_trunc('month', readings.as_of)
+                > date_trunc('month', max(readings.as_of) over series)
+                - to_months(readings.watch_months)
+        else
+            readings.as_of = max(readings.as_of) over series
+            and exists (
+                select 1 from running
+                where
+                    running.segment_by is not distinct from readings.segment_by
+                    and running.segment is not distinct from readings.segment
+            )
+    end as is_watched
 from readings
-cross join latest
+window series as (partition by readings.name, readings.segment)
 order by readings.name, readings.segment, readings.as_of

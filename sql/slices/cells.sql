@@ -59,7 +59,9 @@ select
     -- Whether some of the vintage is older than its lender's data, so that only
     -- its survivors were seen.
     granted.is_survivors_only,
-    periods.is_reported,
+    -- False where the cell only repeats an earlier state: no file covers the
+    -- period, or every lender with open loans in the cell missed it.
+    periods.is_reported and carried.slice_id is null as is_reported,
     book.is_reconstructed,
     book.has_balances
 from granted
@@ -68,3 +70,8 @@ inner join core.periods as vintages
     on granted.vintage_index = vintages.period_index
 inner join core.periods as periods
     on granted.period_index = periods.period_index
+left join slices.carried_cells as carried
+    on
+        granted.slice_id = carried.slice_id
+        and granted.vintage_index = carried.vintage_index
+        and granted.period_index = carried.period_index

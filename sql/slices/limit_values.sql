@@ -1,4 +1,4 @@
--- The values of the measures that limits watch.
+-- The values of the measures that limits watch, where they were observed.
 -- Grain: slice × measure × period × vintage, or no vintage for all together.
 -- kind: view
 with profile as (
@@ -9,6 +9,9 @@ with profile as (
         vintage,
         as_of,
         if(vintage is null, null, min(age)) as age,
+        coalesce(
+            bool_or(is_reported) filter (where denominator > 0), false
+        ) as is_reported,
         sum(numerator) / nullif(sum(denominator), 0) as value
     from slices.measures
     where measure in (select limits.measure from meta.limits as limits)
@@ -36,6 +39,7 @@ rolls as (
         segment,
         'roll_from_' || from_class as measure,
         as_of,
+        bool_or(is_reported) as is_reported,
         sum(if(move = 'worse' or to_class = 'lost', loans, 0))
         / nullif(sum(if(move = 'not_reported', 0, loans)), 0) as value
     from slices.roll_rates
@@ -62,4 +66,4 @@ select
     -- The measure's value, as a fraction.
     value
 from together
-where value is not null
+where value is not null and is_reported

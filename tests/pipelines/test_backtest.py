@@ -36,8 +36,8 @@ def scored(book):
 def test_only_loans_with_a_full_year_count_whatever_models_are_listed(book):
     scored(book).sections["model"] = []
     assert book.refresh().fitted == ("backtest",)
-    overall = "select loans, defaults, loans_too_young from results.backtest_overall"
-    assert book.rows(overall) == [(4, 2, 1)]  # at_12 and cured, of the first four
+    overall = "select loans, defaults, loans_left_out from results.backtest_overall"
+    assert book.rows(overall) == [(4, 2, 2)]  # at_12 and cured, of the first four
     assert book.rows("select grade, loans, defaults from results.backtest_grades") == [
         ("PD 0.5-1%", 2, 1),
         ("PD over 16%", 2, 1),

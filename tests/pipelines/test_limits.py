@@ -46,7 +46,7 @@ def limit(book, name, measure="npl_ratio", **settings):
 def test_a_breach_opens_worsens_clears_and_comes_back(book):
     limit(limited(book), "npl", warning=0.1, alarm=0.25)
     limit(book, "each", segment_by="product", alarm=0.5)
-    limit(book, "age 2", "ever_90_loan_share", age=2, warning=0.15, watch_months=3)
+    limit(book, "age 2", "ever_90_loan_share", age=2, warning=0.15)
     limit(book, "too old", age=60, warning=0.1)
     report_month(book, 2, 1).build()
     assert book.rows("from marts.breaches") == []  # 10% is at the level, not past it.
@@ -77,8 +77,33 @@ def test_a_breach_opens_worsens_clears_and_comes_back(book):
         ("warning", "warning", 0.2, 6, 6, None),
     ]
     assert book.rows(HISTORY.format("each"))[0][-1] == "limit removed"
-    assert book.rows(HISTORY.format("age 2"))[0][-1] == "no longer watched"
     assert book.value("select min(first_seen_at) from marts.breaches") == first_seen
+
+
+def test_only_reported_cells_of_recent_vintages_and_live_segments_are_watched(book):
+    header = "lender,loan_id,originated_on,as_of,days_past_due,status"
+    rows = [
+        *(f"old,1,2024-01-01,2024-0{m}-28,{100 * (m > 1)},open" for m in (1, 2, 3, 4)),
+        *(f"old,2,2024-03-01,2024-0{m}-28,100,open" for m in (3, 4)),
+        "silent,3,2024-01-01,2024-01-28,60,open",
+        "gone,4,2024-01-01,2024-01-28,100,open",
+        "gone,4,2024-01-01,2024-02-28,130,written_off",
+    ]
+    book.source("tape", "snapshots", "\n".join([header, *rows]))
+    each = {"segment_by": "lender", "alarm": 0.5}
+    limit(book, "at 1", "default_loan_share", age=1, watch_months=2, **each)
+    limit(book, "now", "npl_loan_ratio", **each).policy(segments=["lender"]).build()
+    assert book.rows(
+        "select segment, month(vintage), level, is_watched from marts.limit_readings "
+        "where age = 1 order by all"
+    ) == [
+        ("gone", 1, "ok", True),
+        ("old", 1, "alarm", False),
+        ("old", 3, "alarm", True),
+    ]
+    assert book.column("select segment from marts.breaches where age is null") == [
+        "old"
+    ]
 
 
 @pytest.fixture(scope="module")

@@ -140,6 +140,7 @@ def test_a_lenders_missing_month_closes_nothing(holes):
     missed = holes.rows("select lender, as_of from checks.missing_lender_periods")
     assert sorted(missed) == [("b", month_end(3)), ("b", month_end(5))]
     assert holes.cases("missing_lender_periods") == 2
+    assert series(holes, "skips", "is_reported") == [True, False, False, True, False]
 
 
 def test_a_lender_that_joins_late_has_no_past(holes):

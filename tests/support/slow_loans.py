@@ -86,6 +86,7 @@ class Loan:
     fixed: dict
     is_survivor: bool
     states: dict = field(default_factory=dict)
+    lender_periods: set = field(default_factory=set)
 
 
 @dataclass
@@ -124,6 +125,7 @@ def slow_book(tape, rules, loan_file=()):
 
 def follow(loan, rows, lender_periods, end, rules):
     """Fill `loan.states`, from granting or the lender's first period, to `end`."""
+    loan.lender_periods = lender_periods
     latest = {rules.period(row["as_of"]): row for row in rows}
     state = State(rules.band(0), loan.original)
     for period in range(max(loan.vintage, min(lender_periods)), end + 1):

@@ -76,7 +76,7 @@ def lexis(book, by_segment=False):
     for labels, period, pairs in cells(book, by_segment):
         totals = _totals(book, pairs, "is_lexis_default", "first_lexis_default")
         numerator, weight = fraction(totals, measure)
-        if weight and period in book.reported_periods:
+        if weight and _is_reported(book, period, pairs):
             yield {
                 **labels,
                 "period": book.rules.first_day(period),
@@ -131,11 +131,21 @@ def _band(values):
     return statistics.quantiles(values, n=4, method="inclusive")[::2]
 
 
+def _is_reported(book, period, pairs):
+    """Unless all the loans that could have moved belong to silent lenders."""
+    heard = [
+        period in loan.lender_periods
+        for loan, state in pairs
+        if loan.states.get(period - 1, state).is_open or period - 1 not in loan.states
+    ]
+    return period in book.reported_periods and (any(heard) or not heard)
+
+
 def _flags(book, period, pairs):
     return {
         "as_of": book.rules.last_day(period),
         "is_survivors_only": any(loan.is_survivor for loan, _ in pairs),
-        "is_reported": period in book.reported_periods,
+        "is_reported": _is_reported(book, period, pairs),
     }
 
 

@@ -17,6 +17,7 @@ from vintagelab.pipelines.report.parts import (
     Column,
     Figures,
     Heading,
+    Notice,
     Row,
     Section,
     Table,
@@ -26,7 +27,10 @@ from vintagelab.warehouse.quoting import literal
 
 
 def section(warehouse: Warehouse) -> Section | None:
-    models = warehouse.rows("from results.backtest_overall order by model")
+    models = warehouse.rows(
+        "select overall.*, is_stale from results.backtest_overall as overall "
+        "join meta.models using (model) order by model"
+    )
     if not models:
         return None
     months = warehouse.value("select months_per_period from meta.policy")
@@ -53,8 +57,14 @@ def section(warehouse: Warehouse) -> Section | None:
             _table(overall, grades),
             _chart(vintages, calendar),
         ]
-        told = findings if overall["light"] == "green" else attention
-        told.append(_finding(overall, grades, vintages, calendar))
+        if overall["is_stale"]:
+            blocks.append(Notice("These results are stale, from an earlier run."))
+        else:
+            # An old vintage's light is history. The newest year's is news.
+            current = [overall, *grades, *vintages[-12 // months :]]
+            is_red = any(row["light"] == "red" for row in current)
+            told = attention if is_red or overall["light"] == "amber" else findings
+            told.append(_finding(overall, grades, vintages, calendar))
     return Section("PD back-test", blocks, findings, attention=attention)
 
 

@@ -22,9 +22,9 @@ _HISTORY = """
     select
         as_of,
         cast(date_trunc('month', as_of) - to_months({months} - 1) as date) as period,
-        bool_and(is_reported) as is_reported,
+        bool_or(is_reported) as is_reported,
         sum(outstanding_loans) as open_loans,
-        if(bool_and(is_reported), sum(outstanding_{suffix}), null) as outstanding,
+        if(bool_or(is_reported), sum(outstanding_{suffix}), null) as outstanding,
         sum(default_{suffix}) / nullif(outstanding, 0) as npl,
         outstanding / nullif(max(outstanding) over (order by as_of), 0) as of_largest
     from marts.risk_profile group by as_of order by as_of"""

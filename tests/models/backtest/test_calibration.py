@@ -101,7 +101,7 @@ def test_certain_pds_and_one_sided_outcomes_give_no_nan():
 
 def test_young_loans_are_left_out_and_alone_are_not_enough():
     fit = backtest.calibration(cells([2, None], [10, 7], [0.1, 0.1]))
-    assert fit.overall.select("loans", "loans_too_young").row(0) == (10, 7)
+    assert fit.overall.select("loans", "loans_left_out").row(0) == (10, 7)
     with pytest.raises(NotEnoughData, match="12 months"):
         backtest.calibration(cells([None], [7], [0.1]))
 
