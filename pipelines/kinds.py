@@ -48,6 +48,8 @@ class Wide:
 
     heading: str
     cell: str = "value"
+    dated_heading: str | None = None
+    """If set, headings are counts such as `MOB 3`, or else dates for this field."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,10 @@ class Kind:
     rules: tuple[Rule, ...] = ()
     key: tuple[str, ...] = ()
     """The fields that identify a row. Rows that share them must be identical."""
+    may_repeat: bool = False
+    """Whether rows with nothing in the key's last field are all distinct events."""
+    dated_by: str | None = None
+    """If set, a changed file replaces only the months that this field spans."""
     wide: Wide | None = None
     has_attributes: bool = False
     """Whether a file's other columns are kept, as attributes of its loans."""
@@ -115,6 +121,7 @@ KINDS: dict[str, Kind] = {
             ),
         ),
         key=(*_LOAN_KEY, "as_of"),
+        dated_by="as_of",
         has_attributes=True,
         loading=(
             ("tape_loans", "core.loaded_loans"),
@@ -154,6 +161,56 @@ KINDS: dict[str, Kind] = {
         key=_LOAN_KEY,
         has_attributes=True,
         loading=(("loans", "core.loaded_loans"), ("outcomes", "core.loaded_outcomes")),
+    ),
+    "schedule": Kind(
+        fields=(
+            *_LOAN,
+            Field("due_on", "date", required=True, years_ahead=60),
+            Field("principal_due", "money", required=True, minimum=0),
+            Field("interest_due", "money", minimum=0),
+            Field("fees_due", "money", minimum=0),
+            *_GRANT,
+            *_TERMS,
+        ),
+        key=(*_LOAN_KEY, "due_on"),
+        has_attributes=True,
+        loading=(
+            ("schedule_loans", "core.loaded_loans"),
+            ("schedule", "core.loaded_schedule"),
+        ),
+    ),
+    "payments": Kind(
+        fields=(
+            *_LOAN,
+            Field("paid_on", "date", required=True),
+            Field("amount", "money", required=True),
+            Field("payment_id", "text"),
+            Field("closes_as", "text", choices=("repaid", "written_off")),
+        ),
+        key=(*_LOAN_KEY, "payment_id"),
+        may_repeat=True,
+        dated_by="paid_on",
+    ),
+    "triangle": Kind(
+        fields=(
+            Field("vintage", "date", required=True, aliases=("cohort",)),
+            Field("age", "integer", minimum=0, maximum=1200, aliases=("mob",)),
+            Field("as_of", "date", aliases=("period",)),
+            Field("value", "number", required=True, may_be_empty=True),
+            Field("weight", "number", minimum=0),
+            Field("segment", "text"),
+        ),
+        one_of=("age", "as_of"),
+        rules=(
+            Rule("age", "age is null and as_of is null", "a cell needs age or as_of"),
+            Rule(
+                "as_of",
+                "value is not null and last_day(as_of) < vintage",
+                "it is before its vintage; leave such a cell empty",
+            ),
+        ),
+        key=("vintage", "age", "as_of", "segment"),
+        wide=Wide("age", dated_heading="as_of"),
     ),
     "macro": Kind(
         fields=(

@@ -36,11 +36,11 @@ def store_rows(
             group by all
         ) as counted
         where loads.load_id = counted.load_id""")
-    if kind == "snapshots":
+    if KINDS[kind].dated_by:
         warehouse.execute(f"""
             update meta.loads set first_month = spans.first_month,
                 last_month = spans.last_month, has_balances = spans.has_balances
-            from ({_sql("tape_spans")}) as spans
+            from ({_sql("spans")}) as spans
             where loads.load_id = spans.load_id""")
 
 
@@ -65,6 +65,9 @@ def _aligned(staged: Staged, run: Run, segments: list[str]) -> str:
     attributes = f"map {{{pairs}}}::map(varchar, varchar)"
     contents = ", ".join(f"'{name}': {identifier(name)}" for name in fields)
     key = ", ".join(f"'{name}': {identifier(name)}" for name in kind.key)
+    key_hash = f"hash({', '.join(map(identifier, kind.key))})"
+    if kind.may_repeat:
+        key_hash = f"if({identifier(kind.key[-1])} is null, null, {key_hash})"
     lender = "coalesce(lender, '')" if "lender" in fields else "''"
     segment_values = ", ".join(held.get(name, "null") for name in segments) or "null"
     return f"""
@@ -76,7 +79,9 @@ def _aligned(staged: Staged, run: Run, segments: list[str]) -> str:
             {"_cell" if kind.wide else 0} as cell,
             {lender} as stated_lender,
             {{{key}}} as row_key,
-            hash({", ".join(map(identifier, kind.key))}) as key_hash,
+            {key_hash} as key_hash,
+            {kind.dated_by or "null::date"} as dated_on,
+            {"principal is not null" if "principal" in fields else "null"} as is_valued,
             {", ".join(map(identifier, fields))},
             {attributes} as attributes,
             hash({segment_values}) as segments_hash,
@@ -138,7 +143,7 @@ def _conflict(row: dict[str, Any], other_file: str | None) -> dict[str, object]:
 
 def _subject(key: dict[str, object]) -> str:
     """What a row speaks of, such as `loan A on 2024-01-31`."""
-    words = {"loan_id": "loan", "as_of": "on"}
+    words = {"loan_id": "loan", "as_of": "on", "due_on": "due on"}
     return " ".join(
         f"{words.get(name, name)} {value}"
         for name, value in key.items()

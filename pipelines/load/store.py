@@ -11,7 +11,7 @@ from vintagelab.pipelines.load.tables import store_table
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.quoting import literal
 
-_SOURCE_REMOVED = "its source is not in the config"
+SOURCE_REMOVED = "its source is not in the config"
 
 
 def store(
@@ -20,6 +20,7 @@ def store(
     """Call it in the transaction that builds the marts."""
     _follow_config(warehouse, config, run)
     warehouse.insert("meta.loads", (_load_row(one, run) for one in staged))
+    _keep_withdrawn(warehouse, run)
     for one in staged:
         if one.file.source.on_error == "quarantine":
             warehouse.execute(f"""
@@ -61,6 +62,7 @@ def _load_row(staged: Staged, run: Run) -> dict[str, object]:
         "fields": list(reading.fields),
         "attributes": list(reading.attributes),
         "extract_date": file.source.extract_date,
+        "restates": file.source.restates,
         "notes": " ".join(reading.notes) or None,
     }
 
@@ -68,7 +70,7 @@ def _load_row(staged: Staged, run: Run) -> dict[str, object]:
 def _follow_config(warehouse: Warehouse, config: Config, run: Run) -> None:
     """Withdraw the loads of a source that has gone; restore them if it is back."""
     listed = f"list_contains({literal([s.name for s in config.source])}, source)"
-    moment, reason = literal(run.started_at), literal(_SOURCE_REMOVED)
+    moment, reason = literal(run.started_at), literal(SOURCE_REMOVED)
     warehouse.execute(f"""
         update meta.withdrawals set restored_at = {moment}
         where restored_at is null and reason = {reason}
@@ -78,3 +80,16 @@ def _follow_config(warehouse: Warehouse, config: Config, run: Run) -> None:
         where not {listed} and load_id not in (
             select load_id from meta.withdrawals where restored_at is null
         )""")
+
+
+def _keep_withdrawn(warehouse: Warehouse, run: Run) -> None:
+    """New settings read a withdrawn file again, but do not bring it back."""
+    warehouse.execute(f"""
+        insert into meta.withdrawals
+        select new.load_id, new.loaded_at, null, any_value(reason)
+        from meta.withdrawals
+        join meta.loads as old using (load_id)
+        join meta.loads as new using (source, file_hash)
+        where restored_at is null and new.run_id = {run.run_id}
+            and (new.arrival = old.arrival or new.file <> old.file)
+        group by new.load_id, new.loaded_at""")

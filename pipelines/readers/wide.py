@@ -1,14 +1,18 @@
 """A file with one column per series or age, stacked into one row per cell."""
 
+import re
+
 from vintagelab.pipelines.errors import DataError
-from vintagelab.pipelines.kinds import Kind
+from vintagelab.pipelines.kinds import Kind, Wide
 from vintagelab.pipelines.readers.conversion import as_text
 from vintagelab.pipelines.readers.mapping import Mapping
-from vintagelab.pipelines.readers.names import literals
+from vintagelab.pipelines.readers.names import listed, literal, literals
 from vintagelab.pipelines.readers.rows import Rows, Value, is_present
+from vintagelab.pipelines.readers.spellings import formatted, readings
 
 # Columns that stacking adds: a cell's place in its line, and its column's name.
 CELL, HEADING = "_cell", "_heading"
+_COUNT = r"(\D*)(\d{1,3})(?:\.0)?(\D*)"
 
 
 def is_wide(kind: Kind, mapping: Mapping) -> bool:
@@ -24,13 +28,14 @@ def stack(rows: Rows, kind: Kind, mapping: Mapping) -> dict[str, Value]:
     The cells are then read as one column, so they agree on their decimal mark.
     """
     assert kind.wide
-    heading, cell = kind.wide.heading, kind.wide.cell
-    fields = mapping.fields(without=(heading, cell))
-    columns = mapping.others()
+    wide = kind.wide
+    fields = mapping.fields(without=(wide.heading, wide.cell))
+    field, columns = _cell_columns(rows, wide, mapping.others())
     if not columns:
         raise DataError(
-            f"it needs one column per {heading}, or the columns {heading!r} and "
-            f"{cell!r}."
+            f"it needs one column per {wide.heading}, or the columns "
+            f"{wide.heading!r} and {wide.cell!r}. The file's columns are "
+            f"{listed([column.name for column in rows.columns])}."
         )
     texts = ", ".join(as_text(rows, value).sql for value in columns.values())
     kept = ", ".join(column.sql for column in rows.columns)
@@ -46,4 +51,37 @@ def stack(rows: Rows, kind: Kind, mapping: Mapping) -> dict[str, Value]:
     if all(column.is_number for column in columns.values()):
         value = value.becomes(rows.derive("cast(_text as double)"), "DOUBLE")
     name = Value(HEADING, "VARCHAR", HEADING, HEADING, is_trimmed=True)
-    return fields | {heading: name, cell: value}
+    if field == wide.heading and wide.dated_heading:
+        count = f"regexp_extract({HEADING}, {literal(_COUNT)}, 2)"
+        name = name.becomes(rows.derive(f"cast({count} as integer)"), "INTEGER")
+    return fields | {field: name, wide.cell: value}
+
+
+def _cell_columns(
+    rows: Rows, wide: Wide, others: dict[str, Value]
+) -> tuple[str, dict[str, Value]]:
+    """The field that the headings give, and the columns that have such a heading."""
+    if not wide.dated_heading:
+        return wide.heading, others
+    date_format = rows.options.date_format or "%Y-%m-%d"
+    field = wide.dated_heading
+    names = [
+        name
+        for name in others
+        if readings(re.sub(r"[T ]00:00.*", "", name), field)
+        or formatted(name, date_format, field)
+    ]
+    if not names:
+        field = wide.heading
+        counts = [match for name in others if (match := re.fullmatch(_COUNT, name))]
+        names = [match[0] for match in counts]
+        # Beside 1, 2 and 3, neither dpd90 nor 36+ is an age.
+        styles = {(m[1] + m[3]).lower().rstrip("s"): m[0] for m in counts}
+        if len(styles) > 1:
+            raise DataError(
+                f"the headings {listed([*styles.values()])} cannot all be of one "
+                f"{field}. List the columns to read in `attributes`."
+            )
+    if unread := [name for name in others if name not in names]:
+        rows.notes.append(f"Left out {listed(unread)}: not named for an {field}.")
+    return field, {name: others[name] for name in names}

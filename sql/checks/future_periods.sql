@@ -2,3 +2,7 @@
 select as_of
 from core.periods
 where is_reported and period > current_date
+union distinct
+select last_day(period) as as_of
+from core.triangle_cells
+where period > current_date

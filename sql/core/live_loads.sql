@@ -34,7 +34,8 @@ select
     known.first_month,
     known.last_month,
     known.has_balances,
-    known.extract_date
+    known.extract_date,
+    known.restates
 from known
 where not exists (
     select 1
@@ -45,6 +46,6 @@ where not exists (
         and later.load_id > known.load_id
         and (
             later.file_hash = known.file_hash
-            or later.kind not in ('snapshots', 'loans')
+            or later.kind not in ('snapshots', 'loans', 'schedule', 'payments')
         )
 )

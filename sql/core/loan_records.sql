@@ -26,6 +26,9 @@ select
             from core.restated_months as spans
             where
                 spans.load_id = loaded.load_id
+                and coalesce(
+                    loaded.stated_lender in ('', spans.stated_lender), true
+                )
                 and loaded.seen_on
                 between spans.restated_from and spans.restated_to
         )

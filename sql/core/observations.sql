@@ -1,4 +1,4 @@
--- The one row that speaks for a loan in a period, reported or rebuilt.
+-- The one row that speaks for a loan in a period, reported or derived.
 -- Grain: loan × period in which it was seen.
 -- kind: view
 select
@@ -35,3 +35,17 @@ select
     lost_principal,
     sale_proceeds
 from core.rebuilt_snapshots
+
+union all
+
+select
+    loan_key,
+    period_index,
+    source,
+    status,
+    days_past_due,
+    principal,
+    arrears,
+    lost_principal,
+    null as sale_proceeds
+from core.scheduled_snapshots

@@ -40,6 +40,21 @@ extracts as (
     from core.outcomes as outcomes
     cross join meta.policy as policy
     group by outcomes.source, outcomes.lender
+    union all
+    select
+        loans.source,
+        loans.lender,
+        min(
+            (year(loans.originated_on) * 12 + month(loans.originated_on) - 1)
+            // policy.months_per_period
+        ) as first_index,
+        max(
+            (year(loans.ends_on) * 12 + month(loans.ends_on) - 1)
+            // policy.months_per_period
+        ) as last_index
+    from core.scheduled_loans as loans
+    cross join meta.policy as policy
+    group by loans.source, loans.lender
 ),
 
 covered as (

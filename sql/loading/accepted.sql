@@ -1,4 +1,4 @@
--- The good rows of `staged`, with one of each set of identical twins.
+-- The good rows of `staged`, with one of each file's identical twins.
 -- Its columns depend on the kind of source, so they are not named.
 -- Grain: row.
 select staged.* -- noqa: AM04

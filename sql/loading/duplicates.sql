@@ -16,7 +16,11 @@ select
     staged.cell,
     staged.row_key,
     staged.contents,
-    row_number() over twins = 1 as is_first,
+    -- Each file keeps a copy, which stands if the other file is withdrawn.
+    row_number() over (
+        partition by staged.load_id, staged.row_key
+        order by staged.line, staged.cell
+    ) = 1 as is_first,
     first_value(staged.load_id) over twins as first_load_id,
     first_value(staged.line) over twins as first_line,
     first_value(staged.contents) over twins as first_contents,

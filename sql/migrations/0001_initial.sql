@@ -63,11 +63,11 @@ create table meta.loads (
     settings_hash varchar not null,
     -- When it was loaded, in UTC. Analysis dates are compared with this.
     loaded_at timestamp not null,
-    -- Data rows in the file.
+    -- Data rows in the file; in a wide file, cells that are not blank.
     rows_read bigint not null,
     -- Rows that were taken.
     rows_loaded bigint not null,
-    -- Rows left out because an identical one was taken.
+    -- Rows left out because an identical one in the file was taken.
     rows_duplicate bigint not null,
     -- Bad rows, listed in meta.rejected_rows.
     rows_rejected bigint not null,
@@ -77,14 +77,16 @@ create table meta.loads (
     fields varchar[] not null,
     -- The other columns that were kept.
     attributes varchar[] not null,
-    -- First day of the first month that a tape reports.
+    -- First day of the first month of a tape or of payments.
     first_month date,
-    -- First day of the last month that a tape reports.
+    -- First day of the last month of a tape or of payments.
     last_month date,
     -- Whether any row of a tape has a principal.
     has_balances boolean,
-    -- The date of an outcomes extract, where the config gives it.
+    -- The date of an extract of outcomes or payments, if the config gives it.
     extract_date date,
+    -- What it replaces in its source's other files: `rows` or whole `months`.
+    restates varchar not null,
     -- What the reader found and chose, such as the code page.
     notes varchar
 );
@@ -298,4 +300,64 @@ create table core.loaded_macro (
     series varchar not null,
     -- The observation, in the file's units.
     value double not null
+);
+
+-- Every version of every instalment that was loaded.
+create table core.loaded_schedule (
+    -- The load that read the row.
+    load_id integer not null,
+    -- The row's line in the file.
+    line bigint not null,
+    -- The lender as the file states it. Empty where it does not.
+    stated_lender varchar not null,
+    -- The lender's id for the loan, as text.
+    loan_id varchar not null,
+    -- The day on which the instalment falls due.
+    due_on date not null,
+    -- The principal in the instalment.
+    principal_due decimal(18, 4) not null,
+    -- The interest in it.
+    interest_due decimal(18, 4) not null,
+    -- The fees in it.
+    fees_due decimal(18, 4) not null
+);
+
+-- Every version of every payment that was loaded.
+create table core.loaded_payments (
+    -- The load that read the row.
+    load_id integer not null,
+    -- The row's line in the file.
+    line bigint not null,
+    -- The lender's id for the loan, as text.
+    loan_id varchar not null,
+    -- The lender, if the file states it.
+    lender varchar,
+    -- The day of the payment.
+    paid_on date not null,
+    -- The cash received. Below 0 for a reversal.
+    amount decimal(18, 4) not null,
+    -- Identifies the payment among its loan's.
+    payment_id varchar,
+    -- `repaid` or `written_off`, if the lender closed the loan on that day.
+    closes_as varchar
+);
+
+-- Every version of every cell of a triangle that was loaded.
+create table core.loaded_triangle (
+    -- The load that read the row.
+    load_id integer not null,
+    -- The row's line in the file.
+    line bigint not null,
+    -- The vintage, as the file gives it.
+    vintage date not null,
+    -- The cell's age, if the file gives it.
+    age integer,
+    -- The cell's date, if the file gives it.
+    as_of date,
+    -- The cell's rate, as a fraction.
+    value double not null,
+    -- The rate's denominator.
+    weight double,
+    -- The part of the book that the cell describes.
+    segment varchar
 );

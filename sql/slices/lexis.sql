@@ -1,5 +1,6 @@
 -- The policy's measure by age and period. A period that no file covers, or a
--- cell with nothing to divide by, has not been observed.
+-- cell with nothing to divide by, has not been observed. A triangle gives its
+-- cells as they are; checks.triangle_beside_loans keeps the two apart.
 -- Grain: slice × vintage × period.
 -- kind: view
 with chosen as (
@@ -7,6 +8,29 @@ with chosen as (
     from core.measures as measures
     inner join meta.policy as policy on measures.measure = policy.lexis_measure
     cross join core.book as book
+),
+
+given as (
+    select
+        null as segment_by,
+        null as segment,
+        vintage,
+        period,
+        age,
+        value,
+        weight
+    from core.triangle_totals
+    union all
+    select
+        'segment' as segment_by,
+        segment,
+        vintage,
+        period,
+        age,
+        value,
+        weight
+    from core.triangle_cells
+    where segment is not null
 )
 
 select
@@ -25,3 +49,19 @@ select
 from slices.measures as cells
 inner join chosen on cells.measure = chosen.measure
 where cells.is_reported and cells.denominator > 0
+
+union all
+
+select
+    given.segment_by,
+    given.segment,
+    given.vintage,
+    given.period,
+    given.age,
+    given.value,
+    cast(given.weight as decimal(38, 4)) as weight,
+    cast(given.value * given.weight as decimal(38, 4)) as numerator,
+    policy.lexis_measure as measure,
+    false as is_reconstructed
+from given
+cross join meta.policy as policy

@@ -1,0 +1,106 @@
+"""Take back a load that was made by mistake, or let it count again."""
+
+from pathlib import Path
+from typing import Any
+
+from vintagelab.pipelines.config import Config, read_config
+from vintagelab.pipelines.errors import ConfigError, suggest
+from vintagelab.pipelines.lineage import now
+from vintagelab.pipelines.load.store import SOURCE_REMOVED
+from vintagelab.warehouse import Warehouse
+from vintagelab.warehouse.quoting import literal
+
+Load = dict[str, Any]
+
+_LOADS = f"""
+    select *, load_id in (
+        select load_id from meta.withdrawals
+        where restored_at is null and reason <> {literal(SOURCE_REMOVED)}
+    ) as is_withdrawn
+    from meta.loads order by load_id"""
+
+
+def withdraw(
+    file: str | Path | int,
+    config: str | Path = "vintagelab.toml",
+    *,
+    reason: str = "withdrawn by hand",
+) -> int:
+    """Stop a file's latest version from counting, and return its `load_id`.
+
+    `file` is a path, or a `load_id` of `meta.loads` for any version. The next refresh
+    builds the marts without it, so that what it replaced counts again.
+    """
+    settings = _built(config)
+    with Warehouse.open(settings.warehouse_path) as warehouse, warehouse.transaction():
+        loads = warehouse.rows(_LOADS)
+        counting = [
+            v for v in _versions(loads, file, settings) if not v["is_withdrawn"]
+        ]
+        if not counting:
+            raise ConfigError(f"{file} is withdrawn already.")
+        load = counting[-1]
+        row = {"withdrawn_at": now(), "reason": reason}
+        readings = _readings(loads, load)
+        warehouse.insert("meta.withdrawals", [row | {"load_id": i} for i in readings])
+    return int(load["load_id"])
+
+
+def restore(file: str | Path | int, config: str | Path = "vintagelab.toml") -> int:
+    """Undo `withdraw` from the next refresh, and return the `load_id`.
+
+    Of several withdrawn versions of a file, the earliest comes back first.
+    """
+    settings = _built(config)
+    with Warehouse.open(settings.warehouse_path) as warehouse, warehouse.transaction():
+        loads = warehouse.rows(_LOADS)
+        withdrawn = [v for v in _versions(loads, file, settings) if v["is_withdrawn"]]
+        if not withdrawn:
+            raise ConfigError(f"{file} is not withdrawn.")
+        readings = _readings(loads, withdrawn[0])
+        warehouse.execute(f"""
+            update meta.withdrawals set restored_at = {literal(now())}
+            where restored_at is null
+                and list_contains({literal(readings)}, load_id)""")
+    return readings[-1]
+
+
+def _built(path: str | Path) -> Config:
+    """Opening to write would create a warehouse; a reader says that there is none."""
+    config = read_config(path)
+    with Warehouse.open(config.warehouse_path, read_only=True):
+        return config
+
+
+def _versions(loads: list[Load], file: str | Path | int, config: Config) -> list[Load]:
+    """A path may start from the config's folder or from the working one."""
+    found = [load for load in loads if str(file) == str(load["load_id"])]
+    for path in (config.folder / str(file), Path(str(file))):
+        found = found or [
+            load
+            for load in loads
+            if (config.folder / load["file"]).resolve() == path.resolve()
+        ]
+    if not found:
+        files = sorted({load["file"] for load in loads})
+        raise ConfigError(f"No load is of {file}. {suggest(str(file), files)}")
+    if len(latest := {load["source"]: load["load_id"] for load in found}) > 1:
+        ids = ", ".join(f'{i} for "{source}"' for source, i in latest.items())
+        raise ConfigError(f"Several sources read {file}. Give a load id: {ids}.")
+    if found[-1]["kind"] == "table":
+        raise ConfigError(
+            f'{file} is of kind "table", which is always the files that match now. '
+            "Remove or change the file, and refresh."
+        )
+    return found
+
+
+def _readings(loads: list[Load], load: Load) -> list[int]:
+    """The loads of one version of a file: each change of settings makes another."""
+    return [
+        other["load_id"]
+        for other in loads
+        if all(
+            other[column] == load[column] for column in ("source", "file", "arrival")
+        )
+    ]

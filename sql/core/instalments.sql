@@ -1,0 +1,55 @@
+-- The instalments that count. A later refresh replaces a loan's from its first
+-- due date to its last. If it repays the whole loan it is a new schedule, and
+-- only earlier instalments with no principal in them stay.
+-- Grain: loan × due date.
+with delivered as (
+    select
+        loan_key,
+        source,
+        arrival,
+        due_on,
+        principal_due,
+        fees_due + interest_due as charges_due
+    from core.schedule_rows
+    where fault is null
+    qualify row_number() over (
+        partition by loan_key, arrival, due_on order by precedence desc
+    ) = 1
+),
+
+deliveries as (
+    select
+        delivered.loan_key,
+        delivered.arrival,
+        min(delivered.due_on) as first_due_on,
+        max(delivered.due_on) as last_due_on,
+        not grants.is_inferred
+        and sum(delivered.principal_due) * 1000
+        >= grants.original_principal * 999 as is_whole
+    from delivered
+    inner join core.grants as grants on delivered.loan_key = grants.loan_key
+    group by
+        delivered.loan_key, delivered.arrival, grants.is_inferred,
+        grants.original_principal
+)
+
+select
+    delivered.loan_key,
+    delivered.source,
+    delivered.due_on,
+    delivered.principal_due,
+    -- Fees and interest, which cash pays before the instalment's principal.
+    delivered.charges_due
+from delivered
+where not exists (
+    select 1
+    from deliveries as later
+    where
+        later.loan_key = delivered.loan_key
+        and later.arrival > delivered.arrival
+        and (
+            delivered.due_on between later.first_due_on and later.last_due_on
+            or later.is_whole and delivered.due_on > later.last_due_on
+            or later.is_whole and delivered.principal_due > 0
+        )
+)

@@ -1,0 +1,32 @@
+-- The payments that count. One with an id counts once, in its latest version.
+-- Without ids, equal payments on one day are as many as any one file of their
+-- source shows, so files may overlap.
+-- Grain: payment.
+with good as (
+    select
+        *,
+        case
+            when payment_id is null
+                then concat_ws(
+                    '|', source, paid_on, amount, row_number() over (
+                        partition by
+                            load_id, loan_key, paid_on, amount, payment_id
+                        order by line
+                    )
+                )
+        end as likeness
+    from core.payment_rows
+    where fault is null and not is_restated
+)
+
+select
+    loan_key,
+    lender,
+    source,
+    paid_on,
+    amount,
+    closes_as
+from good
+qualify row_number() over (
+    partition by loan_key, payment_id, likeness order by precedence desc
+) = 1

@@ -1,0 +1,37 @@
+-- Each loan's schedule in sum.
+-- Grain: loan with an instalment.
+with totals as (
+    select
+        loan_key,
+        min(source) as source,
+        sum(principal_due) as principal_due,
+        sum(principal_due + charges_due) as total_due
+    from core.instalments
+    group by loan_key
+)
+
+select
+    totals.loan_key,
+    totals.source,
+    grants.lender,
+    grants.loan_id,
+    grants.originated_on,
+    grants.original_principal,
+    -- The principal in all of its instalments.
+    totals.principal_due,
+    -- The same, with fees and interest.
+    totals.total_due,
+    -- Whether the instalments repay the loan, but for rounding of up to 0.1%.
+    totals.principal_due * 1000 >= grants.original_principal * 999 as is_whole,
+    -- Whether a tape or an outcome gives the loan's history instead.
+    exists (
+        select 1
+        from core.snapshots as snapshots
+        where snapshots.loan_key = totals.loan_key
+    ) or exists (
+        select 1
+        from core.outcomes as outcomes
+        where outcomes.loan_key = totals.loan_key
+    ) as is_reported_elsewhere
+from totals
+inner join core.grants as grants on totals.loan_key = grants.loan_key

@@ -1,0 +1,9 @@
+-- The months that each tape or payments file covers, for meta.loads.
+-- Grain: load.
+select
+    load_id,
+    cast(date_trunc('month', min(dated_on)) as date) as first_month,
+    cast(date_trunc('month', max(dated_on)) as date) as last_month,
+    bool_or(is_valued) as has_balances
+from accepted
+group by load_id
