@@ -8,6 +8,7 @@ import polars as pl
 
 from vintagelab.models.apc.cells import Floats
 from vintagelab.models.apc.design import Design, Spec, factors_of
+from vintagelab.models.apc.persistence import MAX_PERSISTENCE
 from vintagelab.models.apc.result import Fit
 from vintagelab.models.apc.selection import Score
 from vintagelab.models.apc.tables import EFFECTS, FITTED, INFO, SELECTION
@@ -46,7 +47,7 @@ def assemble(
         *cells.warnings,
         *solution.warnings,
         *_trend_warnings(spec, trend),
-        *_residual_warnings(design, score, solution.residuals),
+        *_residual_warnings(design, score, solution),
     ]
     info = dict.fromkeys(INFO.columns) | {
         "method": solution.method,
@@ -146,16 +147,25 @@ def _trend_warnings(spec: Spec, trend: Trend) -> Iterator[str]:
         )
 
 
-def _residual_warnings(design: Design, score: Score, residual: Floats) -> Iterator[str]:
+def _residual_warnings(
+    design: Design, score: Score, solution: Solution
+) -> Iterator[str]:
     if score.sigma2 == 0:
         yield "The fit is perfect, so every standard error is 0."
         return
+    persistence, residual = solution.info.get("persistence"), solution.residuals
+    if persistence == MAX_PERSISTENCE:
+        yield (
+            "A vintage's residuals hardly fade with age, so its effect cannot be told "
+            "from its luck. Read the vintage intervals as rough."
+        )
     # Cells are in order of vintage and age, so neighbours are one vintage growing old.
     follows = np.diff(design.cells.levels("vintage")) == 0
     lagged, total = residual[1:][follows] @ residual[:-1][follows], residual @ residual
-    if lagged > STRONG_CORRELATION * total:
+    if persistence is None and lagged > STRONG_CORRELATION * total:
+        advice = "" if solution.method == "hazard" else ' Set errors="persistent".'
         yield (
             "A vintage's residuals are correlated from one age to the next "
             f"({lagged / total:.2f}). Intervals and BIC assume that they are not, so "
-            "the intervals are likely to be too narrow."
+            f"the intervals are likely to be too narrow.{advice}"
         )

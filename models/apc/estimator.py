@@ -1,6 +1,6 @@
 """The intrinsic estimator of Fu (2000) and Yang et al. (2008)."""
 
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -9,10 +9,12 @@ from vintagelab.models.apc.assemble import Solution, assemble
 from vintagelab.models.apc.cells import read_cells
 from vintagelab.models.apc.design import SPECS, Design, Spec
 from vintagelab.models.apc.least_squares import LeastSquares
+from vintagelab.models.apc.persistence import Errors, error_root
 from vintagelab.models.apc.result import Fit
 from vintagelab.models.apc.selection import check_varies, choose, score
 from vintagelab.models.apc.trend import Trend, smallest
 from vintagelab.models.apc.window import Window, take_window
+from vintagelab.models.errors import check_choice
 from vintagelab.models.frames import Frame
 from vintagelab.models.threads import one_thread
 
@@ -28,6 +30,7 @@ def intrinsic(
     window: Window = "balanced",
     max_age: int | None = None,
     trend: Trend = "smallest",
+    errors: Errors = "independent",
 ) -> Fit:
     """Split a value into age, period and vintage effects, by least squares.
 
@@ -49,12 +52,15 @@ def intrinsic(
         max_age: Leave out older cells, before the window is chosen.
         trend: Where the straight line goes. "smallest" is the estimator's own choice;
             "flat_age", "flat_period" and "flat_vintage" leave that factor no slope.
+        errors: "persistent" widens the intervals for residuals that last from one age
+            to the next, as those of a stock such as the NPL ratio do.
 
     Raises:
         NotEnoughData: The table is too small, constant or disconnected.
         ModelError: An argument, a column or a cell is not valid.
     """
     check_shared(spec, window, trend)
+    check_choice("errors", errors, get_args(Errors))
     cells = take_window(read_cells(frame, age, period, value, weight, max_age), window)
     design = Design(cells)
     design.check_identified()
@@ -69,7 +75,7 @@ def intrinsic(
     chosen = choose(scores, spec)
 
     fit = solutions[chosen]
-    root = np.sqrt(scores[chosen].sigma2) * fit.covariance_root()
+    root, persistence = error_root(design, fit, scores[chosen].sigma2, errors)
     solution = Solution(
         method="intrinsic",
         spec=chosen,
@@ -78,5 +84,6 @@ def intrinsic(
         interval_df=len(cells) - design.rank(chosen),
         fitted=fit.fitted,
         residuals=np.sqrt(cells.weight) * (cells.value - fit.fitted),
+        info={"persistence": persistence},
     )
     return assemble(design, scores, solution, window, trend)

@@ -37,7 +37,7 @@ def hazard(
     events: str = "defaults",
     exposure: str = "at_risk",
     link: Link = "logit",
-    spec: Literal["best", Spec] = "best",
+    spec: Literal["best", Spec] = "APC",
     window: Window = "all",
     max_age: int | None = None,
     trend: Trend = "smallest",
@@ -47,7 +47,9 @@ def hazard(
     """Split the rate of an event, such as default, into age, period and vintage.
 
     The effects add up on the scale of the link, so fitted rates stay between 0 and 1.
-    Arguments not listed are those of `intrinsic`, but every cell is fitted by default.
+    Arguments not listed are those of `intrinsic`, but by default every cell and all
+    three factors are fitted: smoothing flattens a weak factor, while BIC can drop a
+    real one.
 
     Args:
         events: The column of events in each cell: loans, or their balances.

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -12,11 +12,12 @@ from vintagelab.models.apc.cells import Floats, read_cells
 from vintagelab.models.apc.design import SPECS, Design, Spec, factors_of
 from vintagelab.models.apc.least_squares import LeastSquares
 from vintagelab.models.apc.net_search import Net, NetFit
+from vintagelab.models.apc.persistence import Errors, error_root
 from vintagelab.models.apc.result import Fit
 from vintagelab.models.apc.selection import check_varies, choose, score
 from vintagelab.models.apc.trend import Trend, flatten, smallest, smallest_overall
 from vintagelab.models.apc.window import Window, take_window
-from vintagelab.models.errors import NotEnoughData
+from vintagelab.models.errors import NotEnoughData, check_choice
 from vintagelab.models.frames import Frame
 from vintagelab.models.threads import one_thread
 
@@ -34,6 +35,7 @@ def elastic_net(
     window: Window = "all",
     max_age: int | None = None,
     trend: Trend = "smallest",
+    errors: Errors = "independent",
     l1_ratio: float | None = None,
     penalty: float | None = None,
     folds: int = 10,
@@ -45,7 +47,7 @@ def elastic_net(
 
         RSS / (2n) + penalty * ((1 - l1_ratio) * sum(b²) / 2 + l1_ratio * sum(|b|))
 
-    The arguments up to `trend` are those of `intrinsic`, but every cell is fitted by
+    The arguments up to `errors` are those of `intrinsic`, but every cell is fitted by
     default, and "smallest" leaves the straight line where the penalty puts it.
 
     Args:
@@ -60,6 +62,7 @@ def elastic_net(
         ModelError: An argument, a column or a cell is not valid.
     """
     check_shared(spec, window, trend)
+    check_choice("errors", errors, get_args(Errors))
     check_number("l1_ratio", l1_ratio, "from 0 to 1", lambda x: 0 <= x <= 1)
     check_number("penalty", penalty, "above 0", lambda x: x > 0)
     check_whole("folds", folds, 2)
@@ -86,21 +89,25 @@ def elastic_net(
         for name, fit in fits.items()
     }
     chosen = choose(scores, spec)
-    solution = _solution(design, net.gram, fits, chosen, trend)
+    solution = _solution(design, net.gram, fits, chosen, trend, errors)
     return assemble(design, scores, solution, window, trend)
 
 
 def _solution(
-    design: Design, gram: Floats, fits: dict[Spec, NetFit], spec: Spec, trend: Trend
+    design: Design,
+    gram: Floats,
+    fits: dict[Spec, NetFit],
+    spec: Spec,
+    trend: Trend,
+    errors: Errors,
 ) -> Solution:
     cells, coefficients = design.cells, fits[spec].coefficients
     plain = LeastSquares(design, gram, spec)
     sigma2 = score(cells, plain.fitted, design.rank(spec)).sigma2
     # Shrinking trades noise for bias, so its own variance would promise too much. The
     # error is that of least squares, plus how far the penalty moved each effect.
-    errors = np.column_stack(
-        [np.sqrt(sigma2) * plain.covariance_root(), coefficients - plain.coefficients]
-    )
+    root, persistence = error_root(design, plain, sigma2, errors)
+    root = np.column_stack([root, coefficients - plain.coefficients])
     ours = flatten(design, spec, trend, coefficients)
     intrinsic = flatten(design, spec, trend, smallest(design, spec, plain.coefficients))
     correlations = {
@@ -114,13 +121,14 @@ def _solution(
         method="elastic_net",
         spec=spec,
         coefficients=coefficients,
-        error_root=smallest_overall(design, spec, errors),
+        error_root=smallest_overall(design, spec, root),
         interval_df=len(cells) - design.rank(spec),
         fitted=fitted,
         residuals=np.sqrt(cells.weight) * (cells.value - fitted),
         info={
             "converged": not failures,
             "kkt_violation": fits[spec].kkt_violation,
+            "persistence": persistence,
             **correlations,
         },
         warnings=failures,

@@ -35,9 +35,9 @@ EFFECTS = Table(
         ),
         "std_error": (
             pl.Float64,
-            "Standard error of estimate, given the spec and the trend convention, if "
-            "residuals are independent. For a penalised method it includes what "
-            "shrinking may have cost.",
+            "Standard error of estimate, given the spec, the trend convention and the "
+            "persistence. For a penalised method it includes what shrinking may "
+            "have cost.",
         ),
         "lower": (
             pl.Float64,
@@ -191,6 +191,11 @@ INFO = Table(
             "For a hazard, the share of deviance explained.",
         ),
         "weighted": (pl.Boolean, "Whether cells were weighted."),
+        "persistence": (
+            pl.Float64,
+            "Correlation of a vintage's errors from one age to the next, which the "
+            "intervals allow for. NULL when they take errors to be independent.",
+        ),
         "converged": (pl.Boolean, "Whether the fits of all seven specs converged."),
         "kkt_violation": (
             pl.Float64,

@@ -118,7 +118,8 @@ def test_one_event_in_a_tiny_cell_moves_little():
 
 @pytest.mark.parametrize("spec", ["A", "PC", "APC"])
 def test_bic_finds_the_planted_spec(spec):
-    assert apc.hazard(planted_events(14, 20, spec)).info["spec"].item() == spec
+    fit = apc.hazard(planted_events(14, 20, spec), spec="best")
+    assert fit.info["spec"].item() == spec
 
 
 @pytest.mark.parametrize(("loans", "loan_size"), [(100, 1), (2000, 1), (2000, 5000)])
