@@ -1,0 +1,53 @@
+-- The book's ratio in each period, beside each model's account of the cells
+-- that it fitted. A model is here only if every cell that it fitted is a cell
+-- of marts.lexis with the same value, so one of other or older data is not.
+-- Grain: model × period of marts.lexis.
+with models as (
+    select cells.model
+    from results.apc_fitted as cells
+    inner join results.apc_info as info on cells.model = info.model
+    left join marts.lexis as lexis
+        on cells.vintage = lexis.vintage and cells.period = lexis.period
+    where info.link = 'identity'
+    group by cells.model
+    having bool_and(coalesce(abs(cells.observed - lexis.value) < 1e-12, false))
+),
+
+cells as (
+    select
+        models.model,
+        lexis.period,
+        lexis.measure,
+        cast(lexis.numerator as double) as numerator,
+        cast(lexis.weight as double) as weight,
+        if(fit.model is null, null, cast(lexis.weight as double)) as covered,
+        fit.age_part,
+        fit.period_part,
+        fit.vintage_part,
+        lexis.value - fit.fitted as residual,
+        fit.period_level,
+        fit.vintage_level
+    from models
+    cross join marts.lexis as lexis
+    left join results.apc_fitted as fit
+        on
+            models.model = fit.model
+            and lexis.vintage = fit.vintage
+            and lexis.period = fit.period
+)
+
+select
+    model,
+    period,
+    measure,
+    sum(numerator) / sum(weight) as ratio,
+    coalesce(sum(covered), 0) / sum(weight) as covered_share,
+    -- The rest are means over the fitted cells, and NULL where there are none.
+    sum(covered * age_part) / sum(covered) as age_part,
+    sum(covered * period_part) / sum(covered) as period_part,
+    sum(covered * vintage_part) / sum(covered) as vintage_part,
+    sum(covered * residual) / sum(covered) as residual,
+    max(period_level) as period_level,
+    sum(covered * (period_level - vintage_level)) / sum(covered) as months_old
+from cells
+group by model, period, measure
