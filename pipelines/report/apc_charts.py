@@ -1,6 +1,9 @@
 """Charts of an age-period-vintage fit."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
+from math import exp, expm1
+from typing import Any
 
 from vintagelab.pipelines.report import charts
 from vintagelab.pipelines.report.apc_fits import ApcFit
@@ -18,33 +21,33 @@ _CAPTIONS = {
 
 
 def component(fit: ApcFit, factor: str) -> Chart:
-    shift = fit.levels("intercept")[0]["estimate"] if factor == "age" else 0
+    shown = _scale(fit, factor)
+    is_rate = fit.is_rate or (fit.is_hazard and factor == "age")
+    axis = partial(charts.value_axis, rate=is_rate)
     rows = [
         {
-            name: None if level[name] is None else level[name] + shift
-            for name in ("estimate", "lower", "upper")
+            name: shown(level[name])
+            for name in ("estimate", "lower", "upper", "detrended")
         }
-        | {name: level[name] for name in ("place", "detrended", "cells")}
+        | {name: level[name] for name in ("place", "cells")}
         for level in fit.levels(factor)
     ]
-    places = [level["place"] for level in fit.levels(factor)]
-    if factor == "age":
-        x = charts.age_axis(fit.calendar, places, "place")
-        where = charts.whole_tip("place", "Age")
-    else:
-        x = charts.time_axis(fit.calendar, places, "place", factor.capitalize())
-        where = charts.time_tip(fit.calendar, "place", factor.capitalize())
-    tip = charts.rate_tip if fit.is_rate else charts.number_tip
+    x, where = factor_axis(fit, factor, [row["place"] for row in rows])
+    tip = charts.rate_tip if is_rate else charts.number_tip
     tips = [where, tip("estimate", "Estimate"), tip("lower", "95% from")]
     tips += [tip("upper", "95% to"), charts.whole_tip("cells", "Cells")]
     colour = COLOURS[factor]
     layers = [
-        charts.band(_axis(fit, "lower"), "upper", colour),
-        charts.line(_axis(fit, "estimate"), colour, dots=len(rows) <= 12),
+        charts.band(axis("lower"), "upper", colour),
+        charts.line(axis("estimate"), colour, dots=len(rows) <= 12),
     ]
     caption = _CAPTIONS[factor]
+    if fit.is_hazard and factor == "age":
+        caption += f" It is the share of those at risk, in one {fit.calendar.unit}."
+    elif fit.is_hazard:
+        caption += f" It multiplies {fit.subject}, so 1 is the average."
     if factor != "age":
-        detrended = charts.line(_axis(fit, "detrended"), charts.INK)
+        detrended = charts.line(axis("detrended"), charts.INK)
         detrended["mark"] |= {"strokeWidth": 1, "strokeDash": [2, 3]}
         layers.append(detrended)
         tips.append(tip("detrended", "Without the trend"))
@@ -59,6 +62,27 @@ def component(fit: ApcFit, factor: str) -> Chart:
         },
         rows,
     )
+
+
+def factor_axis(fit: ApcFit, factor: str, places: Sequence[Any]) -> tuple[Spec, Spec]:
+    """The position and the tooltip of the field `place`."""
+    if factor == "age":
+        x = charts.age_axis(fit.calendar, places, "place")
+        return x, charts.whole_tip("place", "Age")
+    x = charts.time_axis(fit.calendar, places, "place", factor.capitalize())
+    return x, charts.time_tip(fit.calendar, "place", factor.capitalize())
+
+
+def _scale(fit: ApcFit, factor: str) -> Callable[[float], float]:
+    """From an effect to what is drawn. A hazard's age is a rate, the rest multiples."""
+    shift: float = fit.levels("intercept")[0]["estimate"] if factor == "age" else 0
+    if not fit.is_hazard:
+        return lambda effect: effect + shift
+    if factor != "age":
+        return exp
+    if fit.info["link"] == "logit":
+        return lambda effect: 1 / (1 + exp(-effect - shift))
+    return lambda effect: -expm1(-exp(effect + shift))
 
 
 def taken_apart(fit: ApcFit, cells: Sequence[Row]) -> Chart:

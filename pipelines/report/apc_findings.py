@@ -29,10 +29,12 @@ def apc_findings(fit: ApcFit) -> Iterator[str]:
     if "vintage" not in absent:
         yield _worst_vintages(fit)
     if absent:
+        causes = " or ".join(_MEANINGS[factor] for factor in absent)
+        is_neutral = fit.is_hazard and not fit.is_of_bad_loans
         yield (
             f"The model of {fit.subject} over {fit.periods} has no "
             f"{' or '.join(absent)} component. That does not rule out "
-            f"{' or '.join(_MEANINGS[factor] for factor in absent)}."
+            f"{'such an effect' if is_neutral else causes}."
         )
 
 
@@ -62,12 +64,13 @@ def _worst_vintages(fit: ApcFit) -> str:
         return _nothing(fit, "vintage")
     run = max(runs, key=lambda run: sum(map(_estimate, run)))
     what, whose = ("run of vintages", "Their") if run[1:] else ("vintage", "Its")
+    mean = "a mean of " if run[1:] and not fit.is_hazard else ""
     if max(levels, key=_estimate) not in run:
         what += " that stands clear of the trend and of chance"
     return (
-        f"The {'worst' if fit.is_rate else 'highest'} {what} was "
+        f"The {'worst' if fit.is_of_bad_loans else 'highest'} {what} was "
         f"{fit.calendar.span(run[0]['place'], run[-1]['place'])}. {whose} vintage "
-        f"component raised {fit.subject} by {'a mean of ' if run[1:] else ''}"
+        f"component raised {fit.subject} by {mean}"
         f"{fit.difference(fmean(map(_estimate, run)))} against the average vintage."
     )
 
@@ -103,4 +106,5 @@ def _estimate(level: Row) -> float:
 
 
 def _bare(fit: ApcFit, value: float) -> str:
-    return fit.difference(value).removesuffix(" percentage points")
+    text = fit.difference(value)
+    return text.removesuffix(" percentage points").removeprefix("a factor of ")

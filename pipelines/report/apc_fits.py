@@ -3,12 +3,27 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import exp
 
-from vintagelab.pipelines.report.formats import Calendar, number, points
+from vintagelab.pipelines.report.formats import Calendar, fixed, listed, number, points
 from vintagelab.pipelines.report.measures import MEASURE_NAMES
 from vintagelab.pipelines.report.parts import Row
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.quoting import literal
+
+FACTORS = {"A": "age", "P": "period", "C": "vintage"}
+TRENDS = {
+    "smallest": "put where the effects are smallest",
+    "flat_age": "kept out of age",
+    "flat_period": "kept out of period",
+    "flat_vintage": "kept out of vintage",
+}
+_EVENTS = {
+    "defaults": "default",
+    "default_amount": "default (by value)",
+    "prepayments": "prepayment",
+    "prepayment_amount": "prepayment (by value)",
+}
 
 _FITS = """
     select info.*, models.is_stale, runs.parameters
@@ -31,7 +46,7 @@ _EFFECTS = """
     ),
     persistence as (
         select greatest(sum(residual * before) / nullif(sum(residual ^ 2), 0), 0) as r
-        from cells
+        from cells where {is_independent}
     ),
     doubts as (
         select
@@ -62,6 +77,18 @@ class ApcFit:
         return str(self.info["model"])
 
     @property
+    def method(self) -> str:
+        return str(self.info["method"]).replace("_", " ")
+
+    @property
+    def is_hazard(self) -> bool:
+        return bool(self.info["method"] == "hazard")
+
+    @property
+    def is_of_bad_loans(self) -> bool:
+        return self.is_rate or (self.is_hazard and "of default" in self.subject)
+
+    @property
     def calendar(self) -> Calendar:
         return Calendar(self.info["months_per_age"])
 
@@ -77,7 +104,14 @@ class ApcFit:
         return [effect for effect in self.effects if effect["factor"] == factor]
 
     def difference(self, value: float) -> str:
+        """An effect in words. A hazard's multiplies, where the others add."""
+        if self.is_hazard:
+            return f"a factor of {fixed(exp(value))}"
         return points(value) if self.is_rate else number(value)
+
+
+def in_words(spec: str) -> str:
+    return listed([FACTORS[letter] for letter in spec])
 
 
 def read_fits(warehouse: Warehouse) -> list[ApcFit]:
@@ -87,16 +121,30 @@ def read_fits(warehouse: Warehouse) -> list[ApcFit]:
 
 
 def _read_fit(warehouse: Warehouse, info: Row) -> ApcFit:
-    effects = warehouse.rows(_EFFECTS.format(model=literal(info["model"])))
+    effects = warehouse.rows(
+        _EFFECTS.format(
+            model=literal(info["model"]), is_independent=info["persistence"] is None
+        )
+    )
     placed = [{**row, "place": row["date"] or row["level"]} for row in effects]
     parameters = json.loads(info["parameters"])
     relation, column = parameters["from"], parameters.get("value", "value")
+    if info["method"] == "hazard":
+        # Its errors already allow for each cell's size and rate.
+        placed = [{**row, "doubt": 1} for row in placed]
+        return ApcFit(info, placed, _event(info, relation), is_rate=False)
     # Only the Lexis mart is known to hold rates: any other table may hold anything.
     if (relation.lower(), column) != ("marts.lexis", "value"):
         return ApcFit(info, placed, f"{relation}.{column}", is_rate=False)
     # The mart may have changed its measure since a stale fit read it.
     subject = "the rate" if info["is_stale"] else _lexis_measure(warehouse)
     return ApcFit(info, placed, subject, is_rate=True)
+
+
+def _event(info: Row, relation: str) -> str:
+    known = _EVENTS if relation.lower() == "marts.hazards" else {}
+    event = known.get(info["response"], f"{relation}.{info['response']}")
+    return f"the {'odds' if info['link'] == 'logit' else 'hazard'} of {event}"
 
 
 def _lexis_measure(warehouse: Warehouse) -> str:

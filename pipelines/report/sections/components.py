@@ -1,24 +1,30 @@
-"""Each age-period-vintage fit: its components, one vintage, and the specs compared."""
+"""The age-period-vintage fits: compared, then each one's components and attribution."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
-from vintagelab.pipelines.report import apc_charts
+from vintagelab.pipelines.report import apc_attribution, apc_charts, apc_comparison
 from vintagelab.pipelines.report.apc_findings import apc_findings
-from vintagelab.pipelines.report.apc_fits import ApcFit, read_fits
-from vintagelab.pipelines.report.formats import fixed, listed, whole
+from vintagelab.pipelines.report.apc_fits import (
+    FACTORS,
+    TRENDS,
+    ApcFit,
+    in_words,
+    read_fits,
+)
+from vintagelab.pipelines.report.formats import fixed, listed, number, whole
 from vintagelab.pipelines.report.parts import (
     Block,
     Column,
     Heading,
     Notice,
+    Row,
     Section,
     Table,
 )
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.quoting import literal
 
-_FACTORS = {"A": "age", "P": "period", "C": "vintage"}
 _INTRODUCTION = (
     "Did bad loans rise because of the times, or because of what was booked? A fit "
     "splits each vintage's history into the effect of age, of the period and of the "
@@ -29,6 +35,14 @@ _TREND = (
     "can move among the three components without changing the fit. No data can tell "
     "standards that slipped steadily from an economy that worsened steadily."
 )
+_METHODS = {
+    "intrinsic": "It is plain least squares, so a level with few cells follows their "
+    "noise.",
+    "elastic_net": "It shrinks effects toward 0, and its intervals include what that "
+    "may have cost.",
+    "hazard": "It fits events among loans at risk, and a level with few of them leans "
+    "on its neighbours, so a short spike may be understated.",
+}
 _ONE_VINTAGE = """
     with cells as (from results.apc_fitted where model = {model})
     from cells where vintage_level = (
@@ -43,20 +57,24 @@ def section(warehouse: Warehouse) -> Section | None:
     fits = read_fits(warehouse)
     if not fits:
         return None
-    blocks: list[Block] = [_INTRODUCTION, Notice(_TREND)]
+    blocks: list[Block] = [_INTRODUCTION, Notice(_TREND), *apc_comparison.blocks(fits)]
     findings: list[str] = []
     cautions: list[str] = []
     for fit in fits:
-        blocks += _blocks(warehouse, fit)
+        splits = apc_attribution.last_year(warehouse, fit)
+        blocks += _blocks(warehouse, fit, splits)
         # Stale results describe other data, so they are shown but not asserted.
         if not fit.info["is_stale"]:
             model = f'Model "{fit.name}": '
-            findings += (model * (len(fits) > 1) + text for text in apc_findings(fit))
+            found = [*apc_findings(fit), *apc_attribution.finding(fit, splits)]
+            findings += (model * (len(fits) > 1) + text for text in found)
             cautions += (model + warning for warning in _warnings(fit))
     return Section("Age, period and vintage", blocks, findings, cautions)
 
 
-def _blocks(warehouse: Warehouse, fit: ApcFit) -> Iterator[Block]:
+def _blocks(
+    warehouse: Warehouse, fit: ApcFit, splits: Sequence[Row]
+) -> Iterator[Block]:
     model = literal(fit.name)
     yield Heading(f'Model "{fit.name}": {fit.subject}')
     if fit.info["is_stale"]:
@@ -65,31 +83,42 @@ def _blocks(warehouse: Warehouse, fit: ApcFit) -> Iterator[Block]:
             "settings that have since changed."
         )
     yield _window(fit)
+    yield " ".join(_method(fit))
     yield from map(Notice, _warnings(fit))
-    for factor in _FACTORS.values():
+    for factor in FACTORS.values():
         if fit.levels(factor):
             yield apc_charts.component(fit, factor)
-    yield apc_charts.taken_apart(fit, warehouse.rows(_ONE_VINTAGE.format(model=model)))
+    if not fit.is_hazard:
+        cells = warehouse.rows(_ONE_VINTAGE.format(model=model))
+        yield apc_charts.taken_apart(fit, cells)
+    if splits:
+        yield from apc_attribution.blocks(warehouse, fit, splits)
+    tuning = [
+        Column("l1_ratio", "L1 ratio", number),
+        Column("penalty", "Penalty", number),
+    ]
     yield Table(
         "The specs compared",
         [
             Column("name", "Spec"),
             Column("df", "Parameters", whole),
+            *(tuning if fit.info["method"] == "elastic_net" else []),
             Column("adj_r2", "Adjusted R²", partial(fixed, places=3)),
             Column("bic", "BIC", partial(fixed, places=1)),
         ],
         [
-            {**row, "name": _in_words(row["spec"]).capitalize() + _tag(row["chosen"])}
+            {**row, "name": in_words(row["spec"]).capitalize() + _tag(row["chosen"])}
             for row in warehouse.rows(_SPECS.format(model=model))
         ],
-        "A lower BIC is a better fit for its number of parameters.",
+        "A lower BIC is a better fit for its number of parameters. Where effects are "
+        "shrunk or smoothed, that is the effective number.",
     )
 
 
 def _window(fit: ApcFit) -> str:
     info = fit.info
     return (
-        f"The {info['method']} method fitted {_in_words(info['spec'])} to "
+        f"The {fit.method} method fitted {in_words(info['spec'])} to "
         f"{info['cells_used']:,} {'weighted' if info['weighted'] else 'unweighted'} "
         f"cells and left out {info['cells_left_out']:,}. Its window "
         f'("{info["window"]}") covers ages {info["first_age"]} to {info["last_age"]} '
@@ -97,12 +126,28 @@ def _window(fit: ApcFit) -> str:
     )
 
 
+def _method(fit: ApcFit) -> Iterator[str]:
+    info = fit.info
+    yield _METHODS[info["method"]]
+    if info["spec"] == "APC" or info["trend"] != "smallest":
+        yield f"The straight line is {TRENDS[info['trend']]}."
+    else:
+        yield "Leaving a factor out is a convention too: it gives that one no slope."
+    if info["persistence"] is not None:
+        yield (
+            "The intervals allow for bad loans that stay bad: errors correlate by "
+            f"{fixed(info['persistence'])} from one age to the next."
+        )
+    if agreement := [
+        f"{fixed(correlation)} for {factor}"
+        for factor in FACTORS.values()
+        if (correlation := info[f"{factor}_correlation"]) is not None
+    ]:
+        yield f"Its correlation with the intrinsic method is {listed(agreement)}."
+
+
 def _warnings(fit: ApcFit) -> list[str]:
     return str(fit.info["warnings"] or "").splitlines()
-
-
-def _in_words(spec: str) -> str:
-    return listed([_FACTORS[letter] for letter in spec])
 
 
 def _tag(is_chosen: bool) -> str:

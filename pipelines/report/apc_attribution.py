@@ -1,0 +1,151 @@
+"""Why the book's ratio changed: ageing, the times, the mix of vintages, or unknown."""
+
+from collections.abc import Iterator, Sequence
+
+from vintagelab.pipelines.report import charts
+from vintagelab.pipelines.report.apc_charts import COLOURS
+from vintagelab.pipelines.report.apc_fits import TRENDS, ApcFit
+from vintagelab.pipelines.report.formats import percent, points
+from vintagelab.pipelines.report.parts import Block, Chart, Column, Notice, Row, Table
+from vintagelab.warehouse import Warehouse
+from vintagelab.warehouse.quoting import literal
+
+_PARTS = {
+    "ageing": ("Ageing", COLOURS["age"]),
+    "period_effect": ("Period", COLOURS["period"]),
+    "vintage_mix": ("Vintage mix", COLOURS["vintage"]),
+    "residual": ("Residual", "#9aa7b3"),
+    "outside_window": ("Outside the window", "#d5dce2"),
+}
+# With less of the book than this inside the window, a split is no finding.
+LEAST_COVERED = 0.5
+
+_LAST_YEAR = """
+    with pairs as (
+        from core.attribution_pairs
+        where model = {model} and as_of = (select max(as_of) from marts.attribution)
+    )
+    from pairs where start_as_of = (
+        select coalesce(
+            max(start_as_of) filter (date_diff('month', start_as_of, as_of) >= 12),
+            min(start_as_of)
+        )
+        from pairs where start_as_of < as_of
+    )
+    order by is_fitted_trend desc, trend"""
+_YEARS = """
+    with ends as (
+        select
+            max(as_of) as as_of,
+            lag(max(as_of)) over (order by year(as_of)) as start_as_of
+        from marts.attribution group by year(as_of)
+    )
+    select year(as_of) as year, change, {parts}
+    from core.attribution_pairs join ends using (start_as_of, as_of)
+    where model = {model} and is_fitted_trend order by year"""
+
+
+def last_year(warehouse: Warehouse, fit: ApcFit) -> list[Row]:
+    """The latest year's change under each convention, the fit's own first."""
+    return list(warehouse.rows(_LAST_YEAR.format(model=literal(fit.name))))
+
+
+def blocks(warehouse: Warehouse, fit: ApcFit, splits: Sequence[Row]) -> Iterator[Block]:
+    own = splits[0]
+    yield Table(
+        f"Why {fit.subject} changed, {_span(fit, own)}",
+        [
+            Column("convention", "If the straight line is"),
+            *(Column(name, title, _signed) for name, (title, _) in _PARTS.items()),
+            Column("change", "Change", _signed),
+        ],
+        [{**row, "convention": TRENDS[row["trend"]].capitalize()} for row in splits],
+        f"In percentage points, from {percent(own['start_ratio'])} to "
+        f"{percent(own['end_ratio'])}. The first row is the model's own, and each fits "
+        "the data equally well. Ageing is the book growing older or younger, period "
+        "is what struck all loans, and vintage mix is better or worse vintages taking "
+        "a larger share. The model does not explain the other two. A period "
+        "effect also takes in that date's luck, so a small residual proves little.",
+    )
+    if _covered(own) < 1:
+        yield Notice(
+            f"The window held {percent(own['start_covered_share'])} of the book at "
+            f"the start and {percent(own['end_covered_share'])} at the end. What "
+            "happened to the rest is counted as outside the window."
+        )
+    query = _YEARS.format(model=literal(fit.name), parts=", ".join(_PARTS))
+    if len(years := warehouse.rows(query)) > 1:
+        yield _by_year(fit, years)
+
+
+def finding(fit: ApcFit, splits: Sequence[Row]) -> Iterator[str]:
+    if not splits or _covered(own := splits[0]) < LEAST_COVERED or not own["change"]:
+        return
+    unexplained = own["residual"] + own["outside_window"]
+    verb = "rose" if own["change"] > 0 else "fell"
+    periods = [row["period_effect"] for row in splits]
+    text = (
+        f"From {_span(fit, own)}, {fit.subject} {verb} "
+        f"by {points(abs(own['change']))}: {_signed(own['ageing'])} from ageing, "
+        f"{_signed(own['period_effect'])} from the period, "
+        f"{_signed(own['vintage_mix'])} from the mix of vintages and "
+        f"{_signed(unexplained)} unexplained."
+    )
+    if (low := _signed(min(periods))) != (high := _signed(max(periods))):
+        text += (
+            " That split rests on a convention: under those that fit equally well, "
+            f"the period's part runs from {low} to {high}."
+        )
+    yield text
+
+
+def _by_year(fit: ApcFit, years: Sequence[Row]) -> Chart:
+    titles, colours = zip(*_PARTS.values(), strict=True)
+    rows = [
+        {"year": row["year"], "change": row["change"]}
+        | {title: row[name] for name, (title, _) in _PARTS.items()}
+        for row in years
+    ]
+    tips = [{"field": "year", "type": "ordinal", "title": "Year"}]
+    tips += [charts.rate_tip(name, name.capitalize()) for name in ("change", *titles)]
+    bars = {
+        "transform": [{"fold": list(titles), "as": ["part", "size"]}],
+        "mark": {"type": "bar", "opacity": 0.85},
+        "encoding": {
+            "y": charts.value_axis("size"),
+            "color": {
+                "field": "part",
+                "title": None,
+                "scale": {"domain": list(titles), "range": list(colours)},
+                "legend": {"columns": 3},
+            },
+        },
+    }
+    change = {
+        "mark": {"type": "circle", "color": charts.INK, "opacity": 1, "size": 40},
+        "encoding": {"y": charts.value_axis("change")},
+    }
+    x = {"field": "year", "type": "ordinal", "title": None, "axis": {"labelAngle": 0}}
+    return Chart(
+        f"Each year's change in {fit.subject}, taken apart",
+        "Dots are the change since the last date of the year before, and the bars add "
+        "up to them. Grey is what the model does not explain. Another convention "
+        "would move a steady amount a year between period and the other two.",
+        {"encoding": {"x": x, "tooltip": tips}, "layer": [bars, change]},
+        rows,
+    )
+
+
+def _covered(split: Row) -> float:
+    return round(
+        float(min(split["start_covered_share"], split["end_covered_share"])), 6
+    )
+
+
+def _span(fit: ApcFit, split: Row) -> str:
+    return fit.calendar.span(split["start_as_of"], split["as_of"])
+
+
+def _signed(change: float) -> str:
+    text = points(change).removesuffix(" percentage points")
+    return f"+{text}" if change > 0 and text.strip("0.") else text
