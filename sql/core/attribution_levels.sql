@@ -40,14 +40,20 @@ select
     model,
     period,
     measure,
+    -- The whole book's ratio.
     sum(numerator) / sum(weight) as ratio,
+    -- The fitted cells' share of its denominator.
     coalesce(sum(covered), 0) / sum(weight) as covered_share,
-    -- The rest are means over the fitted cells, and NULL where there are none.
+    -- Mean age part of the fitted cells. Each mean is NULL if there are none.
     sum(covered * age_part) / sum(covered) as age_part,
+    -- Their mean period part.
     sum(covered * period_part) / sum(covered) as period_part,
+    -- Their mean vintage part.
     sum(covered * vintage_part) / sum(covered) as vintage_part,
+    -- Their mean of observed less fitted.
     sum(covered * residual) / sum(covered) as residual,
     max(period_level) as period_level,
+    -- Their mean age, in months.
     sum(covered * (period_level - vintage_level)) / sum(covered) as months_old
 from cells
 group by model, period, measure

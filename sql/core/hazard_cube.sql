@@ -46,16 +46,26 @@ select
     segments.segment_id,
     judged.vintage_index,
     judged.period_index,
+    -- Loans that had never defaulted and were observed through the period.
     count(judged.outcome) as at_risk,
+    -- Those whose term is known.
     count(judged.outcome) filter (where judged.has_term) as at_risk_with_term,
+    -- Loans at risk whose first default or loss came in the period.
     count(*) filter (where judged.outcome = 'default') as defaults,
+    -- Loans at risk repaid in full before the last period of their term.
     count(*) filter (where judged.outcome = 'prepayment') as prepayments,
+    -- Loans at risk repaid in the last period of their term, or later.
     count(*) filter (where judged.outcome = 'maturity') as maturities,
+    -- Loans at risk sold with no loss, or repaid with no term known.
     count(*) filter (where judged.outcome = 'other') as other_exits,
+    -- First defaults of loans that were not observed a period earlier.
     count(*) filter (where not judged.is_at_risk) as undated_defaults,
+    -- Opening principal at risk. Amounts mean nothing without balances.
     sum(if(judged.is_at_risk, judged.opening_amount, 0)) as at_risk_amount,
+    -- Opening principal of the defaults.
     sum(if(judged.outcome = 'default', judged.opening_amount, 0))
         as default_amount,
+    -- Opening principal of the prepayments.
     sum(if(judged.outcome = 'prepayment', judged.opening_amount, 0))
         as prepayment_amount
 from judged
