@@ -64,6 +64,10 @@ def test_canonical_columns_need_no_mapping(init, book):
         (tape("as_of", step=[1, 2, 1, 2], principal=[9, 8, 5, 4]), ["as_of"]),
         ("A,2024-01-31,0\nA,2024-02-29,0", ["kind", "header"]),
         ("Vertrag,Stichtag,Rest\nA,2024-01-31,9\nA,2024-02-29,8", ["kind"]),
+        (
+            "Loan,Paid on,Amount,Type\nA,2024-01-31,9,cash\nA,2024-02-01,9,fee",
+            ["amount"],
+        ),
         # None of these is in doubt.
         (tape(marital_status=["S", "S", "M", "M"], state=["TX"] * 4), []),
         (tape(max_dpd=[0, 0, 0, 30], interest_balance=[1, 2, 3, 4]), []),
@@ -144,6 +148,10 @@ OUTCOMES = """Loan,Issue Date,Loan Amount,Term,Status,Last Payment Date
 KINDS = {
     "outcomes": OUTCOMES,
     "loans": "Contrato,Fecha de alta,Importe\nA,2024-01-15,900\nB,2024-02-15,500",
+    "schedule": """Nr umowy,Termin płatności,Rata kapitałowa,Rata odsetkowa
+        A,2024-02-15,450,9\nA,2024-03-15,450,4""",
+    "payments": "Contrato,Data do pagamento,Valor pago\nA,2024-02-15,459",
+    "triangle": "Cosecha,0,1,2\n2024-01,0,0.01,0.02\n2024-02,0,0.02,",
     "macro": "observation_date,UNRATE\n2024-01-01,3.7\n2024-02-01,3.9",
     "table": "branch,manager\nNorth,x\nSouth,y",
 }

@@ -164,3 +164,39 @@ def test_the_real_lendingclub_file_is_recognised(book, reference_data):
     text = book.config.read_text()
     assert 'preset = "lendingclub"' in text
     assert "TODO" not in text
+
+
+def test_a_schedule_with_its_payments(book, init):
+    init(
+        {
+            "umowy.csv": "Nr umowy;Data uruchomienia;Kwota kredytu\nA;15.12.2023;900",
+            "harmonogram.csv": """Nr umowy;Termin płatności;Rata kapitałowa;Odsetki
+                A;15.01.2024;450,00;9,50
+                A;15.02.2024;450,00;4,50""",
+            "wplaty.csv": """Nr umowy;Data wpłaty;Kwota
+                A;15.01.2024;459,50
+                A;31.05.2024;4,50""",
+        }
+    )
+    refresh(book.config, only="marts")
+    # The second instalment's principal is 106 days late on 31 May.
+    assert book.rows(
+        "select default_amount from marts.risk_profile where as_of = '2024-05-31'"
+    ) == [(450,)]
+
+
+@pytest.mark.parametrize(
+    "triangle",
+    [
+        "Cosecha;MOB 0;MOB 1\n2024Q1;1,5%;2,5%\n2024Q2;0,5%;",
+        "Cohort,Age,NPL %\n2024Q1,0,1.5\n2024Q1,1,2.5\n2024Q2,0,0.5",
+    ],
+)
+def test_a_quarterly_triangle(book, init, triangle):
+    init({"triangle.csv": triangle})
+    refresh(book.config, only="marts")
+    assert book.rows("select period, value from marts.lexis order by vintage, age") == [
+        (date(2024, 1, 1), 0.015),
+        (date(2024, 4, 1), 0.025),
+        (date(2024, 4, 1), 0.005),
+    ]
