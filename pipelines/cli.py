@@ -138,6 +138,26 @@ def report(config: ConfigOption = DEFAULT_CONFIG, debug: DebugOption = False) ->
         commands.report(config)
 
 
+@app.command()
+def withdraw(
+    file: Annotated[str, typer.Argument(help="A loaded file, or a load id.")],
+    config: ConfigOption = DEFAULT_CONFIG,
+    reason: Annotated[str, typer.Option(help="Why.")] = "withdrawn by hand",
+    undo: Annotated[bool, typer.Option("--undo", help="Restore the load.")] = False,
+    debug: DebugOption = False,
+) -> None:
+    """Take back a load that was made by mistake, and refresh."""
+    with _errors(debug):
+        from vintagelab.pipelines import commands
+        from vintagelab.pipelines import withdraw as loads
+
+        if undo:
+            print(f"Restored load {loads.restore(file, config)}.")
+        else:
+            print(f"Withdrew load {loads.withdraw(file, config, reason=reason)}.")
+        commands.refresh(config, only_marts=False)
+
+
 def main() -> None:
     app()
 

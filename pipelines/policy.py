@@ -45,6 +45,7 @@ class Policy(Section):
     vanished: Literal["by_last_state", "repaid", "lost", "carry"] = "by_last_state"
     missing_origination: Literal["error", "first_row"] = "error"
     old_vintages: Literal["flag", "exclude"] = "flag"
+    late_lender_months: Annotated[int, Field(ge=0, le=9999)] = 12
 
     @field_validator("segments")
     @classmethod

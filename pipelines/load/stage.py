@@ -65,10 +65,11 @@ def bad_row_error(
 
 def problems(staged: Staged) -> str:
     """A query for the file's bad rows."""
+    subject = ", loan_id, as_of" if staged.file.source.kind == "snapshots" else ""
     return f"""
         select
             _line as line, _problem."column" as column_name, _problem.value,
-            _problem.cause
+            _problem.cause{subject}
         from {staged.table}
         where _problem is not null"""
 

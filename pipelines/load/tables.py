@@ -21,7 +21,7 @@ def store_table(warehouse: Warehouse, source: Source, batch: Sequence[Staged]) -
             f"update meta.loads set rows_loaded = (select count(*) {rows}) "
             f"where load_id = {load_id}"
         )
-    files = ", ".join(source.path)
+    files = source.origin
     columns = dict.fromkeys(warehouse.columns(name), f"As read from {files}.")
     description = f'The rows of source "{source.name}", as read from {files}.'
     warehouse.execute(comment_sql("table", name, description, columns))

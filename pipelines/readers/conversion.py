@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from vintagelab.pipelines.kinds import SQL_TYPES, FieldType
 from vintagelab.pipelines.readers.dates import count_dates, read_dates
-from vintagelab.pipelines.readers.names import listed, literal, literals
+from vintagelab.pipelines.readers.names import listed, literals
 from vintagelab.pipelines.readers.numbers import count_numbers, read_numbers
 from vintagelab.pipelines.readers.rows import Rows, Value, is_present, trimmed
+from vintagelab.warehouse.quoting import literal
 
 
 def convert(rows: Rows, value: Value, to: FieldType, field: str = "") -> Value:

@@ -6,9 +6,10 @@ from datetime import date
 
 from vintagelab.pipelines.errors import DataError
 from vintagelab.pipelines.readers import limits
-from vintagelab.pipelines.readers.names import literal, literals
+from vintagelab.pipelines.readers.names import literals
 from vintagelab.pipelines.readers.rows import Rows, Value, is_present
 from vintagelab.pipelines.readers.spellings import formatted, readings
+from vintagelab.warehouse.quoting import literal
 
 _TIME = (
     r"[T ,:]+\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([AaPp][Mm])? ?(Z|UTC|[-+]\d\d:?(\d\d)?)?$"

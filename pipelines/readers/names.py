@@ -5,8 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from vintagelab.warehouse.quoting import identifier as identifier
-from vintagelab.warehouse.quoting import literal as literal
+from vintagelab.warehouse.quoting import literal
 
 
 def words(name: str) -> list[str]:

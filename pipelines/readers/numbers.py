@@ -1,8 +1,9 @@
 """Numbers as people write them. A whole column decides what its marks mean."""
 
 from vintagelab.pipelines.errors import DataError
-from vintagelab.pipelines.readers.names import listed, literal
+from vintagelab.pipelines.readers.names import listed
 from vintagelab.pipelines.readers.rows import Rows, Value, is_present
+from vintagelab.warehouse.quoting import literal
 
 _CURRENCY = (
     r"(?:[A-Z]{0,2}[$£¥₠-₿]|zł|Kč|kr|Ft|lei|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD"

@@ -13,12 +13,12 @@ from vintagelab.pipelines.kinds import SQL_TYPES, Field, Kind
 from vintagelab.pipelines.readers import limits
 from vintagelab.pipelines.readers.conversion import as_found, as_text, choose, convert
 from vintagelab.pipelines.readers.mapping import Mapping, expected_keys
-from vintagelab.pipelines.readers.names import identifier, literal
 from vintagelab.pipelines.readers.options import ReadOptions
 from vintagelab.pipelines.readers.presets import preset_options
 from vintagelab.pipelines.readers.rows import Check, Rows, Value
 from vintagelab.pipelines.readers.staging import staged
 from vintagelab.pipelines.readers.wide import CELL, HEADING, is_wide, stack
+from vintagelab.warehouse.quoting import identifier, literal
 
 _DAMAGE = (duckdb.Error, duckdb.IOException, duckdb.InvalidInputException)
 

@@ -3,7 +3,7 @@
 with named as (
     select unnest(fields || attributes) as attribute
     from core.live_loads
-    where kind <> 'table'
+    where kind in ('snapshots', 'loans', 'outcomes', 'schedule')
 ),
 
 others as (

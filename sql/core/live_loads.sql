@@ -42,10 +42,14 @@ where not exists (
     from known as later
     where
         later.source = known.source
-        and later.file = known.file
         and later.load_id > known.load_id
-        and (
-            later.file_hash = known.file_hash
-            or later.kind not in ('snapshots', 'loans', 'schedule', 'payments')
-        )
+        and case
+            when later.file <> known.file
+                -- Renamed, and then read under new settings.
+                then
+                    later.file_hash = known.file_hash
+                    and later.settings_hash <> known.settings_hash
+            when later.file_hash = known.file_hash then true
+            else later.kind not in ('snapshots', 'loans', 'schedule', 'payments')
+        end
 )

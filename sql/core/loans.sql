@@ -16,6 +16,18 @@ with seen as (
     group by loan_key
 ),
 
+-- A row in quarantine is a gap, and no sign that its loan has gone.
+quarantined as (
+    select
+        loads.source,
+        rejected.loan_id,
+        max(coalesce(rejected.as_of, loads.last_month)) as dated_on
+    from meta.rejected_rows as rejected
+    inner join core.live_loads as loads on rejected.load_id = loads.load_id
+    where loads.is_latest and rejected.loan_id is not null
+    group by loads.source, rejected.loan_id
+),
+
 placed as (
     select
         grants.*,
@@ -28,10 +40,18 @@ placed as (
         seen.first_index,
         seen.last_index,
         seen.closing_index,
-        seen.last_open_index
+        seen.last_open_index,
+        greatest(seen.last_index, cast(
+            (year(quarantined.dated_on) * 12 + month(quarantined.dated_on) - 1)
+            // policy.months_per_period as integer
+        )) as last_named_index
     from seen
     inner join core.grants as grants on seen.loan_key = grants.loan_key
     left join core.outcomes as outcomes on seen.loan_key = outcomes.loan_key
+    left join quarantined
+        on
+            seen.source = quarantined.source
+            and grants.loan_id = quarantined.loan_id
     cross join meta.policy as policy
 )
 
@@ -74,7 +94,8 @@ inner join core.reported_periods as reported
     on
         placed.source = reported.source
         and placed.lender = reported.lender
-        and placed.last_index = reported.period_index
+        and placed.last_named_index >= reported.period_index
+        and placed.last_named_index < coalesce(reported.next_index, 2147483647)
 cross join meta.policy as policy
 where
     policy.old_vintages = 'flag'

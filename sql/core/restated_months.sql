@@ -1,7 +1,9 @@
--- The months of a tape or of payments that a later file replaces whole. A
--- changed file replaces its earlier versions from its first month to its last,
--- so it may be overwritten each month. Under restates = "months", a file also
--- replaces the months that it holds, of its lenders, in its source's others.
+-- The months of a tape or of payments that a later file replaces whole.
+-- A changed file replaces the months that it holds, so it may be overwritten
+-- each month. If those are half of an earlier version, it is a correction, and
+-- replaces all from the first of them, rows with mistyped dates included.
+-- Under restates = "months", a file also replaces the months that it holds, of
+-- its lenders, in its source's other files.
 -- Grain: load × lender × span of months that no longer counts.
 with dated as (
     select
@@ -26,23 +28,54 @@ held as (
     from dated
     inner join core.live_loads as loads on dated.load_id = loads.load_id
     where loads.restates = 'months'
+),
+
+versions as (
+    select
+        loads.load_id,
+        loads.source,
+        loads.file,
+        cast(date_trunc('month', dated.dated_on) as date) as first_day,
+        count(*) as size,
+        sum(count(*)) over (partition by loads.load_id) as file_size,
+        max(count(*)) over (partition by loads.load_id) as largest_size
+    from dated
+    inner join core.live_loads as loads on dated.load_id = loads.load_id
+    where loads.file in (
+        select other.file from core.live_loads as other
+        where not other.is_latest
+    )
+    group by
+        loads.load_id, loads.source, loads.file,
+        cast(date_trunc('month', dated.dated_on) as date)
+),
+
+-- A few stragglers with an old date, such as closed loans, hold no month.
+replaced as (
+    select
+        earlier.load_id,
+        earlier.first_day,
+        2 * sum(earlier.size) over (partition by earlier.load_id, later.load_id)
+        >= earlier.file_size as is_correction
+    from versions as earlier
+    inner join versions as later
+        on
+            earlier.source = later.source
+            and earlier.file = later.file
+            and earlier.first_day = later.first_day
+            and earlier.load_id < later.load_id
+    where 2 * later.size >= least(earlier.size, later.largest_size)
 )
 
 select
-    earlier.load_id,
+    load_id,
     -- The lender as its file states it. NULL for all of the load's lenders.
     cast(null as varchar) as stated_lender,
     -- First day of the span.
-    later.first_month as restated_from,
+    first_day as restated_from,
     -- Last day of the span.
-    last_day(later.last_month) as restated_to
-from core.live_loads as earlier
-inner join core.live_loads as later
-    on
-        earlier.source = later.source
-        and earlier.file = later.file
-        and earlier.load_id < later.load_id
-where later.first_month is not null
+    if(is_correction, date '9999-12-31', last_day(first_day)) as restated_to
+from replaced
 
 union distinct
 

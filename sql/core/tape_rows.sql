@@ -26,6 +26,15 @@ with given as (
         principal,
         null as fault
     from core.rebuilt_snapshots
+
+    union all
+
+    select
+        loan_key,
+        period_index,
+        principal,
+        null as fault
+    from core.scheduled_snapshots
 )
 
 select

@@ -119,6 +119,10 @@ create table meta.rejected_rows (
     value varchar,
     -- What is wrong, and the way out.
     cause varchar not null,
+    -- The loan that a tape's row is about, if that much could be read.
+    loan_id varchar,
+    -- The row's date, if that much could be read.
+    as_of date,
     -- The check that set the row aside, until a later load mends it. NULL if
     -- the row was bad in itself.
     check_name varchar
@@ -157,7 +161,9 @@ create table meta.policy (
     -- `first_row`.
     missing_origination varchar not null,
     -- What becomes of vintages older than the tape: `flag` or `exclude`.
-    old_vintages varchar not null
+    old_vintages varchar not null,
+    -- A lender whose data starts more than this after the book's has no past.
+    late_lender_months integer not null
 );
 
 -- One row per risk class.

@@ -109,3 +109,12 @@ def test_quick_commands_import_nothing_heavy(built, command):
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in imported
     assert not imported & {"altair", "ibis", "numpy", "pandas", "polars", "sqlglot"}
+
+
+def test_withdraw_takes_a_load_back_and_undo_restores_it(book):
+    two_loans(book).source("fix", "snapshots", tape("A,2024-03-31,800,0")).build()
+    last = "select month(max(as_of)) from marts.risk_profile"
+    assert run(book, "withdraw", "fix.csv").exit_code == 0
+    assert book.value(last) == 2
+    assert run(book, "withdraw", "fix.csv", "--undo").exit_code == 0
+    assert book.value(last) == 3

@@ -121,7 +121,8 @@ def holes(tmp_path_factory):
         *loan("leaves_b", row(95), lender="b"),
         *loan("joins", None, None, None, row(95, 70), row(95, 70), lender="c"),
     ]
-    book = Book(tmp_path_factory.mktemp("holes")).policy(segments=["story"])
+    book = Book(tmp_path_factory.mktemp("holes"))
+    book.policy(segments=["story"], late_lender_months=2)
     return book.source("tape", "snapshots", tape).build()
 
 
@@ -141,6 +142,13 @@ def test_a_lenders_missing_month_closes_nothing(holes):
     assert sorted(missed) == [("b", month_end(3)), ("b", month_end(5))]
     assert holes.cases("missing_lender_periods") == 2
     assert series(holes, "skips", "is_reported") == [True, False, False, True, False]
+
+
+def test_a_lender_that_is_only_a_little_late_has_late_entries(book):
+    tape = [*loan("early", row(), row()), *loan("late", None, row(95), lender="b")]
+    book.source("tape", "snapshots", tape).build()
+    cells = "select originated_loans, is_survivors_only from marts.risk_profile"
+    assert book.rows(cells) == [(2, False)] * 2
 
 
 def test_a_lender_that_joins_late_has_no_past(holes):

@@ -27,6 +27,7 @@ class Rules:
     vanished: str = "by_last_state"
     missing_origination: str = "error"
     old_vintages: str = "flag"
+    late_lender_months: int = 12
 
     @property
     def months(self):
@@ -114,21 +115,25 @@ def slow_book(tape, rules, loan_file=()):
         vintage = rules.period(fixed.get("originated_on") or first["as_of"])
         balances = (row.get("principal") for row in rows)
         original = _given(fixed.get("original_principal"), *balances, ZERO)
-        is_survivor = vintage < min(reported[lender])
+        start = min(reported[lender])
+        if (start - min(periods)) * rules.months <= rules.late_lender_months:
+            start = min(periods)
+        is_survivor = vintage < start
         if is_survivor and rules.old_vintages == "exclude":
             continue
         loan = Loan(lender, loan_id, vintage, original, fixed, is_survivor)
-        follow(loan, rows, reported[lender], max(periods), rules)
+        follow(loan, rows, reported[lender], (start, max(periods)), rules)
         loans.append(loan)
     return SlowBook(rules, loans, periods, has_balances="principal" in tape[0])
 
 
-def follow(loan, rows, lender_periods, end, rules):
-    """Fill `loan.states`, from granting or the lender's first period, to `end`."""
+def follow(loan, rows, lender_periods, span, rules):
+    """Fill `loan.states`, from granting or the span's start, to its end."""
+    start, end = span
     loan.lender_periods = lender_periods
     latest = {rules.period(row["as_of"]): row for row in rows}
     state = State(rules.band(0), loan.original)
-    for period in range(max(loan.vintage, min(lender_periods)), end + 1):
+    for period in range(max(loan.vintage, start), end + 1):
         state = replace(state, is_reported=False)
         if not state.is_open:
             pass

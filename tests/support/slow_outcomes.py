@@ -21,7 +21,7 @@ def slow_outcomes(rows, rules, extract_date):
             is_survivor=False,
         )
         history = list(_history(row, MONTHLY.period(extract_date)))
-        follow(loan, history, periods, max(periods), rules)
+        follow(loan, history, periods, (start, max(periods)), rules)
         loans.append(loan)
     return SlowBook(rules, loans, periods, has_balances=True, is_reconstructed=True)
 

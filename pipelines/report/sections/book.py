@@ -47,7 +47,7 @@ def section(warehouse: Warehouse) -> Section:
     if not history:
         return Section(
             "The book",
-            ["Vintage tables need a source of kind snapshots or outcomes."],
+            ["Vintage tables need snapshots, outcomes, or a schedule with payments."],
             ["The warehouse holds no loan history, so there are no vintage tables."],
         )
     (book,) = warehouse.rows(_LATEST.format(suffix=basis.suffix))

@@ -43,13 +43,47 @@ def test_a_corrected_file_replaces_its_months_and_can_be_changed_back(book):
     assert outstanding(book) == [4000, 3900]
 
 
+def months(*numbers):
+    return [f"{loan},2024-{n:02}-28,10,0" for n in numbers for loan in "ABC"]
+
+
+def three_loans(book, *rows):
+    book.source("loans", "loans", LOANS + "C,2024-01-01,10,car")
+    return book.source("tape", "snapshots", tape(*rows)).build()
+
+
+def test_correcting_a_mistyped_year_removes_the_row(book):
+    three_loans(book, *months(1, 2)[:-1], "C,2025-02-28,10,0")
+    assert outstanding(book.write("tape.csv", tape(*months(1, 2))).build()) == [30, 30]
+
+
+def test_a_straggler_in_an_overwritten_file_replaces_only_its_own_row(book):
+    three_loans(book, *months(1, 2, 3))
+    book.write("tape.csv", tape("C,2024-02-28,5,0", *months(4))).build()
+    assert outstanding(book) == [30, 25, 30, 30]
+
+
+def test_a_quarantined_row_is_a_gap_and_not_a_closing(book):
+    two_loans(book, on_error="quarantine")
+    rows = (*JANUARY, FEBRUARY[0], "B,2024-02-29,lots,60", "A,2024-03-31,800,0")
+    assert outstanding(book.write("tape.csv", tape(*rows)).build()) == [4000, 3900, 800]
+
+
 def test_a_correction_keeps_its_place_when_settings_change(book):
     monthly(book).build()
     book.write("t/0_fix.csv", tape("B,2024-01-31,2500,0")).build()
     assert outstanding(book) == [1000 + 2500]
+    (book.folder / "t/1.csv").rename(book.folder / "t/renamed.csv")
     book.sections["source"][1]["columns"] = {"principal": {"sql": "principal / 10"}}
-    assert marts_only(book).loaded == ("t/0_fix.csv", "t/1.csv")
+    assert marts_only(book).loaded == ("t/0_fix.csv", "t/renamed.csv")
     assert outstanding(book) == [100 + 250]
+    assert book.cases("outdated_settings") == 0
+
+    (book.folder / "t/renamed.csv").unlink()
+    del book.sections["source"][1]["columns"]
+    assert book.build().column("select file from checks.outdated_settings") == [
+        "t/renamed.csv"
+    ]
 
 
 def test_a_source_counts_only_while_the_config_lists_it(book):
