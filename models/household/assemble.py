@@ -1,0 +1,147 @@
+"""Read the inputs, run every scenario, and lay out the result."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import polars as pl
+
+from vintagelab.models.errors import NotEnoughData
+from vintagelab.models.frames import Frame
+from vintagelab.models.household import engine, inputs, measures, tables, validation
+from vintagelab.models.household.calibration import Calibration, calibrate
+from vintagelab.models.household.cells import Floats
+from vintagelab.models.household.history import read_history
+from vintagelab.models.household.result import Simulation
+from vintagelab.models.household.settings import Settings
+from vintagelab.models.household.survey import active, read_survey
+from vintagelab.models.household.world import World, build
+
+FEW_DEBTORS = 30
+MANY_IN_DEFICIT = 0.25
+
+
+def prepare(
+    frames: Mapping[str, Frame], settings: Settings
+) -> tuple[World, Calibration]:
+    names = ("households", "workers", "loans", "labour", "funding", "spending")
+    read = {name: inputs.read(name, frames.get(name)) for name in names}
+    # A survey with one worker or one loan to a household needs only one frame.
+    for name, column in (("workers", "earnings"), ("loans", "balance")):
+        if read[name].is_empty() and inputs.has_column(frames["households"], column):
+            read[name] = inputs.read(name, frames["households"])
+    if read["households"].is_empty():
+        raise NotEnoughData("There are no households. Load a survey.")
+    workers = active(read["workers"])
+    history = read_history(read["labour"], read["funding"], workers, settings)
+    survey = read_survey(read["households"], workers, read["loans"], history, settings)
+    calibration = calibrate(survey, read["spending"], settings)
+    return build(survey, history, calibration, settings), calibration
+
+
+def run(frames: Mapping[str, Frame], settings: Settings, threads: int) -> Simulation:
+    world, calibration = prepare(frames, settings)
+    groups = measures.Groups.of(world.survey)
+    observed = inputs.read("observed", frames["observed"])
+    indebted = groups.labels.filter(pl.col("debtors") > 0)
+    validation.check_observed(observed, indebted["portfolio"].to_list())
+
+    paths = {
+        name: groups.paths(engine.tally(world, scenario, threads))
+        for name, scenario in settings.scenarios().items()
+    }
+    baseline = paths["baseline"]
+    periods = world.history.funding["period"].tail(baseline["npl"].shape[1])
+    series = groups.series(baseline, periods).with_columns(
+        expected_loss=settings.loss_given_default * pl.col("enpl")
+    )
+    if series.is_empty():
+        raise NotEnoughData("No drawn household has any debt. Raise draws.")
+    series = validation.with_observed(series, observed, settings)
+    risk = pl.concat(
+        groups.risk(each).with_columns(scenario=pl.lit(name))
+        for name, each in paths.items()
+    )
+    compared = validation.validate(series, settings.horizon)
+    unstressed = risk.filter(scenario="baseline")
+    info = _facts(world, periods)
+    fallbacks = world.history.fallbacks + world.survey.fallbacks + calibration.fallbacks
+    warnings = calibration.warnings + list(_warnings(world, unstressed, compared))
+    if observed.height and compared.is_empty():
+        warnings.append(
+            "Nothing is validated: the observed series cover fewer than three whole "
+            "horizons of the simulated quarters."
+        )
+    info["fallbacks"] = "\n".join(fallbacks) or None
+    info["warnings"] = "\n".join(warnings) or None
+    return Simulation(
+        series=tables.SERIES.frame(series),
+        risk=tables.RISK.frame(risk),
+        households=_households(world, unstressed, baseline, threads),
+        coefficients=calibration.frame(),
+        validation=compared,
+        info=tables.INFO.frame([info]),
+    )
+
+
+def _households(
+    world: World, risk: pl.DataFrame, baseline: dict[str, Floats], threads: int
+) -> pl.DataFrame:
+    rows = world.survey.households
+    if world.settings.household_risk == "own":
+        scenario = world.settings.scenarios()["baseline"]
+        tallies = engine.tally(world, scenario, threads, own=True)
+        own = measures.own_paths(tallies[:, -baseline["npl"].shape[1] :])
+        rows = rows.hstack(measures.means_and_betas(own, baseline))
+    else:
+        segments = risk.filter(level="segment").rename({"portfolio": "segment"})
+        rows = rows.join(segments, on="segment", how="left", maintain_order="left")
+    return tables.HOUSEHOLDS.frame(rows)
+
+
+def _facts(world: World, periods: pl.Series) -> dict[str, object]:
+    names = ("design", "draws", "horizon", "household_risk", "observed_as")
+    capped = world.share_spending_over(world.households["max_spending"])
+    return {name: getattr(world.settings, name) for name in names} | {
+        "households": len(world.households),
+        "debtors": (world.survey.households["debt"] > 0).sum(),
+        "periods": len(periods),
+        "first_period": periods[0],
+        "last_period": periods[-1],
+        "deficit_share": _deficit_share(world),
+        "capped_share": np.average(capped, weights=world.weights),
+    }
+
+
+def _deficit_share(world: World) -> float:
+    spare, most = world.households["spare_income"], world.households["max_spending"]
+    chances = world.share_spending_over(spare) * (most > spare)
+    return float(np.average(chances, weights=world.weights))
+
+
+def _warnings(
+    world: World, risk: pl.DataFrame, compared: pl.DataFrame
+) -> Iterator[str]:
+    if (share := _deficit_share(world)) > MANY_IN_DEFICIT:
+        yield (
+            f"{share:.0%} of households spend more than they have from the start, so "
+            "many defaults owe nothing to the economy."
+        )
+    thin = risk.filter(pl.col("debtors") < FEW_DEBTORS)["portfolio"]
+    if len(thin):
+        yield (
+            f"These rest on fewer than {FEW_DEBTORS} surveyed debtors, which more "
+            f"draws do not make up for: {'; '.join(thin)}."
+        )
+    cheap = (world.history.funding["cost_of_funds"] < 0).sum()
+    if cheap and world.settings.max_rate is None:
+        yield (
+            f"The real cost of funds is negative in {cheap} of the quarters, and pulls "
+            "the cap on loan rates down with it. Set max_rate to fix the cap."
+        )
+    for row in compared.drop_nulls("theta").to_dicts():
+        if row["theta"] < 2 * row["hac_std_error"]:
+            yield (
+                f"The simulated {row['measure']} of {row['portfolio']} does not "
+                "clearly rise with the observed one: the correlation is "
+                f"{row['correlation']:.2f}, and the slope under two standard errors."
+            )

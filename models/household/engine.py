@@ -1,0 +1,59 @@
+"""Run the draws through the kernel, a chunk to a thread, and add them up in order."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from vintagelab.models.household import chance, kernel, records
+from vintagelab.models.household.settings import Scenario
+from vintagelab.models.household.world import Records, World
+
+CHUNK = 2048
+
+
+def tally(world: World, scenario: Scenario, threads: int, own: bool = False) -> Records:
+    """By record and result. With `own`, every record is drawn equally often."""
+    total = None
+    for chunk in outcomes(world, scenario, threads, own):
+        if total is None:
+            total = np.zeros((len(world.households), chunk.shape[1]), records.TALLY)
+        kernel.add_up(chunk, total)
+    assert total is not None
+    return total
+
+
+def outcomes(
+    world: World, scenario: Scenario, threads: int, own: bool = False
+) -> Iterator[Records]:
+    """By draw and result, a chunk of draws at a time."""
+    settings, households = world.settings, world.households
+    rules = world.rules(scenario, settings.design == "continuous" and not own)
+    market, weights = world.market(scenario), world.weights
+    steps = len(market) if rules.is_continuous else rules.horizon
+    results = len(market) + 1 - rules.horizon * (2 if rules.is_continuous else 1)
+    most_workers = int(households["workers"].max())
+    most_loans = households["loans"].max() + max(rules.bank_term, rules.retail_term)
+    draws = range(settings.own_draws * len(households) if own else settings.draws)
+
+    def run(first: int) -> Records:
+        part = draws[first : first + CHUNK]
+        luck = chance.luck(settings.seed, part, steps, most_workers)
+        if own:
+            drawn = np.arange(part.start, part.stop) % len(households)
+        else:
+            drawn = chance.pick(weights, luck.households[:, 0, 0])
+        found = np.empty((len(part), results), records.OUTCOME)
+        kernel.follow(
+            drawn, households, world.workers, world.loans, world.labour, market,
+            world.slopes, world.peers, rules, luck.households, luck.workers,
+            np.empty(most_workers, records.WORKER), np.empty(most_loans, records.LOAN),
+            np.empty(steps, records.ENTRY), found,
+        )  # fmt: skip
+        return found
+
+    firsts = draws[::CHUNK]
+    with ThreadPoolExecutor(threads) as pool:
+        # A few at a time, so that finished chunks do not pile up in memory.
+        for batch in range(0, len(firsts), 2 * threads):
+            yield from pool.map(run, firsts[batch : batch + 2 * threads])
