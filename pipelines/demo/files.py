@@ -91,6 +91,7 @@ spec = "APC"
 window = "all"
 max_age = 24
 weight = "weight"
+errors = "persistent"  # a default lasts for months, so cells are not independent
 
 # How the two components move with the economy.
 [[model]]

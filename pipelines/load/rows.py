@@ -111,10 +111,13 @@ def _refuse_conflicts(warehouse: Warehouse, batch: Sequence[Staged]) -> None:
     key = KINDS[batch[0].file.source.kind].key
     column = "loan_id" if "loan_id" in key else key[0]
     same = " and ".join(name for name in key if name != "lender") or "lender"
+    subject = (
+        "row_key.loan_id, row_key.as_of," if "loan_id" in key and "as_of" in key else ""
+    )
     warehouse.execute(f"""
         insert into meta.rejected_rows by name
         select
-            load_id, source, file, line, {literal(column)} as column_name,
+            load_id, source, file, line, {subject} {literal(column)} as column_name,
             row_key.{identifier(column)} as value,
             {literal(f"another row gives different values for this {same}")} as cause
         from duplicates join meta.loads using (load_id)

@@ -26,7 +26,9 @@ steps as (
 )
 
 -- Neighbouring vintages end on one date, which shows what an age counts.
-select 'its ages do not count ' || policy.frequency || 's' as finding
+select
+    -- What looks wrong.
+    'its ages do not count ' || policy.frequency || 's' as finding
 from steps
 cross join meta.policy as policy
 group by policy.frequency, policy.months_per_period

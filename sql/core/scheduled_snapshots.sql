@@ -145,13 +145,17 @@ select
     -- The period as a count: (year × 12 + month − 1) ÷ months per period.
     cast(period_index as integer) as period_index,
     source,
+    -- `open`, or how the loan closed.
     coalesce(closing, 'open') as status,
+    -- Days since the oldest instalment not fully paid fell due.
     cast(case
         when arrears = 0 or closing = 'repaid' then 0
         else date_diff('day', unpaid_since, as_of)
     end as integer) as days_past_due,
     cast(if(closing = 'repaid', 0, principal) as decimal(18, 4)) as principal,
+    -- What is due and unpaid.
     cast(if(closing = 'repaid', 0, arrears) as decimal(18, 4)) as arrears,
+    -- The principal unpaid at a write-off.
     cast(if(closing = 'written_off', principal, null) as decimal(18, 4))
         as lost_principal
 from ends

@@ -46,7 +46,9 @@ select
     whole.cohort,
     cells.segment_by,
     cells.segment,
+    -- Loans granted.
     cast(sum(cells.loans) as bigint) as loans,
+    -- Those that had ever defaulted by that age.
     cast(sum(cells.defaults) as bigint) as defaults
 from whole
 inner join slices.effect_cells as cells on whole.vintage = cells.vintage

@@ -7,7 +7,9 @@ select
     totals.segment_by,
     totals.segment,
     totals.vintage,
+    -- Loans granted.
     totals.originated_loans as loans,
+    -- Those that had ever defaulted by that age.
     totals.ever_default_loans as defaults
 from slices.totals as totals
 inner join core.effect_age as chosen on totals.age = chosen.age

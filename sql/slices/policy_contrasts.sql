@@ -50,13 +50,21 @@ sides as (
 select
     later.slice_id,
     later.policy,
+    -- Vintages after the date.
     later.vintages,
+    -- Their loans.
     later.loans,
+    -- Their share ever in default.
     later.rate,
+    -- The sample size behind rate.
     later.loans as effective_loans,
+    -- Vintages before the date.
     earlier.vintages as reference_vintages,
+    -- Their loans.
     earlier.loans as reference_loans,
+    -- Their share ever in default.
     earlier.rate as reference_rate,
+    -- The sample size behind reference_rate.
     earlier.loans as reference_effective_loans,
     -- The gap's variance, judged by how each side's vintages differ. A lone
     -- vintage is taken to vary as those on the other side do.

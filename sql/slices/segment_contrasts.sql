@@ -30,14 +30,21 @@ weighed as (
 
 select
     slice_id,
+    -- Vintages that have both the segment and other loans.
     count(*) as vintages,
+    -- The segment's loans in them.
     sum(loans) as loans,
+    -- Their weighted share ever in default.
     least(sum(weight * rate), 1) as rate,
     -- The plain sample that would be as precise as the weighted one.
     1 / sum(power(weight, 2) / loans) as effective_loans,
+    -- The same vintages.
     count(*) as reference_vintages,
+    -- The other loans in them.
     sum(rest_loans) as reference_loans,
+    -- Their weighted share ever in default.
     least(sum(weight * rest_rate), 1) as reference_rate,
+    -- As effective_loans, for the other loans.
     1 / sum(power(weight, 2) / rest_loans) as reference_effective_loans,
     -- The gap's variance, judged by how it differs from vintage to vintage.
     sum(power(weight * (rate - rest_rate - mean_gap), 2))
