@@ -1,0 +1,15 @@
+-- A lender panel's rows, for core.loaded_lender_panel.
+-- Grain: row.
+select
+    load_id,
+    line,
+    lender,
+    period,
+    default_rate,
+    new_defaults,
+    performing_before,
+    loans,
+    total_assets,
+    category,
+    attributes
+from accepted

@@ -1,0 +1,70 @@
+-- The default rate of all lenders together, and of each category. It is taken
+-- before the rules of [panel] drop any row.
+-- Grain: quarter, for the system and for each category.
+with rated as (
+    select
+        *,
+        count(performing_before) over () > 0 as is_weighted,
+        coalesce(category, '(missing)') as segment,
+        count(category) over () > 0 as has_categories
+    from core.lender_quarters
+    where default_rate is not null
+),
+
+sums as (
+    select
+        segment,
+        quarter_index,
+        period,
+        is_weighted,
+        count(*) as lenders,
+        sum(new_defaults) as new_defaults,
+        sum(performing_before) as performing_before,
+        if(
+            is_weighted,
+            sum(new_defaults) / sum(performing_before),
+            avg(default_rate order by lender)
+        ) as default_rate
+    from rated
+    where performing_before > 0 or not is_weighted
+    group by
+        quarter_index, period, is_weighted, has_categories, rollup (segment)
+    having segment is null or has_categories
+),
+
+lagged as (
+    select
+        *,
+        max(default_rate) over (
+            partition by segment order by quarter_index
+            range between 1 preceding and 1 preceding
+        ) as default_rate_lag
+    from sums
+)
+
+select
+    -- `category`.
+    if(own.segment is null, null, 'category') as segment_by,
+    -- The kind of lender, or `(missing)`.
+    own.segment,
+    own.period,
+    -- Lenders that the rate rests on.
+    own.lenders,
+    own.new_defaults,
+    own.performing_before,
+    -- new_defaults ÷ performing_before, for one quarter: not annualised.
+    own.default_rate,
+    own.default_rate_lag,
+    -- False if no lender gives its performing balance, so that default_rate is
+    -- the plain mean of their rates.
+    own.is_weighted,
+    -- The rate of all lenders together in this quarter.
+    whole.default_rate as system_rate,
+    -- The same, in the calendar quarter before.
+    whole.default_rate_lag as system_rate_lag,
+    cycle.gap,
+    cycle.gap_lag
+from lagged as own
+inner join lagged as whole on own.period = whole.period
+left join core.gaps as cycle on own.period = cycle.period
+where whole.segment is null
