@@ -19,6 +19,7 @@ from pydantic_core import ErrorDetails
 from vintagelab.pipelines.errors import ConfigError, one_of, suggest
 from vintagelab.pipelines.limits import Limit
 from vintagelab.pipelines.monitoring import Monitoring
+from vintagelab.pipelines.panel import Panel
 from vintagelab.pipelines.policy import Policy
 from vintagelab.pipelines.readers.names import attribute_name
 from vintagelab.pipelines.readers.options import Section
@@ -73,6 +74,7 @@ class Config(Section):
     report: Report = Report()
     policy: Policy = Policy()
     monitoring: Monitoring = Monitoring()
+    panel: Panel = Panel()
     limit: list[Limit] = []
     model: list[Model] | None = None
     _folder: Path = PrivateAttr()

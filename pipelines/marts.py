@@ -12,6 +12,8 @@ from vintagelab.pipelines.lineage import Run, last_run_id
 from vintagelab.pipelines.load.stage import stage
 from vintagelab.pipelines.load.store import store
 from vintagelab.pipelines.monitoring import Monitoring
+from vintagelab.pipelines.panel import Panel
+from vintagelab.pipelines.panel_checks import check_panel
 from vintagelab.pipelines.plan import Plan, marts_hash
 from vintagelab.pipelines.policy import write_policy
 from vintagelab.pipelines.progress import Progress
@@ -36,10 +38,12 @@ def build_marts(
         write_policy(warehouse, config.policy)
         write_settings(warehouse, "report", Report, [config.report])
         write_settings(warehouse, "monitoring", Monitoring, [config.monitoring])
+        write_settings(warehouse, "panel", Panel, [config.panel])
         write_settings(warehouse, "limits", Limit, config.limit)
         create_result_tables(warehouse)
         build(warehouse, graph, announce=lambda step: progress("Building", step.name))
         _check_attributes(warehouse, config)
+        check_panel(warehouse, config.panel)
         check_limits(warehouse, config.limit)
         check_inputs(warehouse, plan.jobs)
         progress("Checking", "")

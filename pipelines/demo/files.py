@@ -62,6 +62,10 @@ default_dpd = 90  # a default is more than 90 days late,
 materiality = 50  # with arrears of more than 50
 segments = ["lender", "product", "grade"]
 
+[panel]
+cycle_series = "activity"
+recessions = [[2018-07-01, 2020-02-01]]
+
 [monitoring]
 policy_dates = {{ "Looser cut-off" = 2016-07-01 }}
 

@@ -1,0 +1,31 @@
+"""The kinds of source: the canonical columns of each, and what makes a row bad."""
+
+from vintagelab.pipelines.kinds.aggregates import AGGREGATE_KINDS
+from vintagelab.pipelines.kinds.fields import (
+    SQL_TYPES,
+    STATUSES,
+    Field,
+    FieldType,
+    Kind,
+    Rule,
+    Wide,
+)
+from vintagelab.pipelines.kinds.loans import LOAN_KINDS
+
+__all__ = [
+    "KINDS",
+    "SQL_TYPES",
+    "STATUSES",
+    "Field",
+    "FieldType",
+    "Kind",
+    "Rule",
+    "Wide",
+]
+
+KINDS: dict[str, Kind] = {
+    **LOAN_KINDS,
+    **AGGREGATE_KINDS,
+    # No canonical columns: every column is kept, typed by all of its values.
+    "table": Kind(fields=()),
+}

@@ -1,0 +1,76 @@
+"""What a kind of source is made of."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+FieldType = Literal["text", "date", "money", "number", "integer"]
+
+SQL_TYPES: dict[FieldType, str] = {
+    "text": "varchar",
+    "date": "date",
+    "money": "decimal(18, 4)",
+    "number": "double",
+    "integer": "integer",
+}
+STATUSES = ("open", "default", "repaid", "written_off", "sold")
+
+
+@dataclass(frozen=True)
+class Field:
+    """A canonical column. A `required` one must be in the file and never be empty."""
+
+    name: str
+    type: FieldType
+    required: bool = False
+    may_be_empty: bool = False
+    minimum: float | None = None
+    maximum: float | None = None
+    choices: tuple[str, ...] = ()
+    aliases: tuple[str, ...] = ()
+    """Other headers that need no mapping."""
+    earliest_year: int | None = None
+    years_ahead: int | None = None
+    """These two widen the reader's limits on dates."""
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A row is bad, because of `field`, where the SQL condition `broken` is true."""
+
+    field: str
+    broken: str
+    cause: str
+
+
+@dataclass(frozen=True)
+class Wide:
+    """A file may have one column per `heading`, each holding values of `cell`."""
+
+    heading: str
+    cell: str = "value"
+    dated_heading: str | None = None
+    """If set, headings are counts such as `MOB 3`, or else dates for this field."""
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind of source. A file needs at least one of the columns in `one_of`.
+
+    Good rows go to `core.loaded_<kind>`, which sql/migrations creates with `load_id`,
+    `line` and the fields. Joining it to `core.live_loads` gives the rows that count.
+    """
+
+    fields: tuple[Field, ...]
+    one_of: tuple[str, ...] = ()
+    rules: tuple[Rule, ...] = ()
+    key: tuple[str, ...] = ()
+    """The fields that identify a row. Rows that share them must be identical."""
+    may_repeat: bool = False
+    """Whether rows with nothing in the key's last field are all distinct events."""
+    dated_by: str | None = None
+    """If set, a changed file replaces only the months that this field spans."""
+    wide: Wide | None = None
+    has_attributes: bool = False
+    """Whether a file's other columns are kept, as attributes of its loans."""
+    loading: tuple[tuple[str, str], ...] = ()
+    """Files of sql/loading and the tables that they fill, where a copy will not do."""
