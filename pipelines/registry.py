@@ -23,6 +23,17 @@ MODEL_KINDS = {
     "apc.elastic_net": ModelKind("marts.lexis", has_segments=True),
     "apc.hazard": ModelKind("marts.hazards", has_segments=True),
     "backtest.calibration": ModelKind("core.pd_outcomes", has_segments=True),
+    "household.simulate": ModelKind(
+        "core.survey_households",
+        frames={
+            "labour": "core.labour_flows",
+            "funding": "core.funding_costs",
+            "loans": "core.survey_loans",
+            "workers": "core.survey_workers",
+            "spending": "core.survey_spending",
+            "observed": "core.observed_risk",
+        },
+    ),
     "var.fit": ModelKind("marts.time_series"),
 }
 

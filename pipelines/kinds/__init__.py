@@ -10,6 +10,7 @@ from vintagelab.pipelines.kinds.fields import (
     Rule,
     Wide,
 )
+from vintagelab.pipelines.kinds.households import HOUSEHOLD_KINDS
 from vintagelab.pipelines.kinds.loans import LOAN_KINDS
 
 __all__ = [
@@ -26,6 +27,7 @@ __all__ = [
 KINDS: dict[str, Kind] = {
     **LOAN_KINDS,
     **AGGREGATE_KINDS,
+    **HOUSEHOLD_KINDS,
     # No canonical columns: every column is kept, typed by all of its values.
     "table": Kind(fields=()),
 }

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from vintagelab.pipelines.kinds import Field, Kind
+from vintagelab.pipelines.kinds.fields import Field, Kind
 
 
 def _flag(name: str) -> Field:
