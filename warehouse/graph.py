@@ -49,6 +49,8 @@ class Step:
     columns: dict[str, str]
     severity: str | None
     references: tuple[Reference, ...]
+    has_varying_columns: bool
+    """Whether rows, or something outside the warehouse, may decide its columns."""
 
     @property
     def reads(self) -> list[str]:
@@ -108,6 +110,9 @@ def _parse(file: SqlFile, macros: frozenset[str]) -> Step:
         columns=selected_columns(tokens),
         severity=settings.get("severity", "warning") if is_check else None,
         references=tuple(_references(tokens, macros - {file.name})),
+        has_varying_columns=not file.is_ours
+        or kind == "type"
+        or any(token.token_type == TokenType.PIVOT for token in tokens),
     )
 
 

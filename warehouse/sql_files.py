@@ -18,6 +18,7 @@ class SqlFile:
     label: str
     """Its path, as messages show it."""
     text: str
+    is_ours: bool = False
 
 
 def find_sql_files(user_folder: Path | None = None) -> list[SqlFile]:
@@ -54,4 +55,4 @@ def _read(path: Path, root: Path) -> SqlFile:
     except UnicodeDecodeError as error:
         raise WarehouseError(f"{label} is not UTF-8. Save it as UTF-8.") from error
     name = stem if folder == "macros" else f"{folder}.{stem}"
-    return SqlFile(name, label, text.replace("\r\n", "\n"))
+    return SqlFile(name, label, text.replace("\r\n", "\n"), root == sql.FOLDER)

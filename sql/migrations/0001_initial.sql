@@ -193,7 +193,9 @@ create table meta.relations (
     -- The file that defines it.
     file varchar not null,
     -- The relations and macros that the file reads.
-    reads varchar[] not null
+    reads varchar[] not null,
+    -- A hash of what decides its columns. While it stands, just rows change.
+    definition varchar not null
 );
 
 -- One row per model, with the state of its results.

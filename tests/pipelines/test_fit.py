@@ -99,6 +99,7 @@ def test_a_default_model_is_skipped_on_thin_data_and_its_tables_exist(book):
     ],
 )
 def test_a_bad_model_entry_is_a_config_error(book, arguments, message):
+    book.from_nothing = True
     with_model(book.source("cells", "table", cells()), **arguments)
     with pytest.raises(ConfigError) as error:
         book.refresh()

@@ -2,7 +2,9 @@
 
 import csv
 import json
+from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from vintagelab.pipelines import refresh
 from vintagelab.warehouse import Warehouse
@@ -17,10 +19,27 @@ def toml(value):
     return json.dumps(value, default=str, ensure_ascii=False)
 
 
-class Book:
-    """A folder with a config. Sections are plain dictionaries, free to edit."""
+@cache
+def _empty_warehouse():
+    """The bytes of a warehouse with every table defined, and nothing loaded."""
+    with TemporaryDirectory() as folder:
+        book = Book(folder, from_nothing=True).source("seed", "table", "x\n1").build()
+        with Warehouse.open(book.warehouse) as warehouse:
+            warehouse.execute(
+                "drop table inputs.seed; delete from meta.loads; delete from meta.runs"
+            )
+        return book.warehouse.read_bytes()
 
-    def __init__(self, folder):
+
+class Book:
+    """A folder with a config. Sections are plain dictionaries, free to edit.
+
+    Its first refresh starts from an empty warehouse, as defining the tables takes
+    longer than filling them. With `from_nothing` it starts as a user's does.
+    """
+
+    def __init__(self, folder, from_nothing=False):
+        self.from_nothing = from_nothing
         self.folder = Path(folder)
         self.config = self.folder / "vintagelab.toml"
         self.warehouse = self.folder / "warehouse.duckdb"
@@ -64,11 +83,14 @@ class Book:
 
     def build(self):
         """Refresh as far as the marts."""
-        refresh(self.save(), only="marts")
+        self.refresh(only="marts")
         return self
 
-    def refresh(self):
-        return refresh(self.save())
+    def refresh(self, **options):
+        self.save()
+        if not self.from_nothing and not self.warehouse.exists():
+            self.warehouse.write_bytes(_empty_warehouse())
+        return refresh(self.config, **options)
 
     def rows(self, sql):
         with Warehouse.open(self.warehouse, read_only=True) as warehouse:

@@ -64,7 +64,7 @@ def test_a_user_cannot_replace_one_of_our_relations(tmp_path):
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
-    book = two_loans(Book(tmp_path_factory.mktemp("built")))
+    book = two_loans(Book(tmp_path_factory.mktemp("built"), from_nothing=True))
     return book.policy(segments=["product", "original_principal"]).build()
 
 
