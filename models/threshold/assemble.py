@@ -1,0 +1,141 @@
+"""From a regression and its tests to the frames that both estimators return."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from vintagelab.models.results import Table
+from vintagelab.models.threshold import tables, takeaways
+from vintagelab.models.threshold.arguments import rejects
+from vintagelab.models.threshold.cautions import Tests, is_supported
+from vintagelab.models.threshold.regression import Regression, wald_tests
+from vintagelab.models.threshold.sample import Sample
+from vintagelab.models.threshold.splits import critical_ratio
+
+ERRORS = {
+    "plain": "std_error",
+    "robust": "robust_std_error",
+    "unit": "unit_std_error",
+    "period": "period_std_error",
+}
+
+
+def frames(
+    fit: Regression,
+    tests: Tests,
+    deciding: Tests,
+    level: float,
+    facts: Mapping[str, Any],
+    warnings: Sequence[str],
+    weight: str | None = None,
+) -> dict[str, pl.DataFrame]:
+    sample = fit.sample
+    missing = ", ".join(f"{name}: {rows}" for name, rows in sample.missing.items())
+    has_regimes = bool(fit.splits.thresholds)
+    info = {
+        **facts,
+        **span(sample),
+        "response": sample.terms.y,
+        "cycle": sample.terms.cycle,
+        "threshold_variables": ", ".join(sample.terms.by),
+        "dropped_rows": sample.dropped,
+        "missing_values": missing or None,
+        "periods": sample.periods,
+        "is_balanced": sample.is_balanced,
+        "thresholds": len(fit.splits.thresholds),
+        "regimes": fit.splits.regimes,
+        "cyclical_regime": counted(fit.cyclical),
+        "is_supported": has_regimes and is_supported(deciding, level),
+        "rss": fit.residuals @ fit.residuals,
+        "linear_slope": fit.linear_slope,
+        "level": level,
+        "warnings": "\n".join(warnings) or None,
+    }
+    rows = takeaways.classified(fit, weight)
+    return {
+        **_thresholds(fit, level),
+        "coefficients": _coefficients(fit),
+        "tests": _tests([*tests, *wald_tests(fit)], level),
+        "regimes": tables.REGIMES.frame(rows),
+        "regime_rules": _rules(fit),
+        "shares": takeaways.shares(rows, fit),
+        "periods": takeaways.periods(rows),
+        "info": from_rows(tables.INFO, [info]),
+    }
+
+
+def from_rows(table: Table, rows: Sequence[Mapping[str, Any]]) -> pl.DataFrame:
+    """What a row does not give, or gives as NaN, is NULL."""
+    return pl.DataFrame(
+        pl.Series(name, [row.get(name) for row in rows], dtype)
+        for name, (dtype, _) in table.columns.items()
+    ).fill_nan(None)
+
+
+def counted(regime: int | None) -> int | None:
+    """Results number the regimes from 1."""
+    return None if regime is None else regime + 1
+
+
+def span(sample: Sample) -> dict[str, Any]:
+    row: dict[str, Any] = {"observations": len(sample), "units": sample.units}
+    for column in ("period", "period_level"):
+        values = sample.keys[column]
+        row |= {f"first_{column}": values.min(), f"last_{column}": values.max()}
+    return row
+
+
+def _thresholds(fit: Regression, level: float) -> dict[str, pl.DataFrame]:
+    rows, curves = [], [tables.PROFILE.frame()]
+    for variable, thresholds in fit.splits.cuts.items():
+        for position, each in enumerate(thresholds, 1):
+            key = {"variable": variable, "position": position}
+            lower, upper, is_connected = each.interval(level)
+            ends = {"lower": lower, "upper": upper, "is_connected": is_connected}
+            rows.append({**key, "estimate": each.estimate, **ends})
+            curve = {
+                "candidate": each.candidates,
+                "rss": each.rss,
+                "likelihood_ratio": each.ratio,
+                "critical_value": critical_ratio(level),
+            }
+            curves.append(
+                tables.PROFILE.frame(key | curve).filter(np.isfinite(each.rss))
+            )
+    return {
+        "thresholds": from_rows(tables.THRESHOLDS, rows),
+        "profile": pl.concat(curves),
+    }
+
+
+def _coefficients(fit: Regression) -> pl.DataFrame:
+    errors = {ERRORS[k]: np.sqrt(np.diag(v)) for k, v in fit.covariances().items()}
+    rows = [
+        {"term": term, "regime": counted(regime), "estimate": fit.slopes[place]}
+        | {column: values[place] for column, values in errors.items()}
+        for place, (term, regime) in enumerate(fit.terms)
+    ]
+    return from_rows(tables.COEFFICIENTS, rows)
+
+
+def _tests(tests: Tests, level: float) -> pl.DataFrame:
+    frame = from_rows(tables.TESTS, tests)
+    verdicts = [None if p is None else rejects(p, level) for p in frame["p_value"]]
+    return frame.with_columns(rejected=pl.Series(verdicts, dtype=pl.Boolean))
+
+
+def _rules(fit: Regression) -> pl.DataFrame:
+    numbers = range(fit.splits.regimes)
+    counts = np.bincount(fit.regime)
+    return tables.REGIME_RULES.frame(
+        {
+            "regime": [number + 1 for number in numbers],
+            "rule": fit.splits.rules(),
+            "observations": counts,
+            "share": counts / counts.sum(),
+            "slope": fit.cycle_slopes,
+            "is_cyclical": [number == fit.cyclical for number in numbers],
+        }
+    )

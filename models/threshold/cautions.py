@@ -1,0 +1,81 @@
+"""What to know before using a fit. It is stored, since nobody reads a job's console."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from vintagelab.models.threshold.arguments import rejects
+from vintagelab.models.threshold.bootstrap import is_common
+from vintagelab.models.threshold.regression import Regression
+
+Tests = Sequence[Mapping[str, Any]]
+
+# Errors clustered on fewer periods than this are far too small.
+AMPLE_PERIODS = 10
+
+
+def is_supported(deciding: Tests, level: float) -> bool | None:
+    """Whether every test that the regimes rest on rejects. None without draws."""
+    if any("p_value" not in test for test in deciding):
+        return None
+    return all(rejects(test["p_value"], level) for test in deciding)
+
+
+def about_fit(fit: Regression, deciding: Tests, level: float) -> Iterator[str]:
+    sample, terms = fit.sample, fit.sample.terms
+    for name in terms.by:
+        if abs(np.corrcoef(sample.columns[name], sample.y)[0, 1]) > 1 - 1e-9:
+            yield (
+                f"Splitting on {name!r} splits on the response, which finds a "
+                "threshold even in pure noise. Split on its lag."
+            )
+    if not fit.splits.thresholds:
+        yield "No threshold was found, so one slope is fitted to all rows."
+    elif is_supported(deciding, level) is False:
+        worst = max(test["p_value"] for test in deciding)
+        yield (
+            f"The data do not show {fit.splits.regimes} regimes: a simpler model is "
+            f"not rejected (p = {worst:.3f}). Do not rely on who is in which."
+        )
+    for each in fit.splits.thresholds:
+        if each.ratio.min() < -1e-6:
+            yield (
+                f"Trimming holds a threshold in {each.variable!r} at "
+                f"{each.estimate:.6g}: {each.candidates[each.ratio.argmin()]:.6g} fits "
+                "better, but leaves too few rows beyond it."
+            )
+    if sample.dropped > len(sample) / 4:
+        yield (
+            f"{sample.dropped:,} of {sample.dropped + len(sample):,} rows were dropped "
+            "for missing values."
+        )
+
+
+def about_series(fit: Regression, trim: float) -> Iterator[str]:
+    if (fewest := np.bincount(fit.regime).min()) < int(trim * len(fit.sample)):
+        yield (
+            f"One regime has only {fewest} periods. That is fewer than the tests leave "
+            "on each side, so they do not cover this split."
+        )
+
+
+def about_panel(fit: Regression, tests: Tests) -> Iterator[str]:
+    sample, regime = fit.sample, fit.regime
+    for number in range(fit.splits.regimes):
+        periods = len(np.unique(sample.period[regime == number]))
+        if periods < AMPLE_PERIODS:
+            yield (
+                f"Regime {number + 1} occurs in only {periods} of the periods, so its "
+                "errors clustered by period are too small."
+            )
+    common = [name for name in sample.terms.by if is_common(sample, name)]
+    if any(
+        test.get("bootstrap") in ("units", "wild_units")
+        and (test["variable"] in common or (common and test["test"] == "four_regimes"))
+        for test in tests
+    ):
+        yield (
+            f"{common[0]!r} is common to the units, so a bootstrap by unit gives "
+            'misleading p-values. Use bootstrap = "auto".'
+        )

@@ -1,0 +1,185 @@
+"""A panel of lenders, after Hansen (1999) and Marcucci and Quagliariello."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import date
+from typing import Literal, get_args
+
+from vintagelab.models.errors import ModelError, check_choice
+from vintagelab.models.frames import Frame
+from vintagelab.models.threads import one_thread
+from vintagelab.models.threshold import (
+    assemble,
+    cautions,
+    holdout,
+    stability,
+    takeaways,
+)
+from vintagelab.models.threshold import stress as stressing
+from vintagelab.models.threshold.arguments import (
+    as_names,
+    check_between,
+    check_draws,
+    check_whole,
+)
+from vintagelab.models.threshold.bootstrap import Scheme
+from vintagelab.models.threshold.grid import Grid, grids_for
+from vintagelab.models.threshold.result import Fit
+from vintagelab.models.threshold.sample import Terms, filled, read_sample
+from vintagelab.models.threshold.selection import Settings, deciding, estimate
+
+Convention = Literal["within", "hansen1999"]
+Thresholds = Literal[1, 2, 3, "auto"]
+
+STUDY_CONTROLS = (
+    *("size", "size_2", "size_3"),
+    *("growth", "growth_2", "growth_3", "size_growth"),
+)
+
+
+@one_thread()
+def panel(
+    frame: Frame,
+    y: str = "default_rate",
+    regime: Sequence[str] = ("gap_lag",),
+    controls: Sequence[str] | None = None,
+    by: str | Sequence[str] = "default_rate_lag",
+    unit: str = "lender",
+    time: str = "period",
+    thresholds: Thresholds = 1,
+    grid: Grid | Mapping[str, Grid] = 393,
+    trim: float = 0.01,
+    draws: int = 300,
+    seed: int = 0,
+    *,
+    level: float = 0.95,
+    bootstrap: Scheme = "auto",
+    block: int | None = None,
+    convention: Convention = "within",
+    weight: str | None = None,
+    category: str | None = None,
+    compare: Sequence[str] = (),
+    window: int | None = None,
+    breaks: Sequence[date | int] = (),
+    by_category: bool = False,
+    holdouts: int = 0,
+    stress: Mapping[str, Sequence[float]] | None = None,
+    shocks: int = 0,
+    loss_given_default: float = 0.45,
+) -> Fit:
+    """Fit a panel with fixed effects, in which some slopes switch at thresholds.
+
+    Args:
+        frame: A Polars, pandas or Arrow frame, with a row for each unit and period.
+        y: The response.
+        regime: The regressors whose slopes switch. The first measures the cycle.
+        controls: The regressors whose slopes do not. By default, those of the study's
+            that have values: size, growth, their powers and their product.
+        by: The threshold variable; or two, for four regimes. A value equal to a
+            threshold is in the lower regime.
+        unit: The column of lenders, or of other units.
+        time: The column of periods: dates, integers, or text such as 2024Q1.
+        thresholds: How many. "auto" adds them until a test fails to reject.
+        grid: The candidates: a number of quantiles of the distinct values, "all", or a
+            list. A second variable has 60 quantiles, unless a mapping gives its grid.
+        trim: The least share of the rows in a regime.
+        draws: The number of bootstrap draws for each test; 0 for no p-values.
+        seed: Fixes the draws, the holdouts and the shocks.
+        level: Of the intervals. The tests reject at 1 - level.
+        bootstrap: By default "wild_periods" if the units share the threshold variable,
+            and otherwise "units", or "wild_units" in an unbalanced panel.
+        block: The periods that share a sign in "wild_periods". By default, it grows
+            with the persistence of the common shocks.
+        convention: "hansen1999" follows Hansen's program, to reproduce its numbers.
+        weight: Each unit's amount, for market shares and buffers. By default `loans`,
+            if it has values.
+        category: Each unit's kind. By default `category`, if it has values.
+        compare: More columns on which to compare cyclical units with the rest.
+        window: Refit on rolling windows of this many periods: 20 quarters, say.
+        breaks: Refit between these dates. Each begins a sub-sample.
+        by_category: Refit on each category.
+        holdouts: How many times to fit on three quarters of the units and predict the
+            rest. The study does so 1,000 times.
+        stress: Paths of the cycle by name, from the period after the last. They are
+            compared with the one named "baseline", or else with an unchanged cycle.
+        shocks: Average each path over this many draws of each unit's own residuals,
+            which carry units across thresholds that the cycle alone would not.
+        loss_given_default: The share of a default that is lost, for the buffers.
+
+    Raises:
+        NotEnoughData: There are too few rows or values, the fixed effects absorb a
+            regressor, or trim leaves no candidate.
+        ModelError: An argument is not valid, or a unit's period is repeated.
+    """
+    check_between(0, 0.5, trim=trim)
+    check_draws(draws, level)
+    check_whole(0, seed=seed, holdouts=holdouts, shocks=shocks)
+    check_whole(1, block=block)
+    check_whole(2, window=window)
+    check_choice("number of thresholds", thresholds, get_args(Thresholds))
+    check_choice("bootstrap", bootstrap, get_args(Scheme))
+    check_choice("convention", convention, get_args(Convention))
+    stressing.check_paths(stress or {}, loss_given_default)
+
+    if controls is None:
+        named = (y, *as_names(regime))
+        controls = [name for name in filled(frame, STUDY_CONTROLS) if name not in named]
+    terms = Terms(y, as_names(regime), as_names(controls), as_names(by))
+    _check_together(terms, thresholds, convention, draws)
+    weight = weight or next(iter(filled(frame, ["loans"])), None)
+    category = category or next(iter(filled(frame, ["category"])), None)
+    extras = [*as_names(weight or ()), *as_names(compare)]
+    sample = read_sample(frame, terms, unit, time, category, extras)
+    parts = stability.parts(sample, window, breaks, by_category)
+
+    grids, is_hansen = grids_for(terms.by, grid), convention == "hansen1999"
+    settings = Settings(
+        thresholds, grids, trim, is_hansen, draws, bootstrap, block, level, seed
+    )
+    fit, tests = estimate(sample, settings)
+    rows = takeaways.classified(fit, weight)
+    frames = {
+        "current": takeaways.current(rows, fit),
+        "comparison": takeaways.comparison(rows, fit, [y, *extras]),
+    }
+    if thresholds == "auto":
+        # Refits compare like with like only if they have as many regimes.
+        settings = replace(settings, thresholds=len(fit.splits.thresholds) or 1)
+    frames["subsamples"] = stability.subsamples(sample, parts, settings)
+    if holdouts:
+        frames["holdouts"] = holdout.holdouts(sample, settings, holdouts)
+    warnings = [
+        *cautions.about_fit(fit, deciding(fit, tests), level),
+        *cautions.about_panel(fit, tests),
+    ]
+    if stress:
+        projection = stressing.Projection(fit, shocks, seed)
+        frames |= stressing.stressed(projection, stress, weight, loss_given_default)
+        warnings += stressing.cautions(fit, stress)
+
+    facts = {
+        "estimator": "panel",
+        "convention": convention,
+        "trim": trim,
+        "draws": draws,
+    }
+    frames |= assemble.frames(
+        fit, tests, deciding(fit, tests), level, facts, warnings, weight
+    )
+    return Fit(**frames)
+
+
+def _check_together(
+    terms: Terms, thresholds: Thresholds, convention: Convention, draws: int
+) -> None:
+    if len(terms.by) not in (1, 2):
+        raise ModelError(
+            "by must name one threshold variable, or two for four regimes."
+        )
+    if len(terms.by) == 2 and (thresholds != 1 or convention != "within"):
+        raise ModelError(
+            "Four regimes have one threshold in each variable, under the default "
+            "convention. Leave out thresholds and convention, or split on one variable."
+        )
+    if thresholds == "auto" and not draws:
+        raise ModelError('thresholds = "auto" needs tests. Set draws to 300, say.')

@@ -1,0 +1,59 @@
+"""Periods as numbers, so that lags and windows follow the calendar."""
+
+from datetime import date
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from vintagelab.models.errors import ModelError
+
+_QUARTER = r"^(\d{4})[- ]?[Qq]([1-4])$"
+
+
+def read_periods(time: pl.Series) -> pl.DataFrame:
+    """The columns `period` and `period_level`: a date and its month, or an integer."""
+    if time.dtype == pl.String:
+        time = _parse(time)
+    if time.dtype in (pl.Date, pl.Datetime):
+        day = time.dt.date()
+        month = day.dt.year().cast(pl.Int64) * 12 + day.dt.month()
+        return pl.DataFrame({"period": day, "period_level": month}).with_columns(
+            pl.col("period").min().over("period_level")
+        )
+    if time.dtype.is_float():
+        time = time.fill_nan(None)
+    if time.dtype.is_integer() or (time.dtype.is_float() and (time % 1 == 0).all()):
+        return time.to_frame("period_level").select(
+            pl.lit(None, pl.Date).alias("period"), pl.col("period_level").cast(pl.Int64)
+        )
+    raise ModelError(
+        f"Column {time.name!r} must hold dates or whole numbers, but its type is "
+        f"{time.dtype}. Convert it first."
+    )
+
+
+def _parse(text: pl.Series) -> pl.Series:
+    year, quarter = (pl.lit(text).str.extract(_QUARTER, n).cast(int) for n in (1, 2))
+    iso = text.str.to_date("%Y-%m-%d", strict=False)
+    days = pl.select(pl.coalesce(pl.date(year, 3 * quarter - 2, 1), iso)).to_series()
+    if len(odd := text.filter(days.is_null()).drop_nulls()):
+        raise ModelError(
+            f"Column {text.name!r} holds {odd[0]!r}, which is not a period. Write "
+            "2024-03-31, 2024Q1 or a whole number."
+        )
+    return days
+
+
+def steps(levels: pl.Series) -> NDArray[np.int64]:
+    """Each period's distance from the first, in periods."""
+    since: NDArray[np.int64] = levels.to_numpy() - levels.to_numpy().min()
+    return since // max(int(np.gcd.reduce(since)), 1)
+
+
+def level_of(period: date | int) -> int:
+    return period.year * 12 + period.month if isinstance(period, date) else period
+
+
+def label(period: date | None, level: int) -> str:
+    return f"{period:%Y-%m}" if period else str(level)

@@ -1,0 +1,85 @@
+"""What a threshold model returns."""
+
+from dataclasses import dataclass, field
+from typing import Annotated
+
+import polars as pl
+
+from vintagelab.models import summary as text
+from vintagelab.models.threshold import tables
+from vintagelab.models.threshold import takeaway_tables as more
+from vintagelab.models.threshold.periods import label
+
+Rows = pl.DataFrame
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """Thresholds, slopes by regime, and who is in which.
+
+    A frame that does not apply, or was not asked for, is empty.
+    """
+
+    thresholds: Annotated[Rows, tables.THRESHOLDS]
+    coefficients: Annotated[Rows, tables.COEFFICIENTS]
+    tests: Annotated[Rows, tables.TESTS]
+    profile: Annotated[Rows, tables.PROFILE]
+    regimes: Annotated[Rows, tables.REGIMES]
+    regime_rules: Annotated[Rows, tables.REGIME_RULES]
+    info: Annotated[Rows, tables.INFO]
+    shares: Annotated[Rows, more.SHARES]
+    periods: Annotated[Rows, more.PERIODS]
+    current: Annotated[Rows, more.CURRENT] = field(default_factory=more.CURRENT.frame)
+    comparison: Annotated[Rows, more.COMPARISON] = field(
+        default_factory=more.COMPARISON.frame
+    )
+    subsamples: Annotated[Rows, more.SUBSAMPLES] = field(
+        default_factory=more.SUBSAMPLES.frame
+    )
+    holdouts: Annotated[Rows, more.HOLDOUTS] = field(
+        default_factory=more.HOLDOUTS.frame
+    )
+    stress: Annotated[Rows, more.STRESS] = field(default_factory=more.STRESS.frame)
+    buffers: Annotated[Rows, more.BUFFERS] = field(default_factory=more.BUFFERS.frame)
+
+    def __repr__(self) -> str:
+        kind, regimes, rows = self.info["estimator", "regimes", "observations"].row(0)
+        plural = "s" * (regimes > 1)
+        return f"<threshold.Fit: {kind}, {regimes} regime{plural}, {rows:,} rows>"
+
+    def summary(self) -> str:
+        """The fit as text: facts, regimes, thresholds, slopes, tests and caveats."""
+        info = self.info.row(0, named=True)
+        first, last = (
+            label(info[f"{end}_period"], info[f"{end}_period_level"])
+            for end in ("first", "last")
+        )
+        facts = {
+            "Response": info["response"],
+            "Periods": f"{first} to {last}",
+            "Units": f"{info['units']:,}",
+            "Observations": f"{info['observations']:,}",
+            "Rows dropped": f"{info['dropped_rows']:,}",
+            "RSS": info["rss"],
+        }
+        rules = self.regime_rules.select(
+            pl.format("{}: {}", "regime", "rule"), "observations"
+        )
+        thresholds = self.thresholds["variable", "estimate", "lower", "upper"]
+        errors = {"std error": "std_error", "robust": "robust_std_error"}
+        if info["units"] > 1:
+            errors["by period"] = "period_std_error"
+        slopes = self.coefficients["term", "regime", "estimate", *errors.values()]
+        tests = self.tests.filter(pl.col("test") != "wald").select(
+            pl.format("{} {}", "test", "variable"),
+            *("null_thresholds", "statistic", "p_value", "bootstrap"),
+        )
+        return text.summary(
+            f"Threshold regression: {info['estimator']}",
+            text.facts(facts),
+            text.table(["regime", "rows"], rules.rows()),
+            text.table(["threshold", "estimate", "lower", "upper"], thresholds.rows()),
+            text.table(["term", "regime", "estimate", *errors], slopes.rows()),
+            text.table(["test", "null", "statistic", "p", "bootstrap"], tests.rows()),
+            text.notes((info["warnings"] or "").splitlines()),
+        )

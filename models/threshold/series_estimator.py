@@ -1,0 +1,73 @@
+"""A threshold in one series: is the whole system more cyclical past some level?"""
+
+from collections.abc import Sequence
+
+from vintagelab.models.errors import ModelError
+from vintagelab.models.frames import Frame
+from vintagelab.models.threads import one_thread
+from vintagelab.models.threshold import assemble, cautions
+from vintagelab.models.threshold.arguments import (
+    as_names,
+    check_between,
+    check_draws,
+    check_whole,
+)
+from vintagelab.models.threshold.result import Fit
+from vintagelab.models.threshold.sample import Terms, filled, read_sample
+from vintagelab.models.threshold.series_search import INTERCEPT, SeriesSearch
+
+
+@one_thread()
+def series(
+    frame: Frame,
+    y: str = "default_rate",
+    regime: Sequence[str] = ("gap_lag",),
+    by: str = "default_rate_lag",
+    trim: float = 0.15,
+    robust: bool = True,
+    draws: int = 1000,
+    seed: int = 0,
+    *,
+    time: str | None = None,
+    level: float = 0.95,
+) -> Fit:
+    """Fit one series in two regimes, in which the intercept and every slope switch.
+
+    Args:
+        frame: A Polars, pandas or Arrow frame, with a row for each period.
+        y: The response.
+        regime: The regressors. The first is taken to measure the cycle.
+        by: The threshold variable. A value equal to the threshold is in regime 1.
+        trim: The share of rows that the tests leave on each side. The estimate needs
+            only two rows more than a regime has coefficients.
+        robust: Allow for changing variance in the interval, and judge the threshold by
+            sup-LM and not by sup-F. All three tests are given either way.
+        draws: The number of bootstrap draws; 0 for no p-values.
+        seed: Fixes the draws.
+        time: The column of periods. By default `period` if there is one, and otherwise
+            the rows are numbered from 1.
+        level: Of the interval. The tests reject at 1 - level.
+
+    Raises:
+        NotEnoughData: There are too few periods or values, or trim leaves no candidate.
+        ModelError: An argument is not valid, or a period is repeated.
+    """
+    check_between(0, 0.5, trim=trim)
+    check_draws(draws, level)
+    check_whole(0, seed=seed)
+    terms = Terms(y, as_names(regime), (), as_names(by))
+    if len(terms.by) != 1:
+        raise ModelError("A series has one threshold variable. Name one in by.")
+    if INTERCEPT in terms.regime:
+        raise ModelError(f"{INTERCEPT!r} is always fitted. Leave it out of regime.")
+    time = time or next(iter(filled(frame, ["period"])), None)
+
+    search = SeriesSearch(read_sample(frame, terms, None, time))
+    fit, tests = search.fit(robust), search.tests(trim, draws, seed)
+    deciding = [t for t in tests if t["test"] == ("sup_lm" if robust else "sup_f")]
+    warnings = [
+        *cautions.about_fit(fit, deciding, level),
+        *cautions.about_series(fit, trim),
+    ]
+    facts = {"estimator": "series", "trim": trim, "draws": draws}
+    return Fit(**assemble.frames(fit, tests, deciding, level, facts, warnings))

@@ -1,0 +1,163 @@
+"""The frames of a fit. Their descriptions become the warehouse's comments."""
+
+import polars as pl
+
+from vintagelab.models.results import Columns, Table
+
+_LEVEL = "year * 12 + month, or the integer itself without dates"
+PERIOD: Columns = {
+    "period": (pl.Date, "The period's date. NULL when periods are integers."),
+    "period_level": (pl.Int64, f"The period as a number: {_LEVEL}."),
+}
+SPAN: Columns = {
+    "first_period": (pl.Date, "The first period fitted. NULL without dates."),
+    "last_period": (pl.Date, "The last period fitted. NULL without dates."),
+    "first_period_level": (pl.Int64, f"The first period as a number: {_LEVEL}."),
+    "last_period_level": (pl.Int64, f"The last period as a number: {_LEVEL}."),
+    "observations": (pl.Int64, "Rows fitted."),
+    "units": (pl.Int64, "Lenders, or other units, fitted; 1 for a series."),
+}
+UNIT: Columns = {"unit": (pl.String, "The lender, or other unit. NULL for a series.")}
+REGIME: Columns = {"regime": (pl.Int64, "From 1, lowest first: see regime_rules.")}
+CYCLICAL: Columns = {
+    "is_cyclical": (
+        pl.Boolean,
+        "True in the regime whose slope on the cycle is steepest, in the direction of "
+        "info.linear_slope. False throughout without a threshold.",
+    )
+}
+_THRESHOLD: Columns = {
+    "variable": (pl.String, "The threshold variable."),
+    "position": (pl.Int64, "Which of its thresholds: from 1, lowest first."),
+}
+_CLUSTERED = "with no small-sample factor. NULL for a series, or a regime in one"
+
+THRESHOLDS = Table(
+    "One row for each threshold, in the units of its variable.",
+    {
+        **_THRESHOLD,
+        "estimate": (pl.Float64, "The candidate with the least sum of squares."),
+        "lower": (pl.Float64, "The least candidate not rejected at info.level."),
+        "upper": (
+            pl.Float64,
+            "The greatest. The interval takes residuals as independent, and is too "
+            "narrow when they share shocks.",
+        ),
+        "is_connected": (pl.Boolean, "False if one between is rejected or barred."),
+    },
+)
+
+COEFFICIENTS = Table(
+    "One row for each control, and for each switching term in each regime. Standard "
+    "errors take the thresholds as known.",
+    {
+        "term": (pl.String, "The regressor, or intercept."),
+        "regime": (pl.Int64, "From 1: see regime_rules. NULL for a control."),
+        "estimate": (pl.Float64, "Change in the response for one unit of the term."),
+        "std_error": (pl.Float64, "For independent residuals of equal variance."),
+        "robust_std_error": (pl.Float64, "White's (HC0), for unequal variances."),
+        "unit_std_error": (pl.Float64, f"Clustered by unit, {_CLUSTERED} unit."),
+        "period_std_error": (
+            pl.Float64,
+            f"Clustered by period, {_CLUSTERED} period. Use it for a term that all "
+            "units share, such as the gap.",
+        ),
+    },
+)
+
+TESTS = Table(
+    "One row for each test. Wald tests take the thresholds as known, so they cannot "
+    "show that one exists.",
+    {
+        "test": (
+            pl.String,
+            "sup_f, sup_wald or sup_lm, of one more threshold; four_regimes, against "
+            "one threshold; or wald, of equal slopes.",
+        ),
+        "variable": (
+            pl.String,
+            "The threshold variable; for four_regimes, the null's. NULL for wald.",
+        ),
+        "null_thresholds": (pl.Int64, "Thresholds under the null. NULL for wald."),
+        "contrast": (pl.String, "For wald, the regimes compared, such as 1 = 2."),
+        "covariance": (pl.String, "For wald: plain, robust, unit or period."),
+        "statistic": (pl.Float64, "Large values speak against the null."),
+        "df": (pl.Int64, "For wald, the degrees of freedom of its chi-square."),
+        "p_value": (
+            pl.Float64,
+            "(1 + draws at least as large) / (1 + draws), or for wald from the "
+            "chi-square. NULL without draws.",
+        ),
+        "critical_10": (pl.Float64, "The critical value at 10%."),
+        "critical_5": (pl.Float64, "The critical value at 5%."),
+        "critical_1": (pl.Float64, "The critical value at 1%."),
+        "rejected": (pl.Boolean, "Whether p_value is at most 1 - info.level."),
+        "bootstrap": (
+            pl.String,
+            "units, wild_units or wild_periods; for a series, normal or wild_normal.",
+        ),
+        "block": (pl.Int64, "For wild_periods, the periods that share a sign."),
+        "draws": (pl.Int64, "Bootstrap draws. NULL for wald."),
+    },
+)
+
+PROFILE = Table(
+    "One row for each threshold and candidate value, with the other thresholds fixed.",
+    {
+        **_THRESHOLD,
+        "candidate": (pl.Float64, "The value tried."),
+        "rss": (pl.Float64, "The residual sum of squares with the threshold there."),
+        "likelihood_ratio": (
+            pl.Float64,
+            "0 at the estimate. Negative only at an end of the grid that trim bars.",
+        ),
+        "critical_value": (pl.Float64, "Candidates below it are in the interval."),
+    },
+)
+
+REGIMES = Table(
+    "One row for each unit and period fitted.",
+    {**UNIT, **PERIOD, **REGIME, **CYCLICAL},
+)
+
+REGIME_RULES = Table(
+    "One row for each regime.",
+    {
+        "regime": (pl.Int64, "From 1. With two variables, the second changes first."),
+        "rule": (pl.String, "The rows that it holds, with thresholds to six digits."),
+        "observations": (pl.Int64, "How many rows those are."),
+        "share": (pl.Float64, "Their share of the rows fitted."),
+        "slope": (pl.Float64, "Its slope on the cycle."),
+        **CYCLICAL,
+    },
+)
+
+INFO = Table(
+    "One row for the fit.",
+    {
+        "estimator": (pl.String, "series or panel."),
+        "response": (pl.String, "The column explained."),
+        "cycle": (pl.String, "The first switching regressor."),
+        "threshold_variables": (pl.String, "The columns split on, with commas."),
+        **SPAN,
+        "periods": (pl.Int64, "Distinct periods fitted."),
+        "is_balanced": (pl.Boolean, "Whether every unit is in every one of them."),
+        "dropped_rows": (pl.Int64, "Rows left out for a missing value."),
+        "missing_values": (pl.String, "How many each column lacks. NULL for none."),
+        "thresholds": (pl.Int64, "Thresholds in the model; 0 if auto found none."),
+        "regimes": (pl.Int64, "Regimes in the model."),
+        "cyclical_regime": (pl.Int64, "The steepest. NULL without a threshold."),
+        "is_supported": (
+            pl.Boolean,
+            "Whether the tests reject the simpler models. False without a threshold, "
+            "and NULL without draws.",
+        ),
+        "rss": (pl.Float64, "The residual sum of squares."),
+        "linear_slope": (pl.Float64, "The slope on the cycle with no threshold."),
+        "convention": (pl.String, "within or hansen1999. NULL for a series."),
+        "trim": (pl.Float64, "The least share of the rows in a regime, as asked."),
+        "draws": (pl.Int64, "Bootstrap draws for each test."),
+        "level": (pl.Float64, "Of the intervals. Tests reject at 1 - level."),
+        "warnings": (pl.String, "What to know before use, one a line. NULL for none."),
+    },
+)
