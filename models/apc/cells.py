@@ -9,6 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from vintagelab.models.apc.timeline import Ints, Timeline, place
+from vintagelab.models.columns import as_floats
 from vintagelab.models.errors import ModelError, NotEnoughData
 from vintagelab.models.frames import Frame, to_polars
 
@@ -81,9 +82,9 @@ def read_cells(
         {
             "age": _whole_numbers(source[age], "whole numbers"),
             "period": _periods(source[period]),
-            "value": _numbers(source[value]),
+            "value": as_floats(source[value]),
         }
-    ).with_columns(weight=pl.lit(1.0) if weight is None else _numbers(source[weight]))
+    ).with_columns(weight=pl.lit(1.0) if weight is None else as_floats(source[weight]))
     if "vintage" not in names and "vintage" in source and source["vintage"].count():
         table = table.with_columns(vintage=_vintages(source["vintage"]))
     _check_cells(table, value, weight, is_count)
@@ -108,17 +109,8 @@ def read_cells(
     )
 
 
-def _numbers(column: pl.Series, expected: str = "numbers") -> pl.Series:
-    if not column.dtype.is_numeric() and column.count():
-        raise ModelError(
-            f"Column {column.name!r} must hold {expected}, but its type is "
-            f"{column.dtype}. Convert it first."
-        )
-    return column.cast(pl.Float64)
-
-
 def _whole_numbers(column: pl.Series, expected: str) -> pl.Series:
-    numbers = _numbers(_complete(column), expected)
+    numbers = as_floats(_complete(column), expected)
     whole = numbers.cast(pl.Int64, strict=False)
     odd = numbers.filter(whole.ne_missing(numbers))
     if len(odd):

@@ -12,6 +12,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from vintagelab.models.columns import month_numbers, off_month_edge
 from vintagelab.models.errors import ModelError
 
 Ints = NDArray[np.int64]
@@ -85,7 +86,7 @@ def place(
 
 def _numbers(column: pl.Series) -> Ints:
     if column.dtype == pl.Date:
-        column = column.dt.year().cast(pl.Int64) * 12 + column.dt.month()
+        column = month_numbers(column)
     return column.to_numpy()
 
 
@@ -97,12 +98,7 @@ def _first_levels(column: pl.Series, months_long: int) -> Ints:
 
 
 def _check_month_edges(period: pl.Series) -> None:
-    odd = min(
-        period.filter(period != period.dt.month_start()),
-        period.filter(period != period.dt.month_end()),
-        key=len,
-    )
-    if len(odd):
+    if len(odd := off_month_edge(period)):
         raise ModelError(
             f"Column {period.name!r} holds {odd[0]}. Its dates must be all first days "
             "or all last days of a month, quarter or year. For weeks or days, number "

@@ -13,6 +13,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from vintagelab.models.columns import as_floats, month_numbers, off_month_edge
 from vintagelab.models.errors import ModelError, NotEnoughData, check_choice
 from vintagelab.models.frames import Frame, to_polars
 
@@ -94,8 +95,8 @@ def read_series(frame: Frame, names: Sequence[str], time: str) -> list[Series]:
 def _series(
     name: str, time: pl.Series, value: pl.Series, cells: pl.Series | None
 ) -> Series:
-    rows = pl.DataFrame({"time": _times(time), "value": _numbers(value)})
-    rows = rows.with_columns(cells=np.nan if cells is None else _numbers(cells))
+    rows = pl.DataFrame({"time": _times(time), "value": as_floats(value)})
+    rows = rows.with_columns(cells=np.nan if cells is None else as_floats(cells))
     rows = rows.filter(pl.col("value").is_not_nan()).sort("time")
     if rows["time"].has_nulls():
         raise ModelError(f"A value of {name!r} has no {time.name!r}. Fill or drop it.")
@@ -129,24 +130,10 @@ def _times(time: pl.Series) -> pl.Series:
     )
 
 
-def _numbers(column: pl.Series) -> pl.Series:
-    if not column.dtype.is_numeric() and column.count():
-        raise ModelError(
-            f"Column {column.name!r} must hold numbers, but its type is "
-            f"{column.dtype}. Convert it first."
-        )
-    return column.cast(pl.Float64)
-
-
 def _months(name: str, days: pl.Series) -> Ints:
-    odd = min(
-        days.filter(days != days.dt.month_start()),
-        days.filter(days != days.dt.month_end()),
-        key=len,
-    )
-    if len(odd):
+    if len(odd := off_month_edge(days)):
         raise ModelError(
             f"{name!r} is dated {odd[0]}. Its dates must be all first days or all last "
             "days of a month, quarter or year. Average daily or weekly values first."
         )
-    return (days.dt.year().cast(pl.Int64) * 12 + days.dt.month()).to_numpy()
+    return month_numbers(days).to_numpy()
