@@ -101,7 +101,10 @@ class Design:
             centred[0] += mean
         return centred
 
-    def check_identified(self, is_smoothed: bool = False) -> None:
+    def columns_of(self, spec: Spec) -> Ints:
+        return np.concatenate([self.columns[factor] for factor in factors_of(spec)])
+
+    def check_identified(self, spec: Spec, is_smoothed: bool = False) -> None:
         """Refuse a table that leaves more than the straight line undetermined.
 
         Smoothing settles a stray age or vintage from its neighbours, so a smoothed fit
@@ -109,13 +112,16 @@ class Design:
         """
         from scipy.linalg.lapack import dpstrf
 
-        cells, rank = len(self.cells), self.rank("APC")
+        cells, rank, columns = len(self.cells), self.rank(spec), self.columns_of(spec)
         # Pivoted Cholesky gives the rank. Without weights the matrix holds counts, so
         # a true pivot is far above the tolerance and a rounding error far below it.
-        _, _, found, _ = dpstrf(self.gram(np.ones(cells)), tol=1e-6)
+        counts = self.gram(np.ones(cells))[np.ix_(columns, columns)]
+        _, _, found, _ = dpstrf(counts, tol=1e-6)
         pairs = list(combinations(("period", "age", "vintage"), 2))
         pairs = pairs[:2] if is_smoothed else pairs
-        if found < rank and (cause := self._uneven_steps() or self._gap(pairs)):
+        pairs = [pair for pair in pairs if set(pair) <= set(factors_of(spec))]
+        uneven = self._uneven_steps() if spec == "APC" else None
+        if found < rank and (cause := uneven or self._gap(pairs)):
             raise NotEnoughData(cause)
         if cells <= rank:
             raise NotEnoughData(
@@ -138,7 +144,7 @@ class Design:
         return (
             f"The table is disconnected: ages step by {ages} and periods by "
             f"{periods}{unit}, so a repeating pattern can move among the factors. "
-            "Aggregate until both have the same step."
+            'Aggregate until both have the same step, or set spec="AP".'
         )
 
     def _gap(self, pairs: list[tuple[str, str]]) -> str | None:

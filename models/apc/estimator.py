@@ -7,11 +7,11 @@ import numpy as np
 from vintagelab.models.apc.arguments import check_shared
 from vintagelab.models.apc.assemble import Solution, assemble
 from vintagelab.models.apc.cells import read_cells
-from vintagelab.models.apc.design import SPECS, Design, Spec
+from vintagelab.models.apc.design import Design, Spec
 from vintagelab.models.apc.least_squares import LeastSquares
 from vintagelab.models.apc.persistence import Errors, error_root
 from vintagelab.models.apc.result import Fit
-from vintagelab.models.apc.selection import check_varies, choose, score
+from vintagelab.models.apc.selection import candidates, check_varies, choose, score
 from vintagelab.models.apc.trend import Trend, smallest
 from vintagelab.models.apc.window import Window, take_window
 from vintagelab.models.errors import check_choice
@@ -63,11 +63,11 @@ def intrinsic(
     check_choice("errors", errors, get_args(Errors))
     cells = take_window(read_cells(frame, age, period, value, weight, max_age), window)
     design = Design(cells)
-    design.check_identified()
+    specs = candidates(spec, design.check_identified)
     check_varies(cells)
 
     gram = design.gram(cells.weight)
-    solutions = {name: LeastSquares(design, gram, name) for name in SPECS}
+    solutions = {name: LeastSquares(design, gram, name) for name in specs}
     scores = {
         name: score(cells, solution.fitted, design.rank(name))
         for name, solution in solutions.items()

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from vintagelab.models.apc.cells import Cells
-from vintagelab.models.apc.design import Design
+from vintagelab.models.apc.design import Design, Spec, factors_of
 from vintagelab.models.apc.selection import check_varies
 from vintagelab.models.errors import NotEnoughData
 
@@ -25,25 +25,32 @@ def check_events(cells: Cells) -> None:
     check_varies(cells)
 
 
-def check_finite_without_penalty(design: Design) -> None:
+def check_estimable(design: Design, spec: Spec, is_smoothed: bool) -> None:
+    design.check_identified(spec, is_smoothed)
+    if not is_smoothed:
+        _check_finite(design, spec)
+
+
+def _check_finite(design: Design, spec: Spec) -> None:
     """Refuse a table on which the plain likelihood has no maximum."""
     cells, advice = design.cells, "Leave penalty out, or set it above 0."
     for kind, share in (("no", cells.value), ("nothing but", 1 - cells.value)):
         totals = design.totals(share)
-        for factor, columns in design.columns.items():
+        for factor in factors_of(spec):
+            columns = design.columns[factor]
             if len(empty := design.levels[factor][totals[columns] == 0]):
                 raise NotEnoughData(
                     f"The {factor} {cells.label(factor, empty[0])} has {kind} events, "
                     f"so with penalty=0 its effect is infinite. {advice}"
                 )
-    if _is_separated(design):
+    if _is_separated(design, spec):
         raise NotEnoughData(
             "Some effects together can fit cells with no events, or nothing but "
             f"events, exactly. With penalty=0 they are infinite. {advice}"
         )
 
 
-def _is_separated(design: Design) -> bool:
+def _is_separated(design: Design, spec: Spec) -> bool:
     """Whether some move takes rates of 0 or 1 to their ends, and leaves the others."""
     from scipy.optimize import linprog
     from scipy.sparse import csr_array
@@ -53,7 +60,7 @@ def _is_separated(design: Design) -> bool:
     ends = toward != 0
     if not ends.any():
         return False
-    x = design.matrix()
+    x = design.matrix()[:, design.columns_of(spec)]
     gains = csr_array(x[ends] * toward[ends, None])
     best = linprog(
         -gains.sum(axis=0),

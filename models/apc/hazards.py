@@ -10,15 +10,11 @@ from vintagelab.models.apc.arguments import check_number, check_shared
 from vintagelab.models.apc.assemble import Solution, assemble
 from vintagelab.models.apc.binomial import Binomial
 from vintagelab.models.apc.cells import read_cells
-from vintagelab.models.apc.design import SPECS, Design, Spec
-from vintagelab.models.apc.events import (
-    as_rates,
-    check_events,
-    check_finite_without_penalty,
-)
+from vintagelab.models.apc.design import Design, Spec
+from vintagelab.models.apc.events import as_rates, check_estimable, check_events
 from vintagelab.models.apc.links import Link
 from vintagelab.models.apc.result import Fit
-from vintagelab.models.apc.selection import Score, choose
+from vintagelab.models.apc.selection import Score, candidates, choose
 from vintagelab.models.apc.trend import Trend, smallest
 from vintagelab.models.apc.window import Window, take_window
 from vintagelab.models.errors import check_choice
@@ -56,7 +52,8 @@ def hazard(
         exposure: The column of what was at risk, in the same unit. It weighs the cell.
         link: "logit" for log odds, or "cloglog" for proportional hazards.
         penalty: How strongly neighbouring levels are drawn together. By default each
-            factor's is estimated. 0 fits the plain generalised linear model.
+            factor's is estimated. 0 gives the estimates of the plain generalised
+            linear model, and with dispersion=1 its standard errors too.
         dispersion: The variance of the events as a multiple of the binomial's. By
             default it is estimated, and is at least 1.
 
@@ -70,18 +67,18 @@ def hazard(
     check_number("dispersion", dispersion, "above 0", lambda x: x > 0)
     counts = read_cells(frame, age, period, events, exposure, max_age, is_count=True)
     design = Design(take_window(as_rates(counts), window))
-    design.check_identified(is_smoothed=penalty != 0)
     check_events(design.cells)
-    if penalty == 0:
-        check_finite_without_penalty(design)
+    specs = candidates(spec, lambda name: check_estimable(design, name, penalty != 0))
 
     # The fullest spec measures the noise, or a missing factor would pass for noise.
-    full = Binomial(design, "APC", link, penalty, dispersion)
+    fullest = "APC" if spec == "best" or "APC" in specs else spec
+    full = Binomial(design, fullest, link, penalty, dispersion)
     fits = {
         name: Binomial(design, name, link, penalty, full.dispersion)
-        for name in SPECS[:-1]
-    } | {SPECS[-1]: full}
-    scores = {name: _score(len(design.cells), fits[name], penalty) for name in fits}
+        for name in specs
+        if name != fullest
+    } | {fullest: full}
+    scores = {name: _score(len(design.cells), fits[name], penalty) for name in specs}
     chosen = choose(scores, spec)
     fit = fits[chosen]
     solution = Solution(
@@ -98,7 +95,7 @@ def hazard(
             "converged": all(each.converged for each in fits.values()),
             **{f"{factor}_penalty": size for factor, size in fit.penalties.items()},
         },
-        warnings=tuple(_warnings(design, fits, dispersion)),
+        warnings=tuple(_warnings(design, fits, full.dispersion, dispersion is None)),
     )
     return assemble(design, scores, solution, window, trend)
 
@@ -116,15 +113,14 @@ def _score(cells: int, fit: Binomial, penalty: float | None) -> Score:
 
 
 def _warnings(
-    design: Design, fits: dict[Spec, Binomial], dispersion: float | None
+    design: Design, fits: dict[Spec, Binomial], noise: float, is_estimated: bool
 ) -> Iterator[str]:
     if specs := [name for name, fit in fits.items() if not fit.converged]:
         yield (
             f"The fit of {', '.join(specs)} did not converge, so its effects and BIC "
             "are approximate. Set a penalty, such as 10."
         )
-    noise = fits["APC"].dispersion
-    if dispersion is None and noise > HIGH_DISPERSION:
+    if is_estimated and noise > HIGH_DISPERSION:
         yield (
             f"Events vary {noise:,.1f} times as much as those of independent loans of "
             "one size would. Intervals and BIC allow for that."

@@ -9,12 +9,12 @@ import numpy as np
 from vintagelab.models.apc.arguments import check_number, check_shared, check_whole
 from vintagelab.models.apc.assemble import Solution, assemble
 from vintagelab.models.apc.cells import Floats, read_cells
-from vintagelab.models.apc.design import SPECS, Design, Spec, factors_of
+from vintagelab.models.apc.design import Design, Spec, factors_of
 from vintagelab.models.apc.least_squares import LeastSquares
 from vintagelab.models.apc.net_search import Net, NetFit
 from vintagelab.models.apc.persistence import Errors, error_root
 from vintagelab.models.apc.result import Fit
-from vintagelab.models.apc.selection import check_varies, choose, score
+from vintagelab.models.apc.selection import candidates, check_varies, choose, score
 from vintagelab.models.apc.trend import Trend, flatten, smallest, smallest_overall
 from vintagelab.models.apc.window import Window, take_window
 from vintagelab.models.errors import NotEnoughData, check_choice
@@ -69,7 +69,7 @@ def elastic_net(
     check_whole("seed", seed, 0)
     cells = take_window(read_cells(frame, age, period, value, weight, max_age), window)
     design = Design(cells)
-    design.check_identified()
+    specs = candidates(spec, design.check_identified)
     check_varies(cells)
     if folds > len(cells) and None in (l1_ratio, penalty):
         raise NotEnoughData(
@@ -78,7 +78,7 @@ def elastic_net(
         )
 
     net = Net(design, np.random.default_rng(seed).permutation(len(cells)) % folds)
-    fits = {name: net.fit(name, net.choose(name, l1_ratio, penalty)) for name in SPECS}
+    fits = {name: net.fit(name, net.choose(name, l1_ratio, penalty)) for name in specs}
     scores = {
         name: replace(
             score(cells, design.predict(fit.coefficients), fit.df),

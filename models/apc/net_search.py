@@ -6,7 +6,7 @@ import numpy as np
 
 from vintagelab.models.apc import net_solver as solver
 from vintagelab.models.apc.cells import Floats
-from vintagelab.models.apc.design import Design, Spec, factors_of
+from vintagelab.models.apc.design import Design, Spec
 from vintagelab.models.apc.net_solver import Quadratic
 from vintagelab.models.apc.timeline import Ints
 
@@ -67,7 +67,7 @@ class Net:
         self, spec: Spec, ratios: Floats, penalties: Floats
     ) -> tuple[Floats, bool]:
         """The mean squared error at each penalty: a falling column for each ratio."""
-        columns, has_settled = self._columns(spec), True
+        columns, has_settled = self._design.columns_of(spec), True
         errors = np.zeros(penalties.size)
         coefficients = np.zeros((self._design.size, penalties.size))
         for fold in np.unique(self._fold):
@@ -92,7 +92,7 @@ class Net:
         if l1:
             effects = solver.finish(problem, l1, l2, effects)
         coefficients = np.zeros(self._design.size)
-        coefficients[self._columns(spec)] = effects
+        coefficients[self._design.columns_of(spec)] = effects
         coefficients[0] = self._mean + problem.mean - problem.shares @ effects
         violation = solver.kkt_violation(problem, l1, l2, effects)
         scale = max(np.abs(problem.moment).max(), self._tolerance * PATH_DEPTH)
@@ -102,11 +102,8 @@ class Net:
     def _sums(self, weight: Floats) -> tuple[Floats, Floats]:
         return self._design.gram(weight), self._design.totals(weight * self._value)
 
-    def _columns(self, spec: Spec) -> Ints:
-        return np.concatenate([self._design.columns[f] for f in factors_of(spec)])
-
     def _whole(self, spec: Spec) -> Quadratic:
-        return Quadratic.of(self.gram, self._totals, self._columns(spec))
+        return Quadratic.of(self.gram, self._totals, self._design.columns_of(spec))
 
     def _solve_paths(
         self, problem: Quadratic, ratios: Floats, penalties: Floats

@@ -1,6 +1,7 @@
 """How well each spec fits, and which one wins."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from math import log
 from typing import Literal
@@ -8,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from vintagelab.models.apc.cells import Cells, Floats
-from vintagelab.models.apc.design import Spec
+from vintagelab.models.apc.design import SPECS, Spec
 from vintagelab.models.errors import NotEnoughData
 
 # Residuals this small beside the values are what floating point leaves behind.
@@ -25,6 +26,26 @@ class Score:
     l1_ratio: float | None = None
     penalty: float | None = None
     cv_error: float | None = None
+
+
+def candidates(
+    spec: Literal["best", Spec], check: Callable[[Spec], None]
+) -> tuple[Spec, ...]:
+    """The specs to fit. `check` raises for one that the table cannot bear.
+
+    "best" needs all seven, or a factor would lose for want of data. A spec that is
+    asked for needs only itself, and is compared with whichever others pass.
+    """
+    if spec in ("best", "APC"):
+        check("APC")
+        return SPECS
+    check(spec)
+    passed = []
+    for name in SPECS:
+        with suppress(NotEnoughData):
+            check(name)
+            passed.append(name)
+    return tuple(passed)
 
 
 def check_varies(cells: Cells) -> None:

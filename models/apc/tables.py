@@ -62,7 +62,7 @@ EFFECTS = Table(
 )
 
 SELECTION = Table(
-    "One row for each of the seven specs, all fitted to the same cells.",
+    "One row for each of the seven specs that can be fitted, all to the same cells.",
     {
         "spec": (pl.String, "The factors fitted: A age, P period, C vintage (cohort)."),
         "adj_r2": (
@@ -196,7 +196,7 @@ INFO = Table(
             "Correlation of a vintage's errors from one age to the next, which the "
             "intervals allow for. NULL when they take errors to be independent.",
         ),
-        "converged": (pl.Boolean, "Whether the fits of all seven specs converged."),
+        "converged": (pl.Boolean, "Whether the fits of all the specs converged."),
         "kkt_violation": (
             pl.Float64,
             "Largest breach of the conditions for a minimum, over the largest gradient "
