@@ -9,7 +9,7 @@ from vintagelab.models.var.series import Floats
 from vintagelab.models.var.system import System, estimate, project, responses
 
 # Draws beyond each end of a band: the least to place it, and enough to hold it still.
-MIN_TAIL_DRAWS, STEADY_TAIL_DRAWS = 2, 10
+MIN_TAIL_DRAWS, STEADY_TAIL_DRAWS = 1, 10
 # Draws fitted at once. More would only take memory.
 BATCH = 125
 

@@ -32,7 +32,7 @@ from vintagelab.models.var.unit_roots import Trend, examine
 def fit(
     frame: Frame,
     macro: Sequence[str],
-    components: Sequence[str] = (),
+    components: Sequence[str] | None = None,
     time: str = "period",
     lags: int | None = None,
     difference: bool = True,
@@ -87,6 +87,7 @@ def fit(
         NotEnoughData: There are too few periods, or a series is constant.
         ModelError: An argument is not valid, or a series has a gap or is collinear.
     """
+    components = () if components is None else components
     _check_names(macro=macro, components=components, log=log, seasonal=seasonal)
     _check_whole(1, lags=lags, max_lags=max_lags, draws=draws)
     _check_whole(0, horizon=horizon, seed=seed, min_cells=min_cells)

@@ -73,7 +73,7 @@ def test_bad_data(frame, message):
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"draws": 100, "level": 0.99}, "Too few draws .* 0.99: 100, .* at least 400"),
+        ({"draws": 100, "level": 0.99}, "Too few draws .* 0.99: 100, .* at least 200"),
         ({"level": 90}, "between 0 and 1"),
         ({"lags": 0}, "lags must be a whole number from 1 up"),
         ({"horizon": -1}, "horizon must be a whole number from 0 up"),
@@ -110,3 +110,14 @@ def test_the_shortest_sample_is_fitted_with_a_warning():
     fit = quick_fit(WIDE[:24], lags=2)
     assert "The sample is short: 21 periods for 7" in fit.info["warnings"].item()
     assert quick_fit(WIDE[:19], lags=None, draws=1000).selection.height == 1
+
+
+def test_one_draw_beyond_each_end_is_the_least_and_gets_a_warning():
+    assert "depend on the seed" in quick_fit(WIDE, draws=20).info["warnings"].item()
+    with pytest.raises(ModelError, match=r"Too few draws .* at least 20\."):
+        quick_fit(WIDE, draws=19)
+
+
+def test_none_stands_for_no_components():
+    fit, other = (quick_fit(WIDE, components=none) for none in (None, []))
+    assert fit.responses.equals(other.responses)
