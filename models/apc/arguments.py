@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from math import isfinite
-from numbers import Integral, Real
+from numbers import Real
 from typing import get_args
 
 from vintagelab.models.apc.design import SPECS
@@ -27,11 +27,4 @@ def check_number(
         raise ModelError(
             f"{name} must be a number {allowed}, not {given!r}. Leave it out to have "
             "it chosen from the data."
-        )
-
-
-def check_whole(name: str, given: object, least: int) -> None:
-    if not (isinstance(given, Integral) and int(given) >= least):
-        raise ModelError(
-            f"{name} must be a whole number from {least} up, not {given!r}."
         )

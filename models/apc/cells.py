@@ -1,7 +1,6 @@
 """A user's frame, checked and reduced to the cells that a fit can use."""
 
 from dataclasses import dataclass, replace
-from numbers import Integral
 from typing import Self
 
 import numpy as np
@@ -9,6 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from vintagelab.models.apc.timeline import Ints, Timeline, place
+from vintagelab.models.arguments import check_whole
 from vintagelab.models.columns import as_floats
 from vintagelab.models.errors import ModelError, NotEnoughData
 from vintagelab.models.frames import Frame, to_polars
@@ -71,8 +71,8 @@ def read_cells(
 
     With `is_count`, the value counts events, and the weight what was at risk of them.
     """
-    if max_age is not None and not (isinstance(max_age, Integral) and max_age >= 0):
-        raise ModelError(f"max_age must be a whole number from 0 up, not {max_age!r}.")
+    if max_age is not None:
+        check_whole("max_age", max_age, 0)
     names = [age, period, value, *([] if weight is None else [weight])]
     source = to_polars(frame, names, optional=["vintage"])
     if source.is_empty():

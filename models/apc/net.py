@@ -6,7 +6,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from vintagelab.models.apc.arguments import check_number, check_shared, check_whole
+from vintagelab.models.apc.arguments import check_number, check_shared
 from vintagelab.models.apc.assemble import Solution, assemble
 from vintagelab.models.apc.cells import Floats, read_cells
 from vintagelab.models.apc.design import Design, Spec, factors_of
@@ -17,6 +17,7 @@ from vintagelab.models.apc.result import Fit
 from vintagelab.models.apc.selection import candidates, check_varies, choose, score
 from vintagelab.models.apc.trend import Trend, flatten, smallest, smallest_overall
 from vintagelab.models.apc.window import Window, take_window
+from vintagelab.models.arguments import check_whole
 from vintagelab.models.errors import NotEnoughData, check_choice
 from vintagelab.models.frames import Frame
 from vintagelab.models.threads import one_thread

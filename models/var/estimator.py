@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from datetime import date
-from numbers import Integral
 from typing import get_args
 
 import numpy as np
 
+from vintagelab.models.arguments import check_whole
 from vintagelab.models.errors import ModelError, check_choice
 from vintagelab.models.frames import Frame
 from vintagelab.models.threads import one_thread
@@ -161,7 +161,5 @@ def _check_names(**lists: Sequence[str]) -> None:
 
 def _check_whole(least: int, **arguments: int | None) -> None:
     for name, value in arguments.items():
-        if value is not None and not (isinstance(value, Integral) and value >= least):
-            raise ModelError(
-                f"{name} must be a whole number from {least} up, not {value!r}."
-            )
+        if value is not None:
+            check_whole(name, value, least)
