@@ -34,6 +34,8 @@ MODEL_KINDS = {
             "observed": "core.observed_risk",
         },
     ),
+    "threshold.panel": ModelKind("core.wide_panel"),
+    "threshold.series": ModelKind("marts.system_default_rate", has_segments=True),
     "var.fit": ModelKind("marts.time_series"),
 }
 
