@@ -1,23 +1,27 @@
 """Read the inputs, run every scenario, and lay out the result."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 import polars as pl
 
 from vintagelab.models.errors import NotEnoughData
 from vintagelab.models.frames import Frame
-from vintagelab.models.household import engine, inputs, measures, tables, validation
+from vintagelab.models.household import (
+    cautions,
+    engine,
+    inputs,
+    measures,
+    tables,
+    validation,
+)
 from vintagelab.models.household.calibration import Calibration, calibrate
 from vintagelab.models.household.cells import Floats
 from vintagelab.models.household.history import read_history
 from vintagelab.models.household.result import Simulation
-from vintagelab.models.household.settings import Settings
+from vintagelab.models.household.settings import Scenario, Settings
 from vintagelab.models.household.survey import active, read_survey
 from vintagelab.models.household.world import World, build
-
-FEW_DEBTORS = 30
-MANY_IN_DEFICIT = 0.25
 
 
 def prepare(
@@ -46,7 +50,7 @@ def run(frames: Mapping[str, Frame], settings: Settings, threads: int) -> Simula
     validation.check_observed(observed, indebted["portfolio"].to_list())
 
     paths = {
-        name: groups.paths(engine.tally(world, scenario, threads))
+        name: _paths(world, groups, scenario, threads)
         for name, scenario in settings.scenarios().items()
     }
     baseline = paths["baseline"]
@@ -65,12 +69,12 @@ def run(frames: Mapping[str, Frame], settings: Settings, threads: int) -> Simula
     unstressed = risk.filter(scenario="baseline")
     info = _facts(world, periods)
     fallbacks = world.history.fallbacks + world.survey.fallbacks + calibration.fallbacks
-    warnings = calibration.warnings + list(_warnings(world, unstressed, compared))
-    if observed.height and compared.is_empty():
-        warnings.append(
-            "Nothing is validated: the observed series cover fewer than three whole "
-            "horizons of the simulated quarters."
-        )
+    warnings = [
+        *calibration.warnings,
+        *cautions.about_setting(world),
+        *cautions.about_groups(unstressed, series),
+        *cautions.about_validation(compared, observed.height > 0),
+    ]
     info["fallbacks"] = "\n".join(fallbacks) or None
     info["warnings"] = "\n".join(warnings) or None
     return Simulation(
@@ -81,6 +85,17 @@ def run(frames: Mapping[str, Frame], settings: Settings, threads: int) -> Simula
         validation=compared,
         info=tables.INFO.frame([info]),
     )
+
+
+def _paths(
+    world: World, groups: measures.Groups, scenario: Scenario, threads: int
+) -> dict[str, Floats]:
+    tallies = engine.tally(world, scenario, threads)
+    paths = groups.paths(tallies)
+    noise = np.full_like(paths["npl"], np.nan)
+    if world.settings.design == "window":
+        noise = groups.noise(tallies, paths["npl"])
+    return paths | {"npl_std_error": noise}
 
 
 def _households(
@@ -107,41 +122,6 @@ def _facts(world: World, periods: pl.Series) -> dict[str, object]:
         "periods": len(periods),
         "first_period": periods[0],
         "last_period": periods[-1],
-        "deficit_share": _deficit_share(world),
+        "deficit_share": world.deficit_share,
         "capped_share": np.average(capped, weights=world.weights),
     }
-
-
-def _deficit_share(world: World) -> float:
-    spare, most = world.households["spare_income"], world.households["max_spending"]
-    chances = world.share_spending_over(spare) * (most > spare)
-    return float(np.average(chances, weights=world.weights))
-
-
-def _warnings(
-    world: World, risk: pl.DataFrame, compared: pl.DataFrame
-) -> Iterator[str]:
-    if (share := _deficit_share(world)) > MANY_IN_DEFICIT:
-        yield (
-            f"{share:.0%} of households spend more than they have from the start, so "
-            "many defaults owe nothing to the economy."
-        )
-    thin = risk.filter(pl.col("debtors") < FEW_DEBTORS)["portfolio"]
-    if len(thin):
-        yield (
-            f"These rest on fewer than {FEW_DEBTORS} surveyed debtors, which more "
-            f"draws do not make up for: {'; '.join(thin)}."
-        )
-    cheap = (world.history.funding["cost_of_funds"] < 0).sum()
-    if cheap and world.settings.max_rate is None:
-        yield (
-            f"The real cost of funds is negative in {cheap} of the quarters, and pulls "
-            "the cap on loan rates down with it. Set max_rate to fix the cap."
-        )
-    for row in compared.drop_nulls("theta").to_dicts():
-        if row["theta"] < 2 * row["hac_std_error"]:
-            yield (
-                f"The simulated {row['measure']} of {row['portfolio']} does not "
-                "clearly rise with the observed one: the correlation is "
-                f"{row['correlation']:.2f}, and the slope under two standard errors."
-            )

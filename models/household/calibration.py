@@ -130,6 +130,8 @@ def _probit(survey: Survey, debt: str, settings: Settings) -> Equation:
     from statsmodels.discrete.discrete_model import Probit
 
     rows = survey.households.filter(pl.col(debt) > 0).drop_nulls("missed_payment")
+    if not survey.households[debt].sum():
+        raise NotEnoughData("nobody owes them, so it only sets the cap on rates.")
     missed = rows["missed_payment"].cast(pl.Float64).to_numpy()
     if rows.height < MIN_ROWS or min(missed.sum(), (1 - missed).sum()) < MIN_OF_A_KIND:
         raise NotEnoughData(

@@ -14,12 +14,10 @@ CHUNK = 2048
 
 def tally(world: World, scenario: Scenario, threads: int, own: bool = False) -> Records:
     """By record and result. With `own`, every record is drawn equally often."""
-    total = None
+    shape = len(world.households), _results(world, own)
+    total = np.zeros(shape, records.TALLY)
     for chunk in outcomes(world, scenario, threads, own):
-        if total is None:
-            total = np.zeros((len(world.households), chunk.shape[1]), records.TALLY)
         kernel.add_up(chunk, total)
-    assert total is not None
     return total
 
 
@@ -28,10 +26,9 @@ def outcomes(
 ) -> Iterator[Records]:
     """By draw and result, a chunk of draws at a time."""
     settings, households = world.settings, world.households
-    rules = world.rules(scenario, settings.design == "continuous" and not own)
+    rules = world.rules(scenario, _is_continuous(world, own))
     market, weights = world.market(scenario), world.weights
     steps = len(market) if rules.is_continuous else rules.horizon
-    results = len(market) + 1 - rules.horizon * (2 if rules.is_continuous else 1)
     most_workers = int(households["workers"].max())
     most_loans = households["loans"].max() + max(rules.bank_term, rules.retail_term)
     draws = range(settings.own_draws * len(households) if own else settings.draws)
@@ -43,7 +40,7 @@ def outcomes(
             drawn = np.arange(part.start, part.stop) % len(households)
         else:
             drawn = chance.pick(weights, luck.households[:, 0, 0])
-        found = np.empty((len(part), results), records.OUTCOME)
+        found = np.empty((len(part), _results(world, own)), records.OUTCOME)
         kernel.follow(
             drawn, households, world.workers, world.loans, world.labour, market,
             world.slopes, world.peers, rules, luck.households, luck.workers,
@@ -57,3 +54,14 @@ def outcomes(
         # A few at a time, so that finished chunks do not pile up in memory.
         for batch in range(0, len(firsts), 2 * threads):
             yield from pool.map(run, firsts[batch : batch + 2 * threads])
+
+
+def _is_continuous(world: World, own: bool) -> bool:
+    """A household's own risk needs it to start afresh, whatever the design."""
+    return world.settings.design == "continuous" and not own
+
+
+def _results(world: World, own: bool) -> int:
+    horizon = world.settings.horizon
+    burn_in = horizon if _is_continuous(world, own) else 0
+    return world.history.funding.height - burn_in - horizon + 1

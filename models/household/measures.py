@@ -80,6 +80,18 @@ class Groups:
                 "debt_share": debt / tallies["debt"].sum(axis=(0, 2)),
             }
 
+    def noise(self, tallies: Records, npl: Floats) -> Floats:
+        """The standard error of `npl`, if a record's draws all open with one debt."""
+        draws, defaults = tallies["draws"], tallies["defaults"]
+        owed = tallies["debt"][:, 0] / np.maximum(draws[:, :1], 1)
+        debts = sum(share * owed[:, n] for n, share in enumerate(self.shares))
+        squares = csr_array(debts).power(2)
+        spread = (1 - npl) ** 2 * (squares @ defaults)
+        spread += npl**2 * (squares @ (draws - defaults))
+        with np.errstate(invalid="ignore"):
+            error: Floats = np.sqrt(spread) / (debts @ draws)
+        return error
+
     def series(self, paths: dict[str, Floats], periods: pl.Series) -> pl.DataFrame:
         system = {f"system_{name}": paths[name][0] for name in MEASURES}
         rows = self.labels.join(

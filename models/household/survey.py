@@ -28,9 +28,8 @@ class Survey:
 
 def active(workers: pl.DataFrame) -> pl.DataFrame:
     """Whoever neither earns nor looks for work bears no risk of losing a job."""
-    for row in workers.filter(~pl.col("is_unemployed"), pl.col("earnings").is_null())[
-        :1
-    ].to_dicts():
+    unknown = workers.filter(~pl.col("is_unemployed"), pl.col("earnings").is_null())
+    for row in unknown.head(1).to_dicts():
         raise ModelError(
             f"In workers, earnings is empty for {subject(row)}, who is not unemployed. "
             "Fill it; 0 is for someone outside the labour force."

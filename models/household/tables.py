@@ -32,6 +32,11 @@ SERIES = Table(
         **_GROUP,
         "period": (pl.Date, "First day of the horizon's last quarter."),
         "npl": (pl.Float64, "Share of opening debt whose holder defaults in time."),
+        "npl_std_error": (
+            pl.Float64,
+            "How far another seed would move npl. It leaves out the survey's own "
+            "sampling error, and is NULL in the continuous design.",
+        ),
         "enpl": (pl.Float64, "Debt at default over opening debt; it may exceed npl."),
         "expected_loss": (pl.Float64, "enpl times the loss given default."),
         "debt_share": (pl.Float64, "Its share of all opening consumer debt."),

@@ -42,6 +42,13 @@ class World:
     def weights(self) -> Floats:
         return self.survey.households["weight"].to_numpy()
 
+    @property
+    def deficit_share(self) -> float:
+        """Of households, those whose opening spending exceeds what they can spare."""
+        spare, most = self.households["spare_income"], self.households["max_spending"]
+        chances = self.share_spending_over(spare) * (most > spare)
+        return float(np.average(chances, weights=self.weights))
+
     def share_spending_over(self, limits: Floats) -> Floats:
         """Each household's chance of drawing spending above its limit, uncapped."""
         usual, sd = self.households["usual_spending"], self.households["spending_sd"]

@@ -52,7 +52,7 @@ def against_observed(
     gaps = [{"period": at, "line": line, "rate": a - b} for at, a, b in pairs]
     yield Chart(
         f"The gap in {measure.upper()}: {portfolio}",
-        "Level, if the two move together; at 0, if they agree.",
+        "Flat if the two move together, and at 0 if they agree.",
         _lines(gaps, {line: charts.GREY}),
         gaps,
         half_width=True,

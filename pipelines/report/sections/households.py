@@ -122,9 +122,11 @@ def _blocks(run: _Run) -> Iterator[Block]:
     yield _portfolios(run)
     segments = run.baseline("segment")
     caption = "Of each group's debt, over all the periods."
-    yield from draw.grid(segments, "mean_npl", "Mean NPL", caption, percent)
+    title = "Mean NPL by income and age"
+    yield from draw.grid(segments, "mean_npl", title, caption, percent)
     caption = "The quarterly change in a group's NPL for each point of the system's."
-    yield from draw.grid(segments, "npl_return_beta", "Beta", caption, fixed)
+    title = "Beta by income and age"
+    yield from draw.grid(segments, "npl_return_beta", title, caption, fixed)
     yield from _stresses(run)
     yield from _validation(run)
     yield Table(

@@ -1,5 +1,7 @@
 """What must hold whatever the survey."""
 
+from datetime import date
+
 import numpy as np
 import polars as pl
 import pytest
@@ -187,6 +189,22 @@ def test_a_household_has_its_segments_betas(result):
         for form, values in (("level", pair), ("return", -np.diff(pair))):
             found = households[f"{name}_{form}_beta"].to_numpy()
             assert found == pytest.approx(np.polyfit(*values, 1)[0])
+
+
+def test_the_standard_error_is_the_spread_over_seeds():
+    runs = pl.concat(
+        household.simulate(
+            **FRAMES, draws=3000, seed=seed, end=date(2001, 12, 31)
+        ).series
+        for seed in range(16)
+    )
+    ratios = (
+        runs.filter(level="segment")
+        .group_by("portfolio")
+        .agg(ratio=pl.var("npl") / (pl.col("npl_std_error") ** 2).mean())
+    )
+    # Each of 15 ratios has 15 degrees of freedom, so their mean has an error near 0.1.
+    assert ratios["ratio"].mean() == pytest.approx(1, abs=0.3)
 
 
 def test_a_constant_economy_gives_a_flat_series_and_no_beta():
