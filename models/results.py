@@ -39,3 +39,10 @@ def tables_of(result: type) -> dict[str, Table]:
         for mark in getattr(hint, "__metadata__", ())
         if isinstance(mark, Table)
     }
+
+
+def numbered(frame: pl.DataFrame, *names: str) -> pl.DataFrame:
+    """Where a date column has no dates, the integers of its `_level` twin."""
+    return frame.with_columns(
+        pl.col(f"{name}_level").alias(name) for name in names if not frame[name].count()
+    )

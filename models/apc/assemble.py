@@ -14,6 +14,7 @@ from vintagelab.models.apc.selection import Score
 from vintagelab.models.apc.tables import EFFECTS, FITTED, INFO, SELECTION
 from vintagelab.models.apc.trend import Trend, detrend, factors_shown, flatten
 from vintagelab.models.apc.window import Window
+from vintagelab.models.results import numbered
 
 # At this correlation the standard error of a long mean is understated 1.7 times.
 STRONG_CORRELATION = 0.5
@@ -83,7 +84,9 @@ def assemble(
     return Fit(
         effects=_effects(design, solution, trend, estimates),
         selection=SELECTION.frame(selection),
-        fitted=_fitted(design, estimates, solution.fitted),
+        fitted=numbered(
+            _fitted(design, estimates, solution.fitted), "vintage", "period"
+        ),
         info=INFO.frame([info]),
     )
 

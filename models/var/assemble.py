@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from vintagelab.models.results import numbered
 from vintagelab.models.var import tables
 from vintagelab.models.var.prepare import Preparation
 from vintagelab.models.var.sample import Sample
@@ -26,7 +27,7 @@ def series(sample: Sample, how: Preparation) -> pl.DataFrame:
         }
     )
     rows = _tidy([about, _calendar(sample)], value=sample.levels.T)
-    return tables.SERIES.frame(rows)
+    return numbered(tables.SERIES.frame(rows), "period")
 
 
 def coefficients(sample: Sample, system: System, data: Floats) -> pl.DataFrame:
@@ -81,7 +82,8 @@ def history(
         {"shock": [*sample.names, BASELINE]},
     ]
     contribution = parts.cumsum(axis=1) if difference else parts
-    return tables.HISTORY.frame(_tidy(axes, contribution=contribution.T))
+    rows = _tidy(axes, contribution=contribution.T)
+    return numbered(tables.HISTORY.frame(rows), "period")
 
 
 def tests(outcomes: Iterable[Outcome]) -> pl.DataFrame:

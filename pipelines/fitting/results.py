@@ -60,11 +60,13 @@ def write_results(
     warehouse: Warehouse, job: Job, run_id: int, outcome: Outcome
 ) -> None:
     keys = f"{literal(job.name)} as model, {run_id} as run_id"
-    for attribute in _declared(job.kind):
+    for attribute, table in _declared(job.kind).items():
         name = f"{family_of(job.kind)}_{attribute}"
-        _append(warehouse, name, keys, getattr(outcome.result, attribute))
+        _append(
+            warehouse, name, keys, _dated(getattr(outcome.result, attribute), table)
+        )
         if parts := [
-            getattr(result, attribute).with_columns(
+            _dated(getattr(result, attribute), table).with_columns(
                 segment_by=pl.lit(segment_by), segment=pl.lit(segment)
             )
             for (segment_by, segment), result in outcome.by_segment.items()
@@ -92,6 +94,15 @@ def _stored_tables(kind: str) -> Iterator[tuple[str, Table]]:
                 f"{name}_by_segment",
                 Table(f"By segment. {table.description}", columns),
             )
+
+
+def _dated(frame: pl.DataFrame, table: Table) -> pl.DataFrame:
+    """A DATE column cannot hold integer periods. Its `_level` twin has them."""
+    return frame.with_columns(
+        pl.lit(None, pl.Date).alias(name)
+        for name, (dtype, _) in table.columns.items()
+        if dtype == pl.Date and frame[name].dtype.is_integer()
+    )
 
 
 def _append(warehouse: Warehouse, name: str, keys: str, frame: pl.DataFrame) -> None:

@@ -11,7 +11,7 @@ from vintagelab.models.results import tables_of
 LEXIS = dated(planted())
 
 
-@pytest.mark.parametrize("table", [LEXIS, planted().cast({"age": pl.UInt8})])
+@pytest.mark.parametrize("table", [LEXIS, LEXIS.cast({"age": pl.UInt8})])
 def test_frames_have_their_declared_types_whatever_the_input(table):
     tables = tables_of(get_type_hints(apc.intrinsic)["return"])
     fit = apc.intrinsic(table)

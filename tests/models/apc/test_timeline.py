@@ -72,7 +72,11 @@ def test_integer_periods_keep_their_levels_and_have_no_dates():
     fit = apc.intrinsic(table, window="all")
 
     assert effect(fit, "vintage", "level").tolist() == list(range(1960, 2020, 5))
-    assert fit.effects["date"].count() == fit.fitted["period"].count() == 0
+    assert fit.effects["date"].count() == 0
+    cells = fit.fitted.join(table.cast({"age": int}), on=["age", "period"])
+    assert cells["observed"].equals(cells["value"])
+    assert len(cells) == len(table)
+    assert (cells["period"] - cells["age"]).equals(cells["vintage"])
     assert (fit.fitted["period_level"] - fit.fitted["age"]).equals(
         fit.fitted["vintage_level"]
     )

@@ -77,7 +77,7 @@ def test_start_and_end_keep_clear_of_gaps():
 def test_integer_periods_have_levels_and_no_dates():
     fit = quick_fit(WIDE.with_columns(period=pl.int_range(120) * 5), start=10)
     assert span(fit) == (None, None)
-    assert fit.history["period_level"].unique().to_list() == list(range(20, 600, 5))
+    assert fit.history["period"].unique().to_list() == list(range(20, 600, 5))
 
 
 def test_deflating_comes_before_the_logarithm():
