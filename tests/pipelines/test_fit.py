@@ -32,7 +32,12 @@ def test_results_are_the_functions_frames_with_their_lineage(book):
         for frame in ("effects", "selection", "fitted"):
             stored = warehouse.table(f"results.apc_{frame}").to_polars()
             assert stored.columns[:2] == ["model", "run_id"]
-            assert_frame_equal(stored.drop("model", "run_id"), getattr(fit, frame))
+            # Integer periods are stored in the `_level` columns alone.
+            dates = ["vintage", "period"] * (frame == "fitted")
+            assert not any(stored[name].count() for name in dates)
+            assert_frame_equal(
+                stored.drop("model", "run_id", *dates), getattr(fit, frame).drop(dates)
+            )
     (run,) = book.records("from meta.runs where model = 'm'")
     assert json.loads(run["parameters"])["spec"] == "AP"
     assert book.column("select distinct run_id from results.apc_effects") == [
