@@ -80,6 +80,15 @@ def test_messy_stories_agree_with_a_count_loan_by_loan(book, by, has_balances):
     assert book.rows(FLOWS) == [
         (*key, defaults[key], performing[key]) for key in sorted(performing)
     ]
+    if by is None:
+        # Products and lenders split the same defaults.
+        assert book.rows("""
+            select period, min(risk) < any_value(system_risk),
+                max(risk) > any_value(system_risk), count(*)
+            from marts.risk_series where level = 'product'
+            group by period order by period""") == [
+            (date(2023, month, 1), True, True, 2) for month in (1, 4, 7, 10)
+        ]
 
 
 def test_the_attribute_must_be_a_segment(book):

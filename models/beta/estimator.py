@@ -1,0 +1,135 @@
+"""Regress each portfolio's risk on one factor at a time."""
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import Literal, get_args
+
+import numpy as np
+import polars as pl
+
+from vintagelab.models.beta import lines
+from vintagelab.models.beta.lines import Floats, Ints, Line
+from vintagelab.models.beta.result import ESTIMATES, Fit
+from vintagelab.models.beta.series import Series, read_series
+from vintagelab.models.errors import ModelError, NotEnoughData, check_choice
+from vintagelab.models.frames import Frame
+
+Form = Literal["level", "return", "both"]
+
+
+def fit(
+    frame: Frame,
+    *,
+    y: str = "risk",
+    factors: Sequence[str] | None = None,
+    time: str = "period",
+    by: str | None = None,
+    form: Form = "level",
+    quantiles: Sequence[float] = (0.25, 0.5, 0.75),
+    system: Sequence[str] | None = None,
+    hac_lags: int | None = None,
+    min_periods: int = 8,
+) -> Fit:
+    """The beta of `y` on each of `factors`, for each portfolio that `by` names.
+
+    The defaults suit `marts.risk_series`: every factor there that has values, and a
+    portfolio for each `measure`, `level` and `portfolio`.
+
+    A return is the fall in `y` from the period before. Factors in `system` are series
+    of risk too, and become returns with it; by default, those whose name starts with
+    "system". Newey-West errors take `hac_lags`; by default one less than a `horizon`
+    column above 1, or else 4 × (periods ÷ 100) ^ (2 ÷ 9).
+    """
+    factors, system = _names(factors), _names(system)
+    _check_arguments(form, quantiles, hac_lags, min_periods)
+    portfolios = list(read_series(frame, y, factors, time, by))
+    names = list(portfolios[0].factors)
+    if system is None:
+        system = [name for name in names if name.startswith("system")]
+    for name in system:
+        check_choice("factor", name, names)
+    forms = ("level", "return") if form == "both" else (form,)
+    rows = [
+        row
+        for series, name, one in product(portfolios, names, forms)
+        for row in _estimates(
+            series, name, name in system, one, quantiles, hac_lags, min_periods
+        )
+    ]
+    estimates = ESTIMATES.frame(pl.DataFrame(rows, ESTIMATES.frame().schema))
+    if (longest := estimates.select(pl.max("periods")).item()) < min_periods:
+        raise NotEnoughData(
+            f"Not enough data: a beta needs {min_periods} periods with both {y} and a "
+            f"factor, and no portfolio has more than {longest}."
+        )
+    return Fit(estimates)
+
+
+def _names(given: Sequence[str] | None) -> Sequence[str] | None:
+    return [given] if isinstance(given, str) else given
+
+
+def _check_arguments(
+    form: str, quantiles: Sequence[float], hac_lags: int | None, min_periods: int
+) -> None:
+    check_choice("form", form, get_args(Form))
+    if not all(0.001 <= quantile <= 0.999 for quantile in quantiles):
+        raise ModelError(f"quantiles must be from 0.001 to 0.999, not {quantiles}.")
+    if hac_lags is not None and hac_lags < 0:
+        raise ModelError(f"hac_lags must be 0 or more, not {hac_lags}.")
+    if min_periods < 3:
+        raise ModelError(f"min_periods must be 3 or more, not {min_periods}.")
+
+
+def _estimates(
+    series: Series,
+    factor: str,
+    is_system: bool,
+    form: str,
+    quantiles: Sequence[float],
+    lags: int | None,
+    min_periods: int,
+) -> Iterator[dict[str, object]]:
+    x, y = series.factors[factor], series.risk
+    if form == "return":
+        y = _returns(y, series.times)
+        x = _returns(x, series.times) if is_system else x
+    used = ~np.isnan(x + y)
+    x, y, levels = x[used], y[used], series.risk[used]
+    note = None
+    if len(y) < min_periods:
+        note = f"There are fewer than {min_periods} periods."
+    elif _is_flat(y, levels):
+        note = "The series is flat."
+    elif _is_flat(x, series.factors[factor][used]):
+        note = "The factor is flat."
+    if lags is None:
+        lags = max(series.horizon - 1, 0) or int(4 * (len(y) / 100) ** (2 / 9))
+    fits = {
+        "ols": Line() if note else lines.least_squares(x, y, series.times[used], lags)
+    }
+    for quantile in quantiles:
+        line = Line() if note else lines.at_quantile(x, y, quantile)
+        fits[f"q{100 * quantile:g}"] = line
+    for estimator, line in fits.items():
+        yield {
+            **series.keys,
+            **line._asdict(),
+            "factor": factor,
+            "is_system": is_system,
+            "form": form,
+            "estimator": estimator,
+            "periods": len(y),
+            "mean_risk": levels.mean() if len(y) else None,
+            "note": note,
+        }
+
+
+def _returns(values: Floats, times: Ints) -> Floats:
+    follows = np.diff(times, prepend=times[0]) == 1
+    return np.where(follows, -np.diff(values, prepend=np.nan), np.nan)
+
+
+def _is_flat(values: Floats, levels: Floats) -> bool:
+    """Whether it varies by no more than the rounding of the levels behind it."""
+    return bool(np.ptp(values) <= 1e-12 * np.abs(levels).max())

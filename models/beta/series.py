@@ -1,0 +1,116 @@
+"""Read a frame into one checked series for each portfolio."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from vintagelab.models.beta.lines import Floats, Ints
+from vintagelab.models.errors import ModelError, NotEnoughData
+from vintagelab.models.frames import Frame, to_polars
+
+KEYS = ("measure", "level", "portfolio")
+FACTORS = (
+    *("system_risk", "roa", "stocks"),
+    *("kernel_0_5", "kernel_1", "kernel_1_5", "kernel_2"),
+)
+
+
+@dataclass(frozen=True)
+class Series:
+    """A portfolio's rows in order of time. A missing value is NaN."""
+
+    keys: dict[str, str | None]
+    times: Ints
+    risk: Floats
+    factors: dict[str, Floats]
+    horizon: int
+    """How many periods one value of risk spans."""
+
+
+def read_series(
+    frame: Frame, y: str, factors: Sequence[str] | None, time: str, by: str | None
+) -> Iterator[Series]:
+    required = [y, time, *(factors or ()), *([by] if by else [])]
+    rows = to_polars(frame, required, [*KEYS, "horizon", *(() if factors else FACTORS)])
+    if rows.is_empty():
+        raise NotEnoughData("Not enough data: there is no series of risk.")
+    risk = _numbers(rows[y])
+    values = _factors(rows, factors)
+    times = _count_periods(rows[time])
+    horizons = _numbers(rows["horizon"]) if "horizon" in rows else np.ones(len(rows))
+    labels = {"measure": pl.lit(y), "level": pl.lit(None), "portfolio": pl.lit("all")}
+    labels |= {key: pl.col(key) for key in KEYS if key in rows and key not in required}
+    labels |= {"portfolio": pl.col(by)} if by else {}
+    groups = (
+        rows.select(pl.int_range(pl.len()).alias("row"), **labels)
+        .sort(pl.Series(times))
+        .group_by(KEYS)
+        .agg("row")
+        .sort(KEYS)
+        .cast(dict.fromkeys(KEYS, pl.String))
+    )
+    for group in groups.iter_rows(named=True):
+        own = np.array(group.pop("row"))
+        series = Series(
+            group,
+            times[own],
+            risk[own],
+            {name: column[own] for name, column in values.items()},
+            int(np.nan_to_num(horizons[own]).max()),
+        )
+        _check(series, rows[time].gather(own))
+        yield series
+
+
+def _factors(rows: pl.DataFrame, asked: Sequence[str] | None) -> dict[str, Floats]:
+    names = asked or [name for name in FACTORS if name in rows]
+    values = {name: _numbers(rows[name]) for name in names}
+    empty = [name for name, column in values.items() if np.isnan(column).all()]
+    if asked and empty:
+        raise ModelError(f"Factor {empty[0]!r} has no value in these periods.")
+    if len(empty) == len(values):
+        raise ModelError("There is no factor. Name the columns with factors=[...].")
+    return {name: column for name, column in values.items() if name not in empty}
+
+
+def _numbers(column: pl.Series) -> Floats:
+    if not (column.dtype.is_numeric() or column.null_count() == len(column)):
+        raise ModelError(f"{column.name!r} must hold numbers, not {column.dtype}.")
+    values = column.cast(pl.Float64).to_numpy()
+    if np.isinf(values).any():
+        raise ModelError(f"{column.name!r} has an infinite value.")
+    return values
+
+
+def _count_periods(column: pl.Series) -> Ints:
+    """Dates or integers as a count of steps: the longest that all of them keep."""
+    if column.has_nulls():
+        raise ModelError(f"{column.name!r} is missing in a row.")
+    if column.dtype in (pl.Date, pl.Datetime):
+        column = column.dt.year() * 12 + column.dt.month()
+    elif not column.dtype.is_integer():
+        raise ModelError(
+            f"{column.name!r} must hold dates or whole numbers, not {column.dtype}."
+        )
+    counts = column.cast(pl.Int64).to_numpy()
+    counts = counts - counts.min()
+    return np.asarray(counts // max(np.gcd.reduce(counts), 1))
+
+
+def _check(series: Series, periods: pl.Series) -> None:
+    portfolio = f"portfolio {series.keys['portfolio']!r}"
+    for row in np.flatnonzero(np.diff(series.times) == 0)[:1]:
+        raise ModelError(
+            f"There are two rows for {portfolio} in the period of {periods[int(row)]}. "
+            "Name the column that tells portfolios apart with `by`, and give at most "
+            "one row a month."
+        )
+    for name, values in series.factors.items():
+        known = np.flatnonzero(~np.isnan(values))
+        for row in known[:-1][np.diff(known) > 1][:1]:
+            raise ModelError(
+                f"Factor {name!r} has a gap at {periods[int(row) + 1]}, within the "
+                f"history of {portfolio}. Fill it in, or leave the factor out."
+            )
