@@ -17,6 +17,7 @@ from pydantic import (
 from pydantic_core import ErrorDetails
 
 from vintagelab.pipelines.errors import ConfigError, one_of, suggest
+from vintagelab.pipelines.factors import Factors
 from vintagelab.pipelines.limits import Limit
 from vintagelab.pipelines.monitoring import Monitoring
 from vintagelab.pipelines.panel import Panel
@@ -75,6 +76,7 @@ class Config(Section):
     policy: Policy = Policy()
     monitoring: Monitoring = Monitoring()
     panel: Panel = Panel()
+    factors: Factors = Factors()
     limit: list[Limit] = []
     model: list[Model] | None = None
     _folder: Path = PrivateAttr()

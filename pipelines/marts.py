@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from vintagelab.pipelines.checks import run_checks
 from vintagelab.pipelines.config import Config, Report
 from vintagelab.pipelines.errors import ConfigError, suggest
+from vintagelab.pipelines.factors import Factors, check_factors
 from vintagelab.pipelines.fitting.checking import check_inputs
 from vintagelab.pipelines.fitting.results import create_result_tables
 from vintagelab.pipelines.limits import Limit, check_limits, record_breaches
@@ -39,11 +40,13 @@ def build_marts(
         write_settings(warehouse, "report", Report, [config.report])
         write_settings(warehouse, "monitoring", Monitoring, [config.monitoring])
         write_settings(warehouse, "panel", Panel, [config.panel])
+        write_settings(warehouse, "factors", Factors, [config.factors])
         write_settings(warehouse, "limits", Limit, config.limit)
         create_result_tables(warehouse)
         build(warehouse, graph, announce=lambda step: progress("Building", step.name))
         _check_attributes(warehouse, config)
         check_panel(warehouse, config.panel)
+        check_factors(warehouse, config.factors)
         check_limits(warehouse, config.limit)
         check_inputs(warehouse, plan.jobs)
         progress("Checking", "")

@@ -12,6 +12,8 @@ class ModelKind:
     """What it reads when the config has no `from`."""
     default_name: str | None = None
     """If set, it is fitted under this name when the config lists no model."""
+    default_if: str = "count(*) > 0"
+    """An aggregate over its relation: whether there is anything to fit by default."""
     has_segments: bool = False
     """Whether it takes `segment_by`, and so has `_by_segment` result tables."""
     frames: Mapping[str, str] = field(default_factory=dict)
@@ -23,8 +25,15 @@ MODEL_KINDS = {
     "apc.elastic_net": ModelKind("marts.lexis", has_segments=True),
     "apc.hazard": ModelKind("marts.hazards", has_segments=True),
     "backtest.calibration": ModelKind("core.pd_outcomes", has_segments=True),
+    "beta.credit_access": ModelKind("results.household_households"),
+    "beta.fit": ModelKind(
+        "marts.risk_series",
+        default_name="betas",
+        default_if="count(distinct portfolio) > 2",
+    ),
     "household.simulate": ModelKind(
         "core.survey_households",
+        default_name="households",
         frames={
             "labour": "core.labour_flows",
             "funding": "core.funding_costs",
@@ -34,7 +43,11 @@ MODEL_KINDS = {
             "observed": "core.observed_risk",
         },
     ),
-    "threshold.panel": ModelKind("core.wide_panel"),
+    "threshold.panel": ModelKind(
+        "core.wide_panel",
+        default_name="cyclical",
+        default_if="count(gap_lag) > 0 and count(distinct lender) > 1",
+    ),
     "threshold.series": ModelKind("marts.system_default_rate", has_segments=True),
     "var.fit": ModelKind("marts.time_series"),
 }

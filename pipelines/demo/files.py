@@ -104,6 +104,16 @@ kind = "var.fit"
 macro = ["activity", "unemployment"]
 log = ["activity"]
 components = ["apc.period", "apc.vintage"]
+
+# Which lenders suffer most in a downturn, and past what default rate.
+[[model]]
+name = "cyclical"
+kind = "threshold.panel"
+
+# How far each lender's and segment's default rate moves with the system's.
+[[model]]
+name = "betas"
+kind = "beta.fit"
 """
 
 

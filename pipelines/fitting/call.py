@@ -30,10 +30,8 @@ def call(warehouse: Warehouse, job: Job, arguments: dict[str, Any]) -> Outcome:
         fit = partial(model_function(job.kind), **arguments, **frames)
         result = fit(_read(warehouse, job.relation))
         by_segment, thin = _fit_segments(warehouse, job, fit)
-    except NotEnoughData as error:
-        return Outcome("skipped" if job.is_default else "failed", str(error))
     except ModelError as error:
-        return Outcome("failed", str(error))
+        return Outcome("skipped" if job.is_default else "failed", str(error))
     except Exception as error:
         return Outcome("failed", f"{type(error).__name__}: {error}")
     return Outcome("ok", "\n".join(thin) or None, result, by_segment)

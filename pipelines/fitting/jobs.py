@@ -23,7 +23,7 @@ class Job:
     segment_by: tuple[str, ...] = ()
     """Attributes whose every segment gets a fit too."""
     is_default: bool = False
-    """Nobody asked for it, so too little data skips it and is no failure."""
+    """Nobody asked for it, so unsuitable data skips it and is no failure."""
 
     @property
     def settings_hash(self) -> str:
@@ -42,7 +42,13 @@ class Job:
 def model_jobs(config: Config) -> list[Job]:
     if config.model is None:
         jobs = [
-            Job(entry.default_name, kind, entry.relation, is_default=True)
+            Job(
+                entry.default_name,
+                kind,
+                entry.relation,
+                frames=dict(entry.frames),
+                is_default=True,
+            )
             for kind, entry in MODEL_KINDS.items()
             if entry.default_name
         ]

@@ -9,7 +9,7 @@ from vintagelab.pipelines.fitting.order import in_order, needed_by
 from vintagelab.pipelines.fitting.results import clear_results, write_results
 from vintagelab.pipelines.lineage import Run, digest, last_run_id
 from vintagelab.pipelines.progress import Progress
-from vintagelab.pipelines.registry import family_of
+from vintagelab.pipelines.registry import MODEL_KINDS, family_of
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.build import build
 from vintagelab.warehouse.graph import Step, downstream
@@ -53,8 +53,11 @@ def _fit(warehouse: Warehouse, job: Job, graph: Sequence[Step]) -> bool:
             _set_state(warehouse, job, good_run, Outcome("ok", last[0]["message"]))
         return False
 
-    if job.is_default and not warehouse.rows(f"from {relation(job.relation)} limit 1"):
-        outcome = Outcome("no_input", f"{job.relation} is empty.")
+    has_input = (
+        f"select {MODEL_KINDS[job.kind].default_if} from {relation(job.relation)}"
+    )
+    if job.is_default and not warehouse.value(has_input):
+        outcome = Outcome("no_input", f"{job.relation} has nothing to fit.")
     else:
         outcome = call(warehouse, job, arguments)
     with warehouse.transaction():

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from vintagelab.pipelines.report.parts import Section
 from vintagelab.pipelines.report.sections import (
     backtest,
+    betas,
     book,
     checks,
     components,
@@ -19,6 +20,7 @@ from vintagelab.pipelines.report.sections import (
     models,
     reconciliation,
     roll_rates,
+    thresholds,
     vintages,
 )
 from vintagelab.warehouse import Warehouse
@@ -36,7 +38,9 @@ SECTIONS: tuple[Callable[[Warehouse], Section | None], ...] = (
     backtest.section,
     components.section,
     economy.section,
+    thresholds.section,
     households.section,
+    betas.section,
     reconciliation.section,
     models.section,
     checks.section,
