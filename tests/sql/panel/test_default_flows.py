@@ -55,6 +55,15 @@ def test_a_default_is_a_flow(book):
     assert book.cases("dropped_panel_rows") == 0
 
 
+def test_a_quarterly_book_has_the_same_flows(book):
+    stories = [("A", "car", 1, ".  .  ."), ("A", "car", 10, ".  D  D")]
+    with_tape(book, stories).policy(frequency="quarter").build()
+    assert book.rows(FLOWS) == [
+        ("A", date(2023, 1, 1), 10, 11),
+        ("A", date(2023, 4, 1), 0, 1),
+    ]
+
+
 def random_story(rng):
     letters = "." + "".join(rng.choices(".D ", [6, 2, 1], k=11)) + rng.choice(".D")
     if rng.random() < 0.3:
