@@ -13,7 +13,7 @@ from vintagelab.models.threshold.within import Within
 Scheme: TypeAlias = Literal["auto", "units", "wild_units", "wild_periods"]
 
 # Draws are made in batches of about this many numbers, which stay in the cache.
-BATCH = 400_000
+BATCH = 200_000
 # Fewer blocks than this have too few patterns of signs to give a small p-value.
 LEAST_BLOCKS = 8
 
@@ -35,19 +35,20 @@ class Bootstrap:
         """The statistic of each draw. It works on `width` numbers for each."""
         fitted = self.within.y - residuals[:, None]
         batch = max(BATCH // max(width, len(residuals)), 8)
-        found = [
-            statistic(fitted + self.noise(residuals, min(batch, draws - done), rng))
-            for done in range(0, draws, batch)
-        ]
-        return np.concatenate([np.empty(0), *found])
+        found = np.empty(draws)
+        for part in np.split(found, range(batch, draws, batch)):
+            responses = self.noise(residuals, len(part), rng)
+            responses += fitted
+            part[:] = statistic(responses)
+        return found
 
     def noise(self, residuals: Floats, draws: int, rng: np.random.Generator) -> Floats:
         """By row and draw, transformed as the response is."""
         sample = self.within.sample
         if self.scheme == "units":
             chosen = rng.integers(sample.units, size=(sample.units, draws))
-            by_unit = residuals.reshape(sample.units, -1)
-            return by_unit[chosen].swapaxes(1, 2).reshape(len(sample), draws)
+            drawn = residuals.reshape(sample.units, -1).T.take(chosen, axis=1)
+            return drawn.swapaxes(0, 1).reshape(len(sample), draws)
         if self.block is None:
             signs = rng.choice([-1.0, 1.0], (sample.units, draws))[sample.unit]
         else:

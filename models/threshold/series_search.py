@@ -94,7 +94,7 @@ class SeriesSearch:
         if not tried.any():
             raise NotEnoughData(
                 f"trim = {trim:g} leaves no candidate in {self.name!r}: no value has "
-                f"{first} rows on each side. Lower trim."
+                f"from {first} to {last} rows at or below it. Lower trim."
             )
         # The sample goes first, and the draws after it.
         normal = np.random.default_rng(seed).normal(size=(rows, draws))

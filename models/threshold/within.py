@@ -57,7 +57,8 @@ class Within:
 
     def residuals(self, responses: Floats) -> Floats:
         """What the model with no threshold leaves of each transformed response."""
-        return responses - self.basis @ (self.basis.T @ responses)
+        fitted = self.basis @ (self.basis.T @ responses)
+        return np.subtract(responses, fitted, out=fitted)
 
     def transposed(self, columns: Floats) -> Floats:
         """Columns whose products with raw data are `columns`' with transformed data."""
