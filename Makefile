@@ -7,7 +7,7 @@ demo: .venv/installed
 	$(BIN)/vintagelab demo
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist loadfile
 
 lint: .venv/installed-dev types
 	$(BIN)/ruff check .

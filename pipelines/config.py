@@ -60,6 +60,7 @@ class Model(BaseModel):
 
 class WarehouseFile(Section):
     path: Name = "warehouse.duckdb"
+    threads: int | None = Field(None, ge=1)
 
 
 class Report(Section):

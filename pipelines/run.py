@@ -92,6 +92,8 @@ def _update(config: Config, plan: Plan, fit: bool, progress: Progress) -> Refres
     for job in in_order(plan.jobs, graph):
         checked_arguments(job)
     with _writer(config.warehouse_path) as warehouse:
+        if threads := config.warehouse.threads:
+            warehouse.execute(f"set threads = {threads}")
         # Another refresh may have run since the plan was made.
         if last_run_id(warehouse) != plan.after_run:
             plan = make_plan(warehouse, config)

@@ -43,7 +43,7 @@ class Book:
         self.folder = Path(folder)
         self.config = self.folder / "vintagelab.toml"
         self.warehouse = self.folder / "warehouse.duckdb"
-        self.sections = {"source": [], "policy": {}}
+        self.sections = {"source": [], "policy": {}, "warehouse": {"threads": 1}}
 
     def write(self, name, rows):
         """Write a file from text, or from a list of dictionaries as CSV."""
