@@ -61,17 +61,24 @@ class Bootstrap:
         return self.within(residuals[:, None] * signs)
 
 
-def choose_scheme(sample: Sample, by: Sequence[str], asked: Scheme) -> Scheme:
-    """Resampling units cannot break a pattern that all of them share."""
+def schemes_for(sample: Sample, by: Sequence[str], asked: Scheme) -> list[Scheme]:
+    """The schemes to run. Of two, the one that gives the larger p-value stands."""
     if asked == "units" and not sample.is_balanced:
         raise ModelError(
             'bootstrap "units" needs every unit in every period. Use "wild_units".'
         )
     if asked != "auto":
-        return asked
+        return [asked]
+    # Resampling units cannot break a pattern that all of them share.
     if any(is_common(sample, name) for name in by):
-        return "wild_periods"
-    return "units" if sample.is_balanced else "wild_units"
+        return ["wild_periods"]
+    if sample.is_balanced:
+        return ["units"]
+    # Signs by unit lose the common shocks, which a lagged default rate carries, and so
+    # reject too often. Signs by period lose each unit's own persistence.
+    if sample.periods >= 2 * LEAST_BLOCKS:
+        return ["wild_units", "wild_periods"]
+    return ["wild_units"]
 
 
 def is_common(sample: Sample, name: str) -> bool:

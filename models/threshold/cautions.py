@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from vintagelab.models.threshold.arguments import rejects
-from vintagelab.models.threshold.bootstrap import is_common
+from vintagelab.models.threshold.bootstrap import LEAST_BLOCKS, is_common
 from vintagelab.models.threshold.regression import Regression
 
 Tests = Sequence[Mapping[str, Any]]
@@ -69,6 +69,12 @@ def about_panel(fit: Regression, tests: Tests) -> Iterator[str]:
                 f"Regime {number + 1} occurs in only {periods} of the periods, so its "
                 "errors clustered by period are too small."
             )
+    longest = max(test.get("block") or 0 for test in tests)
+    if sample.periods < LEAST_BLOCKS * longest:
+        yield (
+            f"{sample.periods} periods in blocks of {longest} are too few for a "
+            "bootstrap by period, which can then seldom reject."
+        )
     common = [name for name in sample.terms.by if is_common(sample, name)]
     if any(
         test.get("bootstrap") in ("units", "wild_units")

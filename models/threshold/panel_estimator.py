@@ -87,7 +87,8 @@ def panel(
         seed: Fixes the draws, the holdouts and the shocks.
         level: Of the intervals. The tests reject at 1 - level.
         bootstrap: By default "wild_periods" if the units share the threshold variable,
-            and otherwise "units", or "wild_units" in an unbalanced panel.
+            and otherwise "units". An unbalanced panel takes the more cautious of
+            "wild_units" and "wild_periods".
         block: The periods that share a sign in "wild_periods". By default, it grows
             with the persistence of the common shocks.
         convention: "hansen1999" follows Hansen's program, to reproduce its numbers.

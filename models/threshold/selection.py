@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
+from operator import itemgetter
 from typing import Any, Literal
 
 import numpy as np
@@ -13,8 +14,8 @@ from vintagelab.models.threshold.bootstrap import (
     Bootstrap,
     Scheme,
     block_length,
-    choose_scheme,
     judged,
+    schemes_for,
 )
 from vintagelab.models.threshold.grid import Grid, check_values
 from vintagelab.models.threshold.joint import JointSearch
@@ -129,19 +130,22 @@ def _test(
     by: Sequence[str],
     width: int,
 ) -> dict[str, Any]:
-    row: dict[str, Any] = {"null_thresholds": len(null.splits.thresholds)}
-    draws = np.empty(0)
-    if settings.draws:
-        scheme, block = choose_scheme(within.sample, by, settings.bootstrap), None
+    sample, thresholds = within.sample, len(null.splits.thresholds)
+    row, observed = {"null_thresholds": thresholds}, statistic(within.y)[0]
+    if not settings.draws:
+        return row | judged(observed, np.empty(0))
+    verdicts = []
+    for scheme in schemes_for(sample, by, settings.bootstrap):
+        block = None
         if scheme == "wild_periods":
             # The null's residuals would pass a true threshold off as persistence.
-            block = settings.block or block_length(within.sample, larger.residuals)
-        rng = np.random.default_rng([settings.seed, row["null_thresholds"]])
+            block = settings.block or block_length(sample, larger.residuals)
+        rng = np.random.default_rng([settings.seed, thresholds])
         draws = Bootstrap(within, scheme, block).statistics(
             statistic, null.residuals, settings.draws, rng, width
         )
-        row |= {"bootstrap": scheme, "block": block}
-    return row | judged(statistic(within.y)[0], draws)
+        verdicts.append({"bootstrap": scheme, "block": block} | judged(observed, draws))
+    return row | max(verdicts, key=itemgetter("p_value", "critical_5"))
 
 
 def _next_threshold(search: Search, null: int, responses: Floats) -> Floats:

@@ -33,7 +33,7 @@ def threshold_tests(fit):
     ("by", "kept", "common", "slope", "scheme"),
     [
         ("risk", 1, 0, None, "units"),
-        ("risk", 0.8, 0, None, "wild_units"),
+        ("risk", 0.8, 0, None, "wild_"),
         ("gap_lag", 1, 0.3, slump, "wild_periods"),
     ],
 )
@@ -42,7 +42,7 @@ def test_size_and_power(lenders, by, kept, common, slope, scheme):
         for seed in range(count):
             frame = lenders(seed, slope=slope, common=common, kept=kept)
             test = threshold.panel(frame, by=by, grid=30, draws=39, seed=seed).tests[0]
-            assert test["bootstrap"].item() == scheme
+            assert test["bootstrap"].item().startswith(scheme)
             yield test["p_value"].item()
 
     null = np.array([*p_values(flat, 60)])
@@ -51,6 +51,27 @@ def test_size_and_power(lenders, by, kept, common, slope, scheme):
     assert np.sum(null <= 0.05) < 9
     assert abs(null.mean() - 0.5) < 3 * 0.037
     assert np.mean(np.array([*p_values(slope, 10)]) <= 0.05) >= 0.9
+
+
+def test_an_unbalanced_panel_keeps_its_size_under_common_shocks(lenders):
+    def rejections(bootstrap):
+        for seed in range(40):
+            frame = lenders(seed, 40, slope=flat, common=0.3, kept=0.9)
+            # Like a lagged default rate, this moves a little with the whole system.
+            system = np.random.default_rng([seed, 1]).normal(size=30)[frame["step"]]
+            frame = frame.with_columns(risk=frame["risk"] + 0.7 * system)
+            fit = threshold.panel(
+                frame, by="risk", grid=30, draws=39, bootstrap=bootstrap
+            )
+            yield fit.tests["rejected"][0]
+
+    # Of 40 tests at 5%, seven or more reject with probability 0.003.
+    assert sum(rejections("auto")) < 7 <= sum(rejections("wild_units"))
+
+
+def test_a_bootstrap_over_a_few_periods_is_warned_of(lenders):
+    fit = threshold.panel(lenders(periods=5), by="gap_lag", draws=19)
+    assert "5 periods in blocks of 1 are too few" in fit.info["warnings"].item()
 
 
 def test_resampling_lenders_misses_a_common_threshold_and_says_so(lenders):
