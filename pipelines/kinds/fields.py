@@ -67,6 +67,8 @@ class Kind:
     """The fields that identify a row. Rows that share them must be identical."""
     may_repeat: bool = False
     """Whether rows with nothing in the key's last field are all distinct events."""
+    may_have_no_rows: bool = False
+    """Whether a file with only a header says something: that nothing happened."""
     dated_by: str | None = None
     """If set, a changed file replaces only the months that this field spans."""
     wide: Wide | None = None
@@ -74,3 +76,8 @@ class Kind:
     """Whether a file's other columns are kept, as attributes of its loans."""
     loading: tuple[tuple[str, str], ...] = ()
     """Files of sql/loading and the tables that they fill, where a copy will not do."""
+
+    @property
+    def has_ages(self) -> bool:
+        """Whether its rows are the cells of a triangle."""
+        return bool(self.wide and self.wide.dated_heading)

@@ -117,6 +117,7 @@ LOAN_KINDS: dict[str, Kind] = {
         ),
         key=(*_LOAN_KEY, "payment_id"),
         may_repeat=True,
+        may_have_no_rows=True,
         dated_by="paid_on",
     ),
 }

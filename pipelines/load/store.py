@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from vintagelab.pipelines.config import Config
 from vintagelab.pipelines.kinds import KINDS
 from vintagelab.pipelines.lineage import Run
+from vintagelab.pipelines.load.ends import require_an_end
 from vintagelab.pipelines.load.rows import store_rows
 from vintagelab.pipelines.load.stage import Staged, problems
 from vintagelab.pipelines.load.tables import store_table
@@ -39,6 +40,7 @@ def store(
             store_table(warehouse, source, batch)
     for one in staged:
         warehouse.execute(f"drop table {one.table}")
+    require_an_end(warehouse, config)
 
 
 def _load_row(staged: Staged, run: Run) -> dict[str, object]:

@@ -1,5 +1,6 @@
--- Payments with no extract_date, so that the latest one ends the data, or that
--- end inside a month. The last period shows each loan as it stood on that day.
+-- Payments with no extract_date, which are taken to cover the whole month of
+-- the latest one, or whose extract_date is inside a month. If the month is
+-- incomplete, set extract_date, or instalments not yet due will show as late.
 select
     lender,
     ends_on,

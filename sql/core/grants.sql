@@ -75,10 +75,12 @@ select
     merged.loan_id,
     coalesce(
         merged.originated_on,
+        implied.originated_on,
         if(policy.missing_origination = 'first_row', merged.seen_on, null)
     ) as originated_on,
     coalesce(
         merged.original_principal,
+        implied.original_principal,
         if(
             policy.missing_origination = 'first_row',
             merged.seen_principal,
@@ -92,12 +94,16 @@ select
         as attributes,
     -- False if only replaced versions of files name the loan.
     merged.is_current,
-    -- Whether its granting date or original principal is from its first row.
-    policy.missing_origination = 'first_row' and (
+    -- Whether its granting date or original principal is from its first row or
+    -- its schedule.
+    (
+        policy.missing_origination = 'first_row' or implied.loan_key is not null
+    ) and (
         merged.originated_on is null
         or merged.original_principal is null
         and merged.seen_principal is not null
     ) as is_inferred
 from merged
 left join added on merged.loan_key = added.loan_key
+left join core.implied_grants as implied on merged.loan_key = implied.loan_key
 cross join meta.policy as policy

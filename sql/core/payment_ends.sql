@@ -1,13 +1,32 @@
--- Where each lender's payments end: at their source's extract_date, or else at
--- its latest payment. A lender with no payment at all has no known history.
+-- Where each lender's payments end: at the extract_date of their source or of
+-- its schedule, or else with the month of the source's latest payment. A lender
+-- with no payment has a history only if its schedule or an empty source of
+-- payments has an extract_date.
 -- Grain: lender.
 with stated as (
     select
         source,
-        arg_max(extract_date, load_id) as extract_date
+        kind,
+        arg_max(extract_date, load_id) as extract_date,
+        count(first_month) = 0 as is_empty
     from core.live_loads
-    where kind = 'payments' and extract_date is not null
-    group by source
+    where kind in ('payments', 'schedule') and extract_date is not null
+    group by source, kind
+),
+
+scheduled as (
+    select
+        schedules.lender,
+        max(stated.extract_date) as extract_date
+    from core.schedules as schedules
+    left join stated on schedules.source = stated.source
+    group by schedules.lender
+),
+
+unpaid as (
+    select max(extract_date) as extract_date
+    from stated
+    where kind = 'payments' and is_empty
 ),
 
 paid as (
@@ -17,14 +36,29 @@ paid as (
         max(max(paid_on)) over (partition by source) as last_paid_on
     from core.payments
     group by source, lender
+),
+
+ends as (
+    select
+        scheduled.lender,
+        paid.last_paid_on,
+        coalesce(
+            stated.extract_date,
+            scheduled.extract_date,
+            if(paid.source is null, unpaid.extract_date, null)
+        ) as extract_date
+    from scheduled
+    left join paid on scheduled.lender = paid.lender
+    left join stated on paid.source = stated.source
+    cross join unpaid
 )
 
 select
-    paid.lender,
+    lender,
     -- The last day whose payments are known.
-    max(coalesce(stated.extract_date, paid.last_paid_on)) as ends_on,
+    max(coalesce(extract_date, last_day(last_paid_on))) as ends_on,
     -- Whether a source has no extract_date.
-    bool_or(stated.extract_date is null) as is_assumed
-from paid
-left join stated on paid.source = stated.source
-group by paid.lender
+    bool_or(extract_date is null) as is_assumed
+from ends
+where coalesce(extract_date, last_paid_on) is not null
+group by lender

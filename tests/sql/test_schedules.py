@@ -1,5 +1,7 @@
 """Histories derived from a schedule and payments."""
 
+from datetime import date
+
 import pytest
 import sqlglot
 
@@ -7,6 +9,7 @@ from support.books import Book
 from support.ledgers import MONTHS, day_in, synthetic_ledger
 from support.same_marts import assert_same_marts
 from vintagelab import sql
+from vintagelab.pipelines import DataError
 
 SCHEDULE = """
     loan_id,due_on,principal_due,interest_due,fees_due
@@ -118,19 +121,36 @@ def test_payments_with_no_loan_or_before_granting_are_bad_rows(ledger):
     ) == [(15, 12, 1, 2)]
 
 
-def test_with_no_extract_date_the_latest_payment_ends_the_data(book):
-    book.source(
-        "schedule",
-        "schedule",
-        """loan_id,originated_on,original_principal,due_on,principal_due
-        A,2023-12-15,100,2024-01-01,100
-        B,2023-12-15,100,2024-03-20,100""",
-    )
-    book.source("paid", "payments", "loan_id,paid_on,amount\nA,2024-03-10,1").build()
-    assert history(book, "A") == [0, 30, 59, 69]
-    assert history(book, "B") == [0, 0, 0, 0]
-    assert book.cases("uncertain_payment_ends") == 1
-    assert book.cases("months_without_payments") == 1
+@pytest.fixture(scope="module")
+def bare(tmp_path_factory):
+    """Only the required columns, and no extract_date."""
+    book = Book(tmp_path_factory.mktemp("bare"))
+    header = "loan_id,due_on,principal_due\n"
+    book.write("s1.csv", header + "A,2024-01-01,100\nB,2024-03-31,60")
+    book.write("s2.csv", header + "B,2024-04-30,40")
+    book.source("schedule", "schedule", path="s*.csv")
+    return book.source("paid", "payments", HEADER + "B,2024-04-10,100,,").build()
+
+
+def test_with_no_extract_date_the_data_ends_with_the_latest_payments_month(bare):
+    assert history(bare, "A") == [0, 30, 59, 90, 120]
+    assert bare.cases("uncertain_payment_ends") == 1
+    assert bare.cases("months_without_payments") == 2
+
+
+def test_a_schedule_implies_its_grant(bare):
+    assert bare.rows(
+        "select loan_id, originated_on, original_principal from core.grants order by 1"
+    ) == [("A", date(2023, 12, 1), 100), ("B", date(2024, 2, 29), 60 + 40)]
+    assert bare.cases("grants_from_schedules") == 2
+
+
+def test_with_no_payments_the_data_ends_at_the_extract_date(book):
+    book.source("dues", "schedule", "loan_id,due_on,principal_due\nA,2024-01-01,100")
+    with pytest.raises(DataError, match="set extract_date"):
+        book.build()
+    book.source("paid", "payments", HEADER, extract_date="2024-04-30").build()
+    assert history(book, "A") == [0, 30, 59, 90, 120]
 
 
 @pytest.mark.parametrize("frequency", ["month", "quarter"])
@@ -151,7 +171,13 @@ def test_a_synthetic_book_gives_the_same_marts_either_way(tmp_path, frequency):
 
 @pytest.mark.parametrize(
     "name",
-    ["instalments", "payments", "scheduled_loans", "scheduled_snapshots"],
+    [
+        "implied_grants",
+        "instalments",
+        "payments",
+        "scheduled_loans",
+        "scheduled_snapshots",
+    ],
 )
 def test_sqlglot_carries_the_derivation_to_spark(name):
     text = (sql.FOLDER / "core" / f"{name}.sql").read_text(encoding="utf-8")
