@@ -1,5 +1,6 @@
 """The commands that do work, and what each says afterwards."""
 
+import re
 import shlex
 import textwrap
 from pathlib import Path
@@ -10,6 +11,10 @@ from vintagelab.pipelines.limits import open_breaches
 from vintagelab.pipelines.progress import shown_progress
 from vintagelab.pipelines.questions import MARK, open_questions
 from vintagelab.warehouse import Warehouse
+
+_MOST_NOTES = 12
+# A load's notes are stored end to end. These words start one; others continue it.
+_NEXT_NOTE = r"(?<=\.) (?=Skipped as|Left out|Line breaks|The last line|Only )"
 
 
 def demo(folder: Path, loans: int | None, seed: int) -> None:
@@ -62,7 +67,7 @@ def refresh(path: Path, only_marts: bool) -> None:
         return
     with Warehouse.open(read_config(path).warehouse_path, read_only=True) as warehouse:
         if done.loaded:
-            print(_loaded(warehouse))
+            print(_loaded(warehouse), *_notes(warehouse), sep="\n  ")
         if done.built:
             print(f"Built the marts.{_warnings(warehouse)}")
         if done.fitted:
@@ -108,6 +113,24 @@ def _loaded(warehouse: Warehouse) -> str:
         f"Read {total['read']:,} rows from {files}: {total['loaded']:,} loaded, "
         f"{total['duplicate']:,} duplicate, {total['rejected']:,} rejected."
     )
+
+
+def _notes(warehouse: Warehouse) -> list[str]:
+    """What the reader chose or left out, once for all the files that share a note."""
+    files: dict[str, list[str]] = {}
+    for load in warehouse.rows("""
+        select file, notes from meta.loads
+        where run_id = (select max(run_id) from meta.loads) and notes is not null
+        order by load_id"""):
+        for note in re.split(_NEXT_NOTE, load["notes"]):
+            files.setdefault(note, []).append(load["file"])
+    lines = [
+        f"{first}{f' and {len(rest):,} more' if rest else ''}: {note}"
+        for note, (first, *rest) in files.items()
+    ]
+    if lines[_MOST_NOTES:]:
+        lines[_MOST_NOTES:] = ["`vintagelab status` has the other notes."]
+    return lines
 
 
 def _warnings(warehouse: Warehouse) -> str:

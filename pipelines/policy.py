@@ -47,6 +47,10 @@ class Policy(Section):
     old_vintages: Literal["flag", "exclude"] = "flag"
     late_lender_months: Annotated[int, Field(ge=0, le=9999)] = 12
 
+    @property
+    def months_per_period(self) -> int:
+        return 3 if self.frequency == "quarter" else 1
+
     @field_validator("segments")
     @classmethod
     def _as_attributes(cls, segments: list[str]) -> list[str]:
@@ -69,7 +73,7 @@ class _Band(Section):
 
 def write_policy(warehouse: Warehouse, policy: Policy) -> None:
     settings = policy.model_dump(exclude={"dpd_edges", "segments", "bands"})
-    settings["months_per_period"] = 3 if policy.frequency == "quarter" else 1
+    settings["months_per_period"] = policy.months_per_period
     if policy.lexis_dpd is None:
         settings["lexis_dpd"] = policy.default_dpd
     tables = {

@@ -4,11 +4,15 @@ import re
 
 from vintagelab.pipelines.init.codes import has_buckets, map_buckets, map_status
 from vintagelab.pipelines.init.columns import FEW, Column
+from vintagelab.pipelines.init.doubts import (
+    may_be_another_bank,
+    median_and_largest,
+    overdue_part,
+)
 from vintagelab.pipelines.init.draft import Settings
 from vintagelab.pipelines.init.matching import Match
-from vintagelab.pipelines.init.vocabulary import UNKNOWN, meaning_of
+from vintagelab.pipelines.init.vocabulary import UNKNOWN, is_way_to_pay, meaning_of
 from vintagelab.pipelines.kinds import KINDS, Field
-from vintagelab.pipelines.readers.conversion import as_number
 from vintagelab.pipelines.readers.names import key, listed
 from vintagelab.warehouse.quoting import identifier
 
@@ -54,6 +58,20 @@ def _map(match: Match, field: Field, columns: Settings) -> None:
     if name == "status":
         has_days = match.kind == "outcomes" or match.may_have("days_past_due")
         map_status(column, columns, has_days=has_days)
+    elif name == "lender" and may_be_another_bank(match, column):
+        question = (
+            f"{column.name!r} changes within a loan, and each lender's loans are "
+            f"kept apart. If lenders share loan ids, write {quoted}. If it is not the "
+            'lender, write { sql = "null" }.'
+        )
+        columns.ask(name, question=question)
+    elif name == "principal" and (overdue := overdue_part(match, column)):
+        both = f"{quoted} + coalesce({identifier(overdue.name)}, 0)"
+        question = (
+            f"does {column.name!r} include {overdue.name!r}? If so, write {quoted}. "
+            f"If not, write {{ sql = '{both}' }}."
+        )
+        columns.ask(name, question=question)
     elif name == "days_past_due" and (has_buckets(column) or _is_bucket_code(column)):
         map_buckets(column, columns)
     elif name == "term_months" and "year" in column.ideas:
@@ -90,7 +108,7 @@ def _map_worded_term(column: Column, columns: Settings) -> None:
 
 
 def _map_fraction(name: str, column: Column, columns: Settings) -> None:
-    median, largest = _median_and_largest(column)
+    median, largest = median_and_largest(column)
     says_percent = "percent" in column.ideas
     # A yearly interest rate of 2 may be 2% or 200%. A probability of 2 is 2%.
     most = 3 if name == "interest_rate" and not says_percent else 1
@@ -121,28 +139,23 @@ def _doubt_on_money(match: Match, column: Column) -> str | None:
                 f"amounts are already in one, write {quoted}."
             )
         is_sort = other.ideas & {"status", "state", "type"} and other.distinct > 1
-        if is_sort and match.kind == "payments":
+        if (
+            is_sort
+            and match.kind == "payments"
+            and not all(map(is_way_to_pay, other.commonest))
+        ):
             return (
                 f"{other.name!r} holds {listed(other.commonest, 5)}. If every row is "
                 f"cash received, write {quoted}. If not, give the others 0 with "
                 '{ sql = "case ... end" }.'
             )
     has_signs = any(re.search("[-−(]", value) for value in column.commonest)
-    if has_signs and column.is_number and _median_and_largest(column)[0] < 0:
+    if has_signs and column.is_number and median_and_largest(column)[0] < 0:
         return (
             f"{column.name!r} is mostly negative. If that is the ledger's sign for "
             f"it, write {{ sql = '-{quoted}' }}."
         )
     return None
-
-
-def _median_and_largest(column: Column) -> tuple[float, float]:
-    """Of the values other than 0."""
-    number = as_number(column.rows, column.value).sql
-    [(median, largest)] = column.rows.fetch(
-        f"median({number}), max({number})", f"where {number} <> 0"
-    )
-    return float(median or 0), float(largest or 0)
 
 
 def _candidates(match: Match, field: Field) -> list[Column] | None:
@@ -178,8 +191,15 @@ def _may_close(match: Match, column: Column) -> bool:
     is_code = (
         column.distinct <= FEW and not column.is_number and not column.could_be_dates()
     )
-    is_unexplained = UNKNOWN in column.ideas or any(map(meaning_of, column.commonest))
-    return is_code and is_unexplained and match.repeats and match.changes(column)
+    if not (is_code and match.repeats and match.changes(column)):
+        return False
+    if any(map(meaning_of, column.commonest)):
+        return True
+    # Whoever wrote the canonical names would have called a status `status`.
+    is_canonical = match.has_header("loan_id", "as_of", "days_past_due")
+    is_coded = all(len(v) < 5 and v.isupper() for v in column.commonest)
+    is_unexplained = UNKNOWN in column.ideas and "other" not in column.ideas
+    return is_unexplained and (is_coded or not is_canonical)
 
 
 def _question(field: Field, candidates: list[Column]) -> str:

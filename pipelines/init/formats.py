@@ -34,7 +34,10 @@ def settle_dates(columns: Mapping[str, Column], settings: Settings) -> None:
             settings.ask("date_format", question=str(error))
 
 
-def settle_decimal(columns: Sequence[Column], settings: Settings) -> None:
+def settle_decimal(
+    columns: Sequence[Column], amounts: Sequence[Column], settings: Settings
+) -> None:
+    """`amounts` are those of the columns that hold money."""
     texts = [column for column in columns if column.value.type == "VARCHAR"]
     if not texts:
         return
@@ -48,13 +51,25 @@ def settle_decimal(columns: Sequence[Column], settings: Settings) -> None:
             for column in texts:
                 read_numbers(rows, column.text, is_amount="rate" not in column.ideas)
             return
+        mark = min(".,", key=failures.__getitem__)
+        # A few slips must not turn the thousands of many amounts into decimals.
+        money = [column for column in texts if column in amounts]
+        if sum(_thousands(c, mark) for c in money) > abs(failures["."] - failures[","]):
+            for column in money:
+                read_numbers(rows, column.text, is_amount=True)
     except DataError as error:
         settings.ask("decimal", question=str(error))
         _adopt(rows, decimal=".")  # To go on with the survey. No refresh uses it.
         return
-    mark = min(".,", key=failures.__getitem__)
     settings.put("decimal", value=mark)
     _adopt(rows, decimal=mark)
+
+
+def _thousands(column: Column, mark: str) -> int:
+    pattern = rf"\D*[1-9]\d{{0,2}}[{mark}]\d{{3}}\D*"
+    where = f"where regexp_full_match({column.text.sql}, '{pattern}')"
+    [(count,)] = column.rows.fetch("count(*)", where)
+    return int(count)
 
 
 def _failures(column: Column, mark: str) -> int:

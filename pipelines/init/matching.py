@@ -15,6 +15,7 @@ from vintagelab.pipelines.kinds import KINDS, Field
 from vintagelab.pipelines.readers.names import key
 
 _FIXED_AT_GRANTING = ("originated_on", "original_principal")
+_OPENING = re.compile(r"(?i)ini[ct]ial|pocz[aą]tkow")
 
 
 class Match:
@@ -47,6 +48,10 @@ class Match:
 
     def may_have(self, name: str) -> bool:
         return name in self.found or name in self.doubts
+
+    def has_header(self, *names: str) -> bool:
+        """Whether the file has these canonical names."""
+        return set(map(key, names)) <= {key(column.name) for column in self.columns}
 
     def changes(self, column: Column) -> bool:
         return column.changes_within(self.found["loan_id"])
@@ -97,19 +102,55 @@ class Match:
             best = moving or best
             if not moving and not self.has("original_principal"):
                 tier = "maybe"
+        if name == "principal" and tier == "bare" and (rivals := self._rivals(best)):
+            ranks |= dict.fromkeys(rivals, 0)
+            tier = "maybe"
         if len(best) == 1 and tier != "maybe":
             self.found[name] = best[0]
         elif best:
             self.doubts[name] = list(ranks)
 
+    def _rivals(self, balances: list[Column]) -> list[Column]:
+        """A balance may include interest, if another column could be the principal."""
+        if any("principal" in column.ideas for column in balances):
+            return []
+        return [
+            column
+            for column in self.spare
+            if column.ideas >= {"principal", UNKNOWN}
+            and self._fit(self.fields["principal"], column)
+            and not self.is_fixed(column)
+        ]
+
+    def _is_outstanding(self, principal: Column) -> bool:
+        """Whether a column called principal cannot be the amount lent."""
+        return self.has_header("original_principal") or (
+            self.has_header("loan_id", "as_of")
+            and self.repeats
+            and self.changes(principal)
+        )
+
+    def _may_open_the_month(self, column: Column) -> bool:
+        """Saldo inicial is the amount lent only if the months show it to be fixed."""
+        if self.kind != "snapshots" or self.repeats or not _OPENING.search(column.name):
+            return False
+        closing = column.ideas - {"original"} | {"end"}
+        return "balance" in column.ideas or any(
+            c.ideas == closing for c in self.columns
+        )
+
     def _fit(self, field: Field, column: Column) -> tuple[Tier, int] | None:
-        if key(column.name) == key(field.name) and field.name != "principal":
+        if key(column.name) == key(field.name) and (
+            field.name != "principal" or self._is_outstanding(column)
+        ):
             return "sure", -1
         found = fit(field.name, column.name)
         if key(column.name) in map(key, field.aliases):
             found = "sure", 0
         if not found or not column.filled or not self.suits(field, column):
             return None
+        if field.name == "original_principal" and self._may_open_the_month(column):
+            return "maybe", 0
         is_unproven = field.name == "status" and "state" in column.ideas
         if is_unproven and not any(map(meaning_of, column.commonest)):
             return "maybe", 0  # Estado is also a part of Brazil.

@@ -5,8 +5,11 @@ import re
 from vintagelab.pipelines.init.matching import Match
 from vintagelab.pipelines.init.paths import date_in_names
 from vintagelab.pipelines.init.survey import Group
-from vintagelab.pipelines.kinds import KINDS
+from vintagelab.pipelines.kinds import KINDS, Field, Kind
+from vintagelab.pipelines.kinds.households import HOUSEHOLD_KINDS
+from vintagelab.pipelines.readers.names import key
 from vintagelab.pipelines.readers.spellings import readings
+from vintagelab.pipelines.readers.triangles import months_in
 
 # The kinds that say how loans fared.
 HISTORIES = ("snapshots", "outcomes", "schedule", "payments")
@@ -15,6 +18,8 @@ HISTORIES = ("snapshots", "outcomes", "schedule", "payments")
 def recognise(group: Group) -> str | None:
     """None for files that seem to be about loans, but are of no clear kind."""
     tape = Match(group.columns, "snapshots")
+    if kind := _by_canonical_names(group, tape):
+        return kind
     if tape.has("loan_id"):
         return _of_loans(group, tape)
     if kind := _of_totals(group):
@@ -26,10 +31,39 @@ def recognise(group: Group) -> str | None:
     return None if tape.may_have("loan_id") or _may_hide_loans(group) else "table"
 
 
-def _heads_cells(header: str) -> bool:
+def _by_canonical_names(group: Group, tape: Match) -> str | None:
+    """Not `loans` or `outcomes`, whose columns a tape may have as well."""
+    headers = {key(column.name) for column in group.columns}
+
+    def has_required(kind: Kind) -> bool:
+        required = (field for field in kind.fields if field.required)
+        return all(headers & _names(field) for field in required) and (
+            not kind.one_of or any(map(tape.has_header, kind.one_of))
+        )
+
+    # A series may be called anything, so a survey must own most of its columns.
+    owned = {
+        name: sum(bool(headers & _names(field)) for field in kind.fields)
+        for name, kind in HOUSEHOLD_KINDS.items()
+        if has_required(kind)
+    }
+    if owned and max(owned.values()) > max(1, len(headers) / 2):
+        return max(owned, key=owned.__getitem__)
+    if tape.has("days_past_due"):
+        return "snapshots" if has_required(KINDS["snapshots"]) else None
+    kinds = ("schedule", "payments", "lender_panel")
+    return next((name for name in kinds if has_required(KINDS[name])), None)
+
+
+def _names(field: Field) -> set[str]:
+    return set(map(key, (field.name, *field.aliases)))
+
+
+def heads_cells(header: str) -> bool:
     """Whether it names a column of a wide triangle: 3, M3, "MOB 3" or a date."""
     age = r"(?i)(m|q|t|mob|age|month|mes|edad|wiek)?[ _+]?\d{1,3}(\.0| ?m[a-z]*)?"
-    return bool(re.fullmatch(age, header) or readings(header, "as_of"))
+    has_unit = re.fullmatch(r"\D*\d{1,3}\D*", header) and months_in(header)
+    return bool(re.fullmatch(age, header) or has_unit or readings(header, "as_of"))
 
 
 def _of_loans(group: Group, tape: Match) -> str | None:
@@ -65,7 +99,7 @@ def _of_loans(group: Group, tape: Match) -> str | None:
 
 def _of_totals(group: Group) -> str | None:
     triangle = Match(group.columns, "triangle")
-    ages = sum(_heads_cells(column.name) for column in group.columns)
+    ages = sum(heads_cells(column.name) for column in group.columns)
     if triangle.has("vintage") and (
         ages > 1 or any(map(triangle.has, ("age", "as_of")))
     ):
@@ -73,11 +107,10 @@ def _of_totals(group: Group) -> str | None:
     is_mostly_ages = ages >= max(3, len(group.columns) - 3)
     if is_mostly_ages and triangle.fields and group.columns[0].could_be_dates():
         return "triangle"
-    if "lender_panel" in KINDS:
-        panel = Match(group.columns, "lender_panel")
-        has_rate = panel.has("default_rate") or panel.has("new_defaults")
-        if has_rate and panel.has("lender", "period"):
-            return "lender_panel"
+    panel = Match(group.columns, "lender_panel")
+    has_rate = panel.has("default_rate") or panel.has("new_defaults")
+    if has_rate and panel.has("lender", "period"):
+        return "lender_panel"
     macro = Match(group.columns, "macro")
     if macro.has("period", "series", "value"):
         return "macro"

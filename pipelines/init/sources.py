@@ -5,17 +5,18 @@ from pathlib import Path
 
 from vintagelab.pipelines.errors import DataError
 from vintagelab.pipelines.init.columns import Column, without_time
+from vintagelab.pipelines.init.doubts import ask_unit
 from vintagelab.pipelines.init.draft import SourceDraft
 from vintagelab.pipelines.init.fields import map_fields
 from vintagelab.pipelines.init.formats import settle_dates, settle_decimal
 from vintagelab.pipelines.init.matching import Match
 from vintagelab.pipelines.init.paths import date_in_names, patterns
 from vintagelab.pipelines.init.policy import suggest_segments
-from vintagelab.pipelines.init.recognition import HISTORIES, recognise
+from vintagelab.pipelines.init.recognition import HISTORIES, heads_cells, recognise
 from vintagelab.pipelines.init.survey import Group
 from vintagelab.pipelines.kinds import KINDS
 from vintagelab.pipelines.readers.conversion import convert
-from vintagelab.pipelines.readers.names import attribute_name, listed
+from vintagelab.pipelines.readers.names import attribute_name, key, listed
 from vintagelab.pipelines.readers.presets import (
     preset_kind,
     preset_options,
@@ -38,13 +39,18 @@ _ROWS = {
 
 def draft_sources(groups: Sequence[Group], folder: Path) -> list[SourceDraft]:
     kinds = [_kind(group) for group in groups]
+    has_loans = "loans" in kinds or "outcomes" in kinds
+    # Payments alone cannot name the lender: theirs is the bank that paid.
+    has_lenders = any(
+        Match(group.columns, kind).has("lender")
+        for group, kind in zip(groups, kinds, strict=True)
+        if "payments" in kinds and kind in ("loans", "schedule")
+    )
     drafts: list[SourceDraft] = []
     for group, kind in zip(groups, kinds, strict=True):
         if group.columns:
             kind = _beside_the_others(group, kind, kinds)
-        draft = _draft(
-            group, kind, folder, has_loans="loans" in kinds or "outcomes" in kinds
-        )
+        draft = _draft(group, kind, folder, has_loans, has_lenders)
         base, copy = draft.name, 1
         while any(other.name == draft.name for other in drafts):
             draft.name = f"{base}_{(copy := copy + 1)}"
@@ -55,7 +61,14 @@ def draft_sources(groups: Sequence[Group], folder: Path) -> list[SourceDraft]:
 def _kind(group: Group) -> str | None:
     if preset := group.tables[0].settings.get("preset"):
         return preset_kind(preset)
-    return recognise(group) if group.columns else None
+    if not group.columns:
+        return None
+    kind = recognise(group)
+    if not (
+        group.columns[0].rows.any("true") or KINDS[kind or "table"].may_have_no_rows
+    ):
+        raise DataError(f"{group.paths[0]}: it has a header but no rows.")
+    return kind
 
 
 def _beside_the_others(
@@ -72,7 +85,7 @@ def _beside_the_others(
 
 
 def _draft(
-    group: Group, kind: str | None, folder: Path, has_loans: bool
+    group: Group, kind: str | None, folder: Path, has_loans: bool, has_lenders: bool
 ) -> SourceDraft:
     first = group.tables[0]
     stem = attribute_name(first.settings.get("sheet") or first.path.name.split(".")[0])
@@ -99,13 +112,14 @@ def _draft(
     elif not group.columns:
         question = 'it has no header. Name its columns, as in ["loan_id", "as_of"].'
         draft.settings.ask("header", question=question)
-    elif kind and KINDS[kind].fields:
-        _describe_columns(draft, group, Match(group.columns, kind), has_loans)
+    elif kind in _ROWS and KINDS[kind].fields:  # A survey's names are canonical.
+        match = Match(group.columns, kind)
+        _describe_columns(draft, group, match, has_loans, has_lenders)
     return draft
 
 
 def _describe_columns(
-    draft: SourceDraft, group: Group, match: Match, has_loans: bool
+    draft: SourceDraft, group: Group, match: Match, has_loans: bool, has_lenders: bool
 ) -> None:
     notes = {n for n in group.columns[0].rows.notes if not n.startswith("Skipped")}
     draft.about = " ".join([draft.about, *sorted(notes)])
@@ -115,7 +129,18 @@ def _describe_columns(
     settle_dates({n: c for n, c in found.items() if types[n] == "date"}, draft.settings)
     numbers = [c for n, c in found.items() if types[n] not in ("date", "text")]
     numbers += [c for c in match.spare if skip and c.is_number]
-    settle_decimal(numbers, draft.settings)
+    amounts = [column for name, column in found.items() if types[name] == "money"]
+    settle_decimal(numbers, amounts, draft.settings)
+    if match.kind == "triangle":
+        ask_unit(_cells(match), draft.settings)
+    if match.kind == "payments" and not any(c.filled for c in group.columns):
+        question = "it has no payments. What is the last day that it covers?"
+        draft.settings.ask("extract_date", question=question)
+    if match.kind == "payments" and match.has("lender") and not has_lenders:
+        skip.add("lender")
+        if key(match.found["lender"].name) == "lender":
+            why = "No other source names a lender."
+            draft.columns.put("lender", value={"sql": "null"}, why=why)
     if match.kind == "snapshots":
         if has_loans:  # The loans file outranks the tape, so doubts here do not matter.
             skip |= {"originated_on", "original_principal"} - set(found)
@@ -127,6 +152,13 @@ def _describe_columns(
     draft.segments = suggest_segments(match)
     if dates := found.get("vintage" if match.kind == "triangle" else "as_of"):
         draft.months = _months(dates)
+
+
+def _cells(match: Match) -> list[Column]:
+    """A triangle's columns of values, unless the header says that they are percent."""
+    if value := match.found.get("value"):
+        return [value] if value.is_number and "percent" not in value.ideas else []
+    return [c for c in match.spare if heads_cells(c.name) and c.is_number]
 
 
 def _stacked_fields(match: Match) -> set[str]:

@@ -18,7 +18,7 @@ from vintagelab.pipelines.kinds import KINDS
 from vintagelab.pipelines.readers import limits
 from vintagelab.pipelines.readers.decoding import as_utf8
 from vintagelab.pipelines.readers.layout import NoHeader
-from vintagelab.pipelines.readers.mapping import expected_keys
+from vintagelab.pipelines.readers.mapping import date_keys, expected_keys
 from vintagelab.pipelines.readers.names import key
 from vintagelab.pipelines.readers.options import ReadOptions
 from vintagelab.pipelines.readers.presets import recognise_preset
@@ -34,6 +34,7 @@ from vintagelab.pipelines.readers.staging import staged
 from vintagelab.pipelines.readers.unpacking import SeveralTables, unpack
 
 _CANONICAL = frozenset().union(*map(expected_keys, KINDS.values()))
+_DATED = frozenset().union(*map(date_keys, KINDS.values()))
 
 
 @dataclass
@@ -94,7 +95,9 @@ def _tables(
         if preset := recognise_preset(_head(path, options)):
             yield Table(path, settings | {"preset": preset})
             return
-        with staged(connection, path, options, _CANONICAL) as rows:
+        with staged(
+            connection, path, options, _CANONICAL, dated=_DATED, may_taper=True
+        ) as rows:
             if preset := recognise_preset([[c.name for c in rows.columns]]):
                 yield Table(path, settings | {"preset": preset})
                 return

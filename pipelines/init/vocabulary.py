@@ -64,6 +64,11 @@ def meaning_of(status: str) -> str | None:
     return None
 
 
+def is_way_to_pay(label: str) -> bool:
+    methods = _VOCABULARY["payments"]["methods"].replace(" ", "|")
+    return bool(re.fullmatch(methods, "".join(_words(label))))
+
+
 def day_range(label: str) -> tuple[int, int | None] | None:
     """The days past due of a bucket such as 31-60, 90+ or "Late (16-30 days)"."""
     text = re.sub(r"^\w[.)] ", "", label.lower())  # A prefix that makes labels sort.

@@ -1,7 +1,7 @@
 """Work out which files are new to the warehouse."""
 
 import glob
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -32,13 +32,14 @@ class SourceFile:
     settings_hash: str
     arrival: int | None
     """The run that first read these contents, if one has."""
+    months_per_period: int = 1
 
 
 def files_to_load(warehouse: Warehouse | None, config: Config) -> list[SourceFile]:
     """Each file that is new or changed, or whose source's settings are."""
     loads = warehouse.rows(_LATEST_LOADS) if warehouse else []
     return [
-        file
+        replace(file, months_per_period=config.policy.months_per_period)
         for source in config.source
         for file in _new_files(
             source,
@@ -52,6 +53,8 @@ def _new_files(
     source: Source, config: Config, loads: dict[str, Load]
 ) -> list[SourceFile]:
     settings = digest(source.model_dump(exclude=_PLACE, exclude_defaults=True))
+    if source.kind == "triangle":  # Its ages are stored in the policy's periods.
+        settings = digest(settings, config.policy.frequency)
     if not source.path:
         return _new_extract(source, settings, loads.get(source.origin))
     files = [

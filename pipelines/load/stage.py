@@ -38,6 +38,7 @@ def stage(
             kind=KINDS[file.source.kind],
             options=file.source,
             into=_table(load_id),
+            months_per_period=file.months_per_period,
         )
         if extract := file.source.extract:
             reading = replace(reading, notes=(*extract.notes, *reading.notes))

@@ -7,7 +7,7 @@ from datetime import date
 from vintagelab.pipelines.errors import DataError
 from vintagelab.pipelines.readers import limits
 from vintagelab.pipelines.readers.names import literals
-from vintagelab.pipelines.readers.rows import Rows, Value, is_present
+from vintagelab.pipelines.readers.rows import HEADING, Rows, Value, is_present
 from vintagelab.pipelines.readers.spellings import formatted, readings
 from vintagelab.warehouse.quoting import literal
 
@@ -20,16 +20,17 @@ _ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 def read_dates(rows: Rows, text: Value, field: str = "") -> Value:
     """Even a huge file has few distinct dates: Python reads each, SQL looks it up."""
     day = _without_time(rows, text)
+    what = "the header" if text.name == HEADING else f"column {text.name!r}"
     counts = _count_spellings(rows, day)
     if len(counts) > limits.DATE_SPELLINGS:
         raise DataError(
-            f"column {text.name!r} has over {limits.DATE_SPELLINGS:,} distinct values, "
+            f"{what} has over {limits.DATE_SPELLINGS:,} distinct values, "
             "too many for dates. Check that it is the column you meant."
         )
     date_format = rows.options.date_format
     if not date_format and all(map(_ISO.fullmatch, counts)):
         sql = f"try_cast({day} as date)"
-    elif dates := _settle(text.name, list(counts), date_format, field):
+    elif dates := _settle(what, list(counts), date_format, field):
         days = literal(f"[{', '.join(map(str, dates.values()))}]")
         place = f"enum_code(try_cast({day} as enum({literals(dates)})))"
         sql = f"cast({days} as date[])[cast({place} as integer) + 1]"
@@ -70,7 +71,7 @@ def _count_spellings(rows: Rows, day: str) -> dict[str, int]:
 
 
 def _settle(
-    column: str, texts: list[str], date_format: str | None, field: str
+    what: str, texts: list[str], date_format: str | None, field: str
 ) -> dict[str, date]:
     dates: dict[str, date] = {}
     doubtful: dict[str, dict[str, date]] = {}
@@ -93,10 +94,10 @@ def _settle(
             elif len(options) == 1 and not options.keys() & {"dmy", "mdy"}:
                 [dates[text]] = options.values()
         return dates
-    return dates | _agree(column, doubtful)
+    return dates | _agree(what, doubtful)
 
 
-def _agree(column: str, doubtful: dict[str, dict[str, date]]) -> dict[str, date]:
+def _agree(what: str, doubtful: dict[str, dict[str, date]]) -> dict[str, date]:
     """The dates under the one order that fits every value."""
     fits = Counter(order for options in doubtful.values() for order in options)
     orders = [order for order, count in fits.items() if count == len(doubtful)]
@@ -109,14 +110,14 @@ def _agree(column: str, doubtful: dict[str, dict[str, date]]) -> dict[str, date]
             key=lambda text: len(doubtful[text]),
         )
         raise DataError(
-            f"column {column!r} mixes ways of writing dates: it has both "
+            f"{what} mixes ways of writing dates: it has both "
             f"{plain!r} and {odd!r}. {way_out}"
         )
     for text, options in doubtful.items():
         if len(days := {options[order] for order in orders}) > 1:
             either = " or ".join(f"{day.day} {day:%B %Y}" for day in sorted(days))
             raise DataError(
-                f"column {column!r} is ambiguous: {text!r} could be {either}, and "
+                f"{what} is ambiguous: {text!r} could be {either}, and "
                 f"the other values do not settle it. {way_out}"
             )
     return {text: options[orders[0]] for text, options in doubtful.items()}

@@ -4,16 +4,16 @@ import csv
 import glob
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
 import duckdb
 
-from vintagelab.pipelines.errors import DataError
 from vintagelab.pipelines.readers import limits
+from vintagelab.pipelines.readers.cuts import refuse_if_cut_off
 from vintagelab.pipelines.readers.layout import (
     RULER,
-    TOTAL,
     Layout,
     Record,
     Tidier,
@@ -27,6 +27,7 @@ from vintagelab.pipelines.readers.records import (
     read_records,
 )
 from vintagelab.pipelines.readers.rows import Rows, trimmed
+from vintagelab.pipelines.readers.totals import TOTAL
 from vintagelab.warehouse.quoting import literal
 
 
@@ -38,6 +39,7 @@ def stage_text(rows: Rows, path: Path, expected: frozenset[str], scratch: Path) 
     )
     delimiter = rows.options.delimiter or find_delimiter(head, expected)
     layout = find_layout(head_records(head, delimiter), expected, rows.options)
+    layout = replace(layout, unended_line=None if is_ended else lines)
     rows.presumes_point = delimiter == ","
     if not _stage_clean(rows, path, delimiter, layout, lines):
         stage_records(rows, read_records(read_lines(path), delimiter), layout, scratch)
@@ -47,14 +49,14 @@ def stage_text(rows: Rows, path: Path, expected: frozenset[str], scratch: Path) 
         if extra > 0:
             rows.notes.append(f"Line breaks inside quoted values: {extra:,}.")
     if not is_ended:
-        _refuse_if_cut_off(rows, lines)
+        refuse_if_cut_off(rows, lines)
 
 
 def stage_records(
     rows: Rows, records: Iterable[Record], layout: Layout, scratch: Path
 ) -> None:
     """Fill `rows` from any records, by way of a clean file that keeps their lines."""
-    tidier = Tidier(layout, rows.options.skip_lines)
+    tidier = Tidier(layout, rows)
     columns = [f"c{n}" for n in range(len(layout.names))]
     with (scratch / "tidy").open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
@@ -140,23 +142,3 @@ def _scan(path: Path, delimiter: str, columns: list[str], more: str) -> str:
         "quote = '\"', escape = '\"', compression = 'none', "
         f"hive_partitioning = false, {more})"
     )
-
-
-def _refuse_if_cut_off(rows: Rows, last_line: int) -> None:
-    """Many whole files lack a last line end, so look for a last row that is short."""
-    # 1234.50 has the shape 0.00, and 2024-01-31 the shape 0-00-00.
-    shape = f"regexp_replace(coalesce({rows.columns[-1].sql}, ''), '^-?[0-9]+', '0')"
-    shape = rows.derive(f"regexp_replace({shape}, '[0-9]', '0', 'g')")
-    for own, fault in rows.fetch(f"{shape}, _fault", f"where _line = {last_line}"):
-        is_longer = (
-            f"starts_with({shape}, {literal(own)}) and {shape} <> {literal(own)}"
-        )
-        [(others, longer)] = rows.fetch(
-            f"count(*), count(*) filter ({is_longer})", f"where _line < {last_line}"
-        )
-        if fault or longer == others > 1:
-            raise DataError(
-                f"it seems cut off inside line {last_line}, which is incomplete and "
-                "has no line end. Copy the file again or, if it is whole, end the line."
-            )
-        rows.notes.append("The last line has no line end: check that it is whole.")

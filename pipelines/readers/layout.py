@@ -11,18 +11,13 @@ from vintagelab.pipelines.readers import limits
 from vintagelab.pipelines.readers.names import key
 from vintagelab.pipelines.readers.options import ReadOptions
 from vintagelab.pipelines.readers.presets import names_by_position
+from vintagelab.pipelines.readers.rows import Rows
+from vintagelab.pipelines.readers.spellings import readings
+from vintagelab.pipelines.readers.totals import Totals
 
 Record = tuple[int, list[str]]  # The line it starts on, and its trimmed cells.
 
-TOTAL = (
-    r"(?:grand |gran |sub-? ?)?"
-    r"(?:totals?|totales|totale|totais|totaal|sum|suma|soma|summe|gesamt|razem"
-    r"|ogółem|łącznie|итого|всего)"
-)
 RULER = r"[-=_+]{3,}$"  # What a SQL client prints under its header.
-_TOTAL_LABEL = re.compile(rf"(?i){TOTAL}(?: general| geral| \(.*\))?\W*|{TOTAL} .*:")
-_TOTAL_SENTENCE = re.compile(rf"(?i){TOTAL}\b[^;|\t]*")
-_FIGURE = re.compile(r"\D{0,4}\d[\d\s.,']*\D{0,4}")
 _NUMBER_OR_DATE = re.compile(r"[-+]?\d[\d.,/:-]*")
 
 
@@ -38,6 +33,8 @@ class Layout:
     header_line: int
     # The number of cells that most rows have: a row may end with a delimiter.
     usual_cells: int
+    # The last line, if it has no line end.
+    unended_line: int | None = None
 
 
 def matches(cells: Iterable[str], expected: frozenset[str]) -> int:
@@ -86,9 +83,14 @@ def check_names(names: Sequence[str]) -> None:
 class Tidier:
     """Separates the rows of data from the lines around them, which it counts."""
 
-    def __init__(self, layout: Layout, skip_lines: Sequence[str]) -> None:
+    def __init__(self, layout: Layout, rows: Rows) -> None:
         self._layout = layout
-        self._skip_lines = tuple(skip_lines)
+        self._skip_lines = tuple(rows.options.skip_lines)
+        dated = [n for n, name in enumerate(layout.names) if key(name) in rows.dated]
+        self._totals = Totals(dated, rows.options.date_format)
+        # A triangle's row may stop at its last age.
+        ages = takewhile(_heads_cells, layout.names[:0:-1] if rows.may_taper else [])
+        self._fewest_cells = len(layout.names) - len(list(ages))
         self._header = [name.casefold() for name in layout.names]
         self.skipped: dict[str, list[int]] = {}
 
@@ -105,7 +107,7 @@ class Tidier:
                 continue
             yield from (self._shaped(*record) for record in held)
             held.clear()
-            if not _is_total(cells):
+            if not self._totals.is_total(cells):
                 yield self._shaped(line, cells)
             elif len(cells) >= width and all(cells[:width]):
                 held.append((line, cells))
@@ -136,6 +138,8 @@ class Tidier:
             return line, "", cells
         if found == self._layout.usual_cells > width and not any(cells[width:]):
             return line, "", cells[:width]
+        if self._fewest_cells <= found < width and line != self._layout.unended_line:
+            return line, "", cells + [""] * (width - found)
         fault = f"the row has {found} fields where the header has {width}; " + (
             "put quotes round a value that holds the delimiter"
             if found > width
@@ -162,6 +166,7 @@ def _find_header(head: Sequence[Record], expected: frozenset[str]) -> Record:
     line, cells = max(wide or head, key=lambda record: matches(record[1], expected))
     # Some names may be numbers, as ages are. Under a title that is too doubtful.
     is_sure = line == head[0][0] or matches(cells, expected)
+    is_sure = is_sure or _heads_dates(cells, [r for r in head if r[0] > line])
     values = [_NUMBER_OR_DATE.fullmatch(cell) for cell in cells if cell]
     if all(values) or (any(values) and not is_sure):
         raise NoHeader(
@@ -177,13 +182,14 @@ def _last_line_of_names(head: Sequence[Record]) -> int:
     return max((line for line, _ in above), default=0)
 
 
-def _is_total(cells: list[str]) -> bool:
-    if not _TOTAL_SENTENCE.match(next(filter(None, cells))):
-        return False
-    label, *figures = filter(None, cells)
-    if not figures:
-        return bool(_TOTAL_SENTENCE.fullmatch(label))
-    return bool(_TOTAL_LABEL.fullmatch(label)) and all(map(_FIGURE.fullmatch, figures))
+def _heads_cells(name: str) -> bool:
+    return bool(re.fullmatch(r"\D*\d{1,3}(\.0)?\D*", name) or readings(name, "as_of"))
+
+
+def _heads_dates(cells: list[str], below: Sequence[Record]) -> bool:
+    """Whether it starts with a name, above a column of dates: a triangle's header."""
+    is_name = not re.search(r"\d", cells[0])
+    return is_name and any(readings(row[0], "") for _, row in below[:1])
 
 
 def _without_trailing_blanks(cells: list[str]) -> list[str]:

@@ -12,6 +12,23 @@ from vintagelab.pipelines.readers.rows import Rows, Value
 from vintagelab.warehouse.quoting import literal
 
 
+def date_keys(kind: Kind, *settings: ReadOptions) -> frozenset[str]:
+    """The names of the columns that may give the date that every row needs."""
+    dates = tuple(
+        field
+        for field in kind.fields
+        if field.type == "date" and field.required and not field.may_be_empty
+    )
+    names = {key(field.name) for field in dates}
+    mapped = [
+        ReadOptions(columns={name: origin})
+        for options in settings
+        for name, origin in options.columns.items()
+        if key(name) in names
+    ]
+    return expected_keys(Kind(dates), *mapped)
+
+
 def expected_keys(kind: Kind, *settings: ReadOptions) -> frozenset[str]:
     """The names that the header is likely to hold."""
     names = [name for field in kind.fields for name in (field.name, *field.aliases)]

@@ -11,6 +11,7 @@ _CURRENCY = (
 )
 # A number that SQL can cast, and whose point cannot be separating thousands.
 _PLAIN = r"-?(?:\d+(?:\.\d\d?|\.\d{4,})?|(?:0|\d{4,})\.\d{3})"
+_FEW = 20  # One value in this many may be a slip.
 
 
 def count_numbers(rows: Rows, text: Value) -> int:
@@ -72,15 +73,15 @@ def _is_number(sql: str, mark: str) -> str:
 
 def _refuse_mixed_currencies(rows: Rows, text: Value) -> None:
     found = rows.fetch(
-        f"distinct regexp_extract({text.sql}, {literal(_CURRENCY)})",
+        f"regexp_extract({text.sql}, {literal(_CURRENCY)}), min({text.name_sql})",
         f"where regexp_full_match({text.sql}, "
         + literal(rf"[-+(]?{_CURRENCY}[-(\d .,')]+|[-+(\d .,']+{_CURRENCY}\)?")
-        + ") order by 1",
+        + ") group by 1 order by 1",
     )
     if len(found) > 1:
         raise DataError(
-            f"column {text.name!r} mixes the currencies "
-            f"{listed([sign for (sign,) in found])}. Convert the amounts to one."
+            f"column {found[-1][1]!r} mixes the currencies "
+            f"{listed([sign for sign, _ in found])}. Convert the amounts to one."
         )
 
 
@@ -88,24 +89,35 @@ def _find_mark(rows: Rows, text: Value, is_amount: bool) -> str:
     sql = text.sql
     fits = " || ".join(f"if({_is_number(sql, mark)}, '{mark}', '')" for mark in ".,")
     evidence = rows.fetch(
-        f"{fits}, min(_line), arg_min({sql}, _line), bool_or(contains({sql}, ','))",
+        f"{fits}, count(*), min((_line, {text.name_sql}, {sql})), "
+        f"bool_or(contains({sql}, ',')), bool_or(contains({sql}, '.'))",
         f"where contains({sql}, '.') or contains({sql}, ',') "
-        "group by 1 order by count(*) desc, 2",
+        "group by 1 order by 2 desc, 3",
     )
-    found: dict[str, list[object]] = {marks: rest for marks, *rest in evidence}
+    found = {marks: rest for marks, *rest in evidence}
     sure = [marks for marks in found if len(marks) == 1]
     if ".," not in found:
         return sure[0] if sure else "."
+    doubtful, (line, name, example), has_commas, has_points = found[".,"]
+    others = "the other values do not settle it"
     if len(sure) == 1:
-        return sure[0]
-    line, example, has_commas = found[".,"]
-    # Money seldom has three decimals, but a rate of 4.375 is usual.
-    if not (is_amount or has_commas or sure) and _file_uses_points(rows):
+        [mark] = sure
+        settling, (odd_line, _, odd), *_ = found[mark]
+        makes_decimals = has_commas if mark == "," else has_points
+        # Money seldom has three decimals, but a rate of 4.375 is usual.
+        if is_amount:
+            is_stray = makes_decimals and settling < doubtful
+        else:
+            is_stray = mark == "," and settling * _FEW < doubtful
+        if not is_stray:
+            return str(mark)
+        others = f"too few values, such as {odd!r} (line {odd_line}), settle it"
+    elif not (is_amount or has_commas or sure) and _file_uses_points(rows):
         return "."
     raise DataError(
-        f"column {text.name!r} is ambiguous: the mark in {example!r} (line {line}) "
-        "could be a decimal mark or separate thousands, and the other values do not "
-        'settle it. Set decimal = "." or decimal = ",".'
+        f"column {name!r} is ambiguous: the mark in {example!r} (line {line}) could "
+        f"be a decimal mark or separate thousands, and {others}. Set "
+        'decimal = "." or decimal = ",".'
     )
 
 

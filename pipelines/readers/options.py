@@ -38,6 +38,7 @@ class ReadOptions(Section):
     preset: str | None = None
     columns: dict[str, Column] = {}
     attributes: list[str] | None = None
+    unit: Literal["fraction", "percent", "amount"] | None = None
     # Each of the rest is worked out from the file unless it is given.
     encoding: str | None = None
     delimiter: str | None = Field(default=None, pattern=r'^[^"\r\n]$')

@@ -12,12 +12,13 @@ from vintagelab.pipelines.errors import ConfigError, DataError
 from vintagelab.pipelines.kinds import SQL_TYPES, Field, Kind
 from vintagelab.pipelines.readers import limits
 from vintagelab.pipelines.readers.conversion import as_found, as_text, choose, convert
-from vintagelab.pipelines.readers.mapping import Mapping, expected_keys
+from vintagelab.pipelines.readers.mapping import Mapping, date_keys, expected_keys
 from vintagelab.pipelines.readers.options import ReadOptions
 from vintagelab.pipelines.readers.presets import preset_options
-from vintagelab.pipelines.readers.rows import Check, Rows, Value
+from vintagelab.pipelines.readers.rows import CELL, HEADING, Check, Rows, Value
 from vintagelab.pipelines.readers.staging import staged
-from vintagelab.pipelines.readers.wide import CELL, HEADING, is_wide, stack
+from vintagelab.pipelines.readers.triangles import in_policy_units
+from vintagelab.pipelines.readers.wide import is_wide, stack
 from vintagelab.warehouse.quoting import identifier, literal
 
 _DAMAGE = (duckdb.Error, duckdb.IOException, duckdb.InvalidInputException)
@@ -42,6 +43,7 @@ def read_file(
     kind: Kind,
     options: ReadOptions,
     into: str,
+    months_per_period: int = 1,
 ) -> Reading:
     """Create the temporary table `into`, with every row of the file, good or bad.
 
@@ -54,11 +56,18 @@ def read_file(
     skip_lines = [start for start in options.skip_lines + preset.skip_lines if start]
     options = options.model_copy(update={"skip_lines": skip_lines})
     expected = expected_keys(kind, preset, options)
+    dated = date_keys(kind, preset, options)
     try:
-        with staged(connection, path, options, expected) as rows:
+        if options.unit and not kind.has_ages:
+            raise ConfigError('unit is only for kind = "triangle".')
+        with staged(
+            connection, path, options, expected, dated=dated, may_taper=kind.has_ages
+        ) as rows:
+            if not (kind.may_have_no_rows or rows.any("true")):
+                raise DataError("it has a header but no rows.")
             mapping = Mapping(rows, kind, preset, path.name)
             if kind.fields:
-                return _read_fields(rows, kind, mapping, into)
+                return _read_fields(rows, kind, mapping, into, months_per_period)
             return _read_table(rows, mapping, into)
     except (ConfigError, DataError) as error:
         raise type(error)(f"{label}: {error}") from error
@@ -71,7 +80,9 @@ def read_file(
         raise DataError(f"{label}: it is cut off or corrupt ({reason}).") from error
 
 
-def _read_fields(rows: Rows, kind: Kind, mapping: Mapping, into: str) -> Reading:
+def _read_fields(
+    rows: Rows, kind: Kind, mapping: Mapping, into: str, months_per_period: int
+) -> Reading:
     is_stacked = is_wide(kind, mapping)
     provided = stack(rows, kind, mapping) if is_stacked else mapping.fields()
     others = mapping.attributes() if kind.has_attributes else {}
@@ -83,6 +94,8 @@ def _read_fields(rows: Rows, kind: Kind, mapping: Mapping, into: str) -> Reading
         else:
             null = rows.derive(f"cast(null as {SQL_TYPES[field.type]})")
             fields[field.name] = Value(null, "", field.name, "null")
+    if kind.has_ages:
+        fields = in_policy_units(rows, provided, fields, months_per_period)
     checks = [
         check
         for value in (*fields.values(), *attributes.values())

@@ -10,6 +10,8 @@ from vintagelab.pipelines.readers.names import literals
 from vintagelab.pipelines.readers.options import ReadOptions
 from vintagelab.warehouse.quoting import literal
 
+# Columns that stacking adds: a cell's place in its line, and its column's name.
+CELL, HEADING = "_cell", "_heading"
 # Not "-", which to an accountant means zero.
 _MISSING = ("NA", "N/A", "#N/A", "N.A.", "NULL", "NONE", "NAT", "<NA>", "\\N", ".")
 
@@ -51,6 +53,11 @@ class Value:
     def is_date(self) -> bool:
         return self.type.startswith(("DATE", "TIMESTAMP"))
 
+    @property
+    def name_sql(self) -> str:
+        """SQL for its name, which in a stacked file differs from cell to cell."""
+        return HEADING if self.name == HEADING else literal(self.name)
+
     def check(self, broken: str, cause: str) -> Check:
         return Check(broken, self.name, self.shown, cause)
 
@@ -76,6 +83,10 @@ class Rows:
     is_typed: bool = False
     # Whether 1.234 may be taken for a fraction when nothing in its column says so.
     presumes_point: bool = False
+    # The keys of the columns in which every row needs a date.
+    dated: frozenset[str] = frozenset()
+    # Whether rows may end early, as a triangle's do.
+    may_taper: bool = False
     _derived: dict[str, str] = field(default_factory=dict)
 
     def add_column(self, name: str, sql_type: str = "VARCHAR") -> None:

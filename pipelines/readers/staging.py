@@ -11,7 +11,6 @@ from uuid import uuid4
 
 import duckdb
 
-from vintagelab.pipelines.errors import DataError
 from vintagelab.pipelines.readers.decoding import as_utf8
 from vintagelab.pipelines.readers.delimited import stage_text
 from vintagelab.pipelines.readers.layout import check_names
@@ -28,10 +27,14 @@ def staged(
     path: Path,
     options: ReadOptions,
     expected: frozenset[str],
+    *,
+    dated: frozenset[str],
+    may_taper: bool,
 ) -> Iterator[Rows]:
     """The file's rows, until the block ends. `expected` helps to find the header."""
     table = f"staged_{uuid4().hex}"
     rows = Rows(connection, table, with_preset_formats(options))
+    rows.dated, rows.may_taper = dated, may_taper
     with TemporaryDirectory() as folder, _in_file_order(connection):
         scratch = Path(folder)
         try:
@@ -45,8 +48,6 @@ def staged(
             else:
                 path = as_utf8(path, options.encoding, scratch, rows.notes)
                 stage_text(rows, path, expected, scratch)
-            if not rows.any("true"):
-                raise DataError("it has a header but no rows.")
             _name_the_unnamed(rows)
             yield rows
         finally:

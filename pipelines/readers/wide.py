@@ -7,12 +7,10 @@ from vintagelab.pipelines.kinds import Kind, Wide
 from vintagelab.pipelines.readers.conversion import as_text
 from vintagelab.pipelines.readers.mapping import Mapping
 from vintagelab.pipelines.readers.names import listed, literals
-from vintagelab.pipelines.readers.rows import Rows, Value, is_present
+from vintagelab.pipelines.readers.rows import CELL, HEADING, Rows, Value, is_present
 from vintagelab.pipelines.readers.spellings import formatted, readings
 from vintagelab.warehouse.quoting import literal
 
-# Columns that stacking adds: a cell's place in its line, and its column's name.
-CELL, HEADING = "_cell", "_heading"
 _COUNT = r"(\D*)(\d{1,3})(?:\.0)?(\D*)"
 
 

@@ -34,7 +34,8 @@ def stage_sheet(
             sheet = _choose_sheet(book.worksheets, rows.options.sheet, expected)
             if not rows.options.sheet and len(book.worksheets) > 1:
                 rows.notes.append(f"Only the sheet {sheet.title!r} was read.")
-            records = _records(sheet, rows.options.decimal or ".")
+            formulas: dict[int, str] = {}
+            records = _records(sheet, rows.options.decimal or ".", formulas)
             ahead = limits.HEAD_LINES + (rows.options.header_line or 0)
             head = list(islice(records, ahead))
             found = find_layout(head, expected, rows.options)
@@ -46,6 +47,7 @@ def stage_sheet(
             )
             layout = Layout(found.names, found.header_line, width)
             stage_records(rows, padded, layout, scratch)
+            _refuse_formulas(rows, formulas, found.header_line)
         except (BadZipFile, KeyError, SyntaxError, zlib.error) as error:
             raise DataError(
                 f"the workbook is corrupt ({error}). Save it again."
@@ -90,12 +92,27 @@ def _choose_sheet(sheets: list[Any], name: str | None, expected: frozenset[str])
     return chosen[0]
 
 
-def _records(sheet: Any, decimal: str) -> Iterator[Record]:
+def _records(sheet: Any, decimal: str, formulas: dict[int, str]) -> Iterator[Record]:
+    """`formulas` gains the first cell of each line that has never been calculated."""
     for line, row in enumerate(sheet.iter_rows(), 1):
+        if cell := next((cell for cell in row if cell.data_type == "f"), None):
+            formulas[line] = cell.coordinate
         cells = [_spelt(cell, decimal) for cell in row]
         while cells and not cells[-1]:
             cells.pop()
         yield line, cells
+
+
+def _refuse_formulas(rows: Rows, formulas: dict[int, str], header_line: int) -> None:
+    """A total or a title needs no value, as it is not read."""
+    if not formulas:
+        return
+    read = {header_line, *(line for (line,) in rows.fetch("_line"))}
+    if lines := read & formulas.keys():
+        raise DataError(
+            f"the formula in cell {formulas[min(lines)]} has never been calculated. "
+            "Open the workbook in Excel and save it."
+        )
 
 
 def _spelt(cell: Any, decimal: str) -> str:
@@ -103,10 +120,7 @@ def _spelt(cell: Any, decimal: str) -> str:
     if value is None:
         return ""
     if cell.data_type == "f":
-        raise DataError(
-            f"the formula in cell {cell.coordinate} has never been calculated. Open "
-            "the workbook in Excel and save it."
-        )
+        return "0"  # Stands for a figure until its line is skipped or refused.
     if isinstance(value, datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     if isinstance(value, bool) or not isinstance(value, int | float):

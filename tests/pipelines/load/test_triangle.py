@@ -5,6 +5,10 @@ import pytest
 from support.books import Book
 from support.tapes import two_loans
 from vintagelab.pipelines import DataError
+from vintagelab.pipelines.config import read_config
+from vintagelab.pipelines.load.plan import files_to_load
+from vintagelab.pipelines.policy import Policy
+from vintagelab.warehouse import Warehouse
 
 SEGMENTS = """
     vintage,segment,weight,MOB 0,MOB 1,MOB 2,note
@@ -49,7 +53,7 @@ def test_a_total_is_stated_or_needs_every_segment_with_its_weight(segmented):
 
 def test_ages_and_dates_long_or_wide_fill_one_table(book):
     book.policy(frequency="quarter")
-    book.source("a", "triangle", "vintage;0;1\n2020Q1;0,01;0,02")
+    book.source("a", "triangle", "vintage;MOB 0;MOB 3\n2020Q1;0,01;0,02")
     book.source("b", "triangle", "cohort,2020Q2,2020Q3\n2020Q2,0.03,0.04\n2020Q3,,0.05")
     book.source("c", "triangle", "vintage,age,value\n2020Q4,0,0.06\n2020Q4,1,")
     book.source(
@@ -98,6 +102,14 @@ def test_a_triangle_alone_reaches_a_model_and_the_report(book):
 def test_a_triangle_that_could_be_misread_is_refused(book, rows, message):
     with pytest.raises(DataError, match=message):
         book.source("triangle", "triangle", rows).build()
+
+
+def test_a_new_frequency_reads_the_ages_again(segmented):
+    config = read_config(segmented.config)
+    quarterly = config.model_copy(update={"policy": Policy(frequency="quarter")})
+    with Warehouse.open(segmented.warehouse, read_only=True) as warehouse:
+        assert files_to_load(warehouse, config) == []
+        assert [f.months_per_period for f in files_to_load(warehouse, quarterly)] == [3]
 
 
 def test_a_triangle_does_not_mix_with_loans(book):

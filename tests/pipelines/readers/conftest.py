@@ -38,7 +38,9 @@ def connection():
 def read(connection, tmp_path):
     """Read a path, or a file made of the given text or bytes."""
 
-    def read(content, kind="snapshots", name="tape.csv", **options):
+    def read(
+        content, kind="snapshots", name="tape.csv", months_per_period=1, **options
+    ):
         path = content
         if isinstance(content, str | bytes):
             path = tmp_path / name
@@ -50,6 +52,7 @@ def read(connection, tmp_path):
             kind=KINDS[kind],
             options=ReadOptions(**options),
             into="incoming",
+            months_per_period=months_per_period,
         )
         return Result(connection, reading)
 
