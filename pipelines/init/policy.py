@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from vintagelab.pipelines.init.columns import Column
+from vintagelab.pipelines.init.doubts import may_be_another_bank
 from vintagelab.pipelines.init.draft import Settings, SourceDraft
 from vintagelab.pipelines.init.matching import Match
 from vintagelab.pipelines.init.recognition import HISTORIES
@@ -41,7 +42,12 @@ def suggest_segments(match: Match) -> list[str]:
     columns = sorted(
         filter(is_segment, match.spare), key=lambda c: "segment" not in c.ideas
     )
-    has_lenders = match.has("lender") and match.found["lender"].distinct > 1
+    lender = match.found.get("lender")
+    has_lenders = (
+        lender is not None
+        and lender.distinct > 1
+        and not may_be_another_bank(match, lender)
+    )
     return ["lender"] * has_lenders + [attribute_name(c.name) for c in columns]
 
 

@@ -60,6 +60,7 @@ where
         where
             later.loan_key = delivered.loan_key
             and later.arrival > delivered.arrival
-            and delivered.due_on between later.first_due_on and later.last_due_on
+            and delivered.due_on
+            between later.first_due_on and later.last_due_on
     )
 group by delivered.loan_key

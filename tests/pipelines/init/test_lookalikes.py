@@ -49,7 +49,12 @@ def test_a_tapes_columns(init, headers, rows, expected):
 
 def test_two_lenders_may_share_an_id(init):
     text = f"{TAPE}Banco{JANUARY}X{JANUARY}Y{FEBRUARY}X{FEBRUARY}Y"
-    assert init({"t.csv": text})["source"][0]["columns"]["lender"] == "Banco"
+    config = init({"t.csv": text})
+    assert config["source"][0]["columns"]["lender"] == "Banco"
+    assert config["policy"]["segments"] == ["lender"]
+    assert (
+        "segments" not in init({"t.csv": f"{TAPE}Banco{JANUARY}X{FEBRUARY}Y"})["policy"]
+    )
 
 
 def test_more_words(init):
