@@ -17,6 +17,12 @@ def about_setting(world: World) -> Iterator[str]:
             f"{world.deficit_share:.0%} of households spend more than they have from "
             "the start, so many defaults owe nothing to the economy."
         )
+    if world.settings.design == "continuous":
+        yield (
+            "The continuous design keeps whoever stays in debt, and picks successors "
+            "without their weights. Its borrowers drift away from the survey's, and "
+            "its NPL can be a fraction of the window design's."
+        )
     cheap = (world.history.funding["cost_of_funds"] < 0).sum()
     if cheap and world.settings.max_rate is None:
         yield (

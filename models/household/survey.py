@@ -54,6 +54,12 @@ def read_survey(
     if loans.is_empty():
         raise NotEnoughData("No household has a consumer loan. Give them as loans.")
     workers, fallbacks = _with_earnings(workers, history)
+    if unpaid := (loans["instalment"] == 0).sum():
+        # Such a loan would grow for ever, and come to fill a continuous run.
+        loans = loans.with_columns(pl.col("instalment").replace(0, None))
+        fallbacks.append(
+            f"Loans with an instalment of 0 ({unpaid:,}) are repaid as annuities."
+        )
     loans = _with_payments(loans, history, settings)
     households = _with_totals(households, workers, loans)
 

@@ -75,7 +75,7 @@ def grid(
     ]
     if not cells:
         return
-    values = [cell["value"] for cell in cells]
+    values = [row[field] for row in segments if row[field] is not None]
     low, high = min(0, *values), max(values) or 1
     scale = charts.gradient(charts.HEAT, low, high)
     is_dark = {"field": "value", "gt": low + 0.6 * (high - low)}

@@ -166,6 +166,23 @@ def test_the_unemployed_are_given_what_they_would_earn():
     assert world.workers["permanent_income"] == pytest.approx(expected)
 
 
+def test_a_loan_with_no_instalment_is_an_annuity():
+    loans = pl.DataFrame(
+        {
+            "household_id": [0, 1, 2],
+            "lender_class": ["bank", "retail", "bank"],
+            "balance": 1000,
+            "instalment": [0, None, None],
+            "interest_rate": [1.05**4 - 1, 0, 0],
+            "remaining_months": [None, None, 14],
+        }
+    )
+    world = world_of(FRAMES | {"loans": loans})
+    expected = [154.72, 1000 / 4, 1000 / 5]
+    assert world.loans["instalment"] == pytest.approx(expected, abs=0.005)
+    assert "instalment of 0 (1)" in world.survey.fallbacks[0]
+
+
 def test_a_thin_cell_drops_traits_until_it_is_large_enough():
     rows = pl.DataFrame(
         {
