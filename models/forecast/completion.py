@@ -1,0 +1,144 @@
+"""Complete each vintage's curve of defaults, by the method with the best record."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+import numpy as np
+import polars as pl
+
+from vintagelab.models.errors import NotEnoughData, check_choice
+from vintagelab.models.forecast import backtest, tables
+from vintagelab.models.forecast.arguments import check_level, check_whole
+from vintagelab.models.forecast.history import History, read_moves
+from vintagelab.models.forecast.intervals import PRIOR_ERROR
+from vintagelab.models.forecast.methods import METHODS, Method
+from vintagelab.models.forecast.result import Curves
+from vintagelab.models.frames import Frame
+from vintagelab.models.threads import one_thread
+
+
+@one_thread()
+def curves(
+    frame: Frame,
+    method: Literal["best", Method] = "best",
+    level: float = 0.9,
+    origins: int = 8,
+    every_months: int = 6,
+    tail_months: int = 0,
+) -> Curves:
+    """Forecast the share of each vintage's principal that will ever default.
+
+    Args:
+        frame: The rows of `core.forecast_cells`. To forecast from an earlier date,
+            leave out the later periods.
+        method: The method to mark as chosen. "best" takes the back-test's winner.
+        level: The share of outcomes that an interval should hold.
+        origins: From how many past dates to test the methods, at most.
+        every_months: The time between them.
+        tail_months: For how long past the oldest age seen the hazard and the roll
+            rates are assumed to go on. The other methods have no tail.
+
+    Raises:
+        NotEnoughData: No loan that was seen to perform has defaulted.
+        ModelError: An argument or a column is not valid.
+    """
+    check_choice("method", method, ["best", *METHODS])
+    check_level(level)
+    check_whole(0, origins=origins, tail_months=tail_months)
+    check_whole(1, every_months=every_months)
+    moves = read_moves(frame)
+    history = History(moves, int(moves["period"].to_numpy().max()), tail_months)
+    check_defaults(history)
+
+    ahead = backtest.forecasts(history).with_columns(outcome=pl.lit(None, pl.Float64))
+    dates = backtest.origins_of(moves, origins, every_months)
+    past = {origin: backtest.trials_at(moves, origin, tail_months) for origin in dates}
+    record = pl.concat([ahead.clear(), *past.values()])
+    *tried, ahead = (
+        backtest.with_intervals(cells, record, now, history.months, level)
+        for now, cells in (past | {history.now: ahead}).items()
+    )
+    trials = pl.concat([ahead.clear(), *tried])
+
+    chosen, rule = str(method), "given"
+    if method == "best":
+        ranked = _scores(trials, "method").sort("mean_absolute_error", "method")
+        chosen, rule = ("hazard", "no back-test")
+        if ranked.height:
+            chosen, rule = ranked["method"][0], "back-test"
+    is_chosen = (pl.col("method") == chosen).alias("chosen")
+    info = {
+        "period": history.dates(np.array([history.now]))[0],
+        "measure": "principal" if history.has_balances else "loans",
+        "method": chosen,
+        "chosen_by": rule,
+        "origins": trials["origin"].n_unique(),
+        "level": level,
+        "oldest_age": history.oldest,
+        "tail_months": tail_months,
+        "assumptions": "\n".join(_assumptions(history, trials, tail_months)),
+    }
+    scores = _scores(trials, "method", "horizon_months").with_columns(is_chosen)
+    trials = trials.sort("origin", "method", "vintage", "age")
+    return Curves(
+        curves=tables.CURVES.frame(_dated(history, ahead).with_columns(is_chosen)),
+        backtest=tables.BACKTEST.frame(scores),
+        trials=tables.TRIALS.frame(_dated(history, trials)),
+        info=tables.INFO.frame([info]),
+    )
+
+
+def check_defaults(history: History) -> None:
+    if not history.default_size:
+        raise NotEnoughData(
+            "No loan that was seen to perform has defaulted, so there is nothing to "
+            "forecast from. Load a longer history."
+        )
+
+
+def about_tail(history: History, months: int) -> str:
+    oldest = f"{history.oldest * history.months} months, the oldest age seen"
+    if months:
+        return f"Defaults are assumed to go on for {months} months past {oldest}."
+    return f"No default is counted past {oldest}. To assume some, set tail_months."
+
+
+def _scores(trials: pl.DataFrame, *keys: str) -> pl.DataFrame:
+    miss, size = pl.col("mean") - pl.col("outcome"), pl.col("granted")
+    return (
+        trials.group_by(keys)
+        .agg(
+            forecasts=pl.len(),
+            origins=pl.n_unique("origin"),
+            mean_absolute_error=miss.abs().dot(size) / size.sum(),
+            bias=miss.dot(size) / size.sum(),
+            coverage=pl.col("outcome").is_between("lower", "upper").mean(),
+        )
+        .sort(keys)
+    )
+
+
+def _dated(history: History, cells: pl.DataFrame) -> pl.DataFrame:
+    return cells.with_columns(
+        *(
+            history.dates(cells[name].to_numpy()).alias(name)
+            for name in ("origin", "vintage", "period")
+        ),
+        latest=pl.col("latest") / pl.col("granted"),
+        forecast="mean",
+    )
+
+
+def _assumptions(history: History, trials: pl.DataFrame, tail: int) -> Iterator[str]:
+    yield about_tail(history, tail)
+    yield "The curves use no macro series: the future is taken to resemble the past."
+    if trials.is_empty():
+        yield (
+            "There is no back-test, so intervals assume that a method is typically "
+            f"off by {PRIOR_ERROR:.0%}, besides chance."
+        )
+    if history.is_reconstructed:
+        yield (
+            "The history was rebuilt from outcomes, so no method uses lateness before "
+            "default."
+        )

@@ -1,0 +1,78 @@
+"""What the forecasts of a book return."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import polars as pl
+
+from vintagelab.models import summary as text
+from vintagelab.models.forecast import tables
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Curves:
+    """Vintage curves continued by every method, and each method's record."""
+
+    curves: Annotated[pl.DataFrame, tables.CURVES]
+    backtest: Annotated[pl.DataFrame, tables.BACKTEST]
+    trials: Annotated[pl.DataFrame, tables.TRIALS]
+    info: Annotated[pl.DataFrame, tables.INFO]
+
+    def __repr__(self) -> str:
+        vintages = self.curves["vintage"].n_unique()
+        return f"<forecast.Curves: {vintages:,} vintages, {self.info['method'][0]}>"
+
+    def summary(self) -> str:
+        """The method chosen, the back-test and the assumptions."""
+        info = self.info.row(0, named=True)
+        facts = {
+            "Latest period": info["period"],
+            "Method": info["method"],
+            "Chosen by": info["chosen_by"],
+            "Origins": info["origins"],
+        }
+        rows = self.backtest.select(
+            "method", "horizon_months", "mean_absolute_error", "bias", "coverage"
+        )
+        return text.summary(
+            "Vintage curves",
+            text.facts(facts),
+            text.table(["method", "months", "error", "bias", "coverage"], rows.rows()),
+            text.notes(info["assumptions"].splitlines()),
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ExpectedLoss:
+    """12-month and lifetime loss on today's book."""
+
+    weighted: Annotated[pl.DataFrame, tables.WEIGHTED]
+    scenarios: Annotated[pl.DataFrame, tables.SCENARIOS]
+    losses: Annotated[pl.DataFrame, tables.LOSSES]
+    losses_by_segment: Annotated[pl.DataFrame, tables.SEGMENT_LOSSES]
+
+    def __repr__(self) -> str:
+        lifetime = self.weighted["loss_lifetime"][0]
+        return f"<forecast.ExpectedLoss: {lifetime:,.0f} over the book's life>"
+
+    def summary(self) -> str:
+        """The weighted total, each scenario and the assumptions."""
+        total = self.weighted.row(0, named=True)
+        facts = {
+            "Performing": f"{total['performing_amount']:,.0f}",
+            "In default": f"{total['default_amount']:,.0f}",
+            "12-month loss": f"{total['loss_12m']:,.0f}",
+            "Lifetime loss": f"{total['loss_lifetime']:,.0f}",
+        }
+        amounts = ("loss_12m", "loss_lifetime", "new_lending_loss")
+        rows = [
+            [row["scenario"], row["weight"], *(f"{row[a]:,.0f}" for a in amounts)]
+            for row in self.scenarios.iter_rows(named=True)
+        ]
+        header = ["scenario", "weight", "12 months", "lifetime", "new lending"]
+        return text.summary(
+            "Expected loss",
+            text.facts(facts),
+            text.table(header, rows),
+            text.notes(total["assumptions"].splitlines()),
+        )

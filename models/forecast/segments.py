@@ -1,0 +1,54 @@
+"""Share a vintage's expected loss among its segments, so that they add up to it."""
+
+import numpy as np
+import polars as pl
+
+from vintagelab.models.apc.cells import Floats
+from vintagelab.models.forecast.ages import CREDIBLE_EVENTS
+from vintagelab.models.forecast.history import History, period_count
+from vintagelab.models.frames import Frame, to_polars
+
+_KEYS = ("segment_by", "segment")
+_SUMS = ("loans", "defaults", "performing_amount", "default_amount")
+
+
+def read_segments(frame: Frame, history: History) -> pl.DataFrame:
+    """Rows with the positions of their `term` and `row`, and their `share` of both.
+
+    A share is the segment's performing principal, times its defaults so far over those
+    of loans with the same vintage and term.
+    """
+    rows = to_polars(frame, [*_KEYS, "vintage", "term_months", *_SUMS])
+    born = rows.select(period_count(pl.col("vintage"), history.months)).to_series()
+    terms = rows["term_months"].cast(pl.Int64).fill_null(0).to_numpy()
+    peers = ("segment_by", "term", "row")
+    usual = (pl.sum("defaults") / pl.sum("loans")).over(peers)
+    observed, expected = (pl.sum(c).over(_KEYS) for c in ("defaults", "expected"))
+    risk = (observed + CREDIBLE_EVENTS) / (expected + CREDIBLE_EVENTS)
+    return (
+        rows.with_columns(
+            term=history.term_of(terms),
+            row=np.searchsorted(history.vintages, born.to_numpy()),
+        )
+        .sort(*_KEYS, "vintage", "term_months")
+        .with_columns(expected=pl.col("loans") * usual)
+        .with_columns(share=pl.col("performing_amount") * risk)
+        .with_columns(share=(pl.col("share") / pl.sum("share").over(peers)).fill_nan(0))
+        .filter(pl.col("performing_amount") + pl.col("default_amount") > 0)
+    )
+
+
+def share_out(
+    segments: pl.DataFrame, losses: dict[str, Floats], lgd: float
+) -> pl.DataFrame:
+    """`losses` are those on performing principal, by term and vintage."""
+    cell = segments["term"].to_numpy(), segments["row"].to_numpy()
+    shared = {
+        name: pl.col("share") * pl.Series(loss[cell]) + pl.col("default_amount") * lgd
+        for name, loss in losses.items()
+    }
+    return (
+        segments.with_columns(**shared)
+        .group_by(*_KEYS, "vintage", maintain_order=True)
+        .agg(pl.sum("performing_amount", "default_amount", *losses))
+    )

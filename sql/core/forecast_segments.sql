@@ -1,0 +1,54 @@
+-- What each segment holds today and how it has fared, by which a forecast
+-- shares out the book's expected loss.
+-- Grain: attribute × segment × vintage × term.
+-- kind: view
+with marked as (
+    select
+        months.*,
+        months.worst_dpd > policy.default_dpd
+        and months.worst_dpd_before <= policy.default_dpd as is_first_default,
+        months.next_index is null as is_latest
+    from core.loan_months as months
+    cross join meta.policy as policy
+),
+
+sums as (
+    select
+        segments.segment_id,
+        loans.vintage_index,
+        nullif(loans.term_months, 0) as term_months,
+        count(*) filter (where marked.is_latest) as loans,
+        count(*) filter (where marked.is_first_default) as defaults,
+        sum(if(marked.is_latest and not marked.is_default, marked.principal, 0))
+            as performing_amount,
+        sum(if(marked.is_latest and marked.is_default, marked.principal, 0))
+            as default_amount
+    from marked
+    inner join core.loans as loans on marked.loan_key = loans.loan_key
+    inner join core.loan_segments as segments
+        on marked.loan_key = segments.loan_key
+    where marked.is_latest or marked.is_first_default
+    group by segments.segment_id, loans.vintage_index, loans.term_months
+)
+
+select
+    segments.segment_by,
+    segments.segment,
+    -- The first day of the month or quarter of granting.
+    vintages.period as vintage,
+    -- The contract's term. NULL if unknown.
+    sums.term_months,
+    -- Loans granted.
+    cast(sum(sums.loans) as bigint) as loans,
+    -- Those that have ever defaulted or had a loss.
+    cast(sum(sums.defaults) as bigint) as defaults,
+    -- Principal outstanding today and not in default.
+    sum(sums.performing_amount) as performing_amount,
+    -- Principal in default today.
+    sum(sums.default_amount) as default_amount
+from sums
+inner join marts.segments as segments on sums.segment_id = segments.segment_id
+inner join core.periods as vintages
+    on sums.vintage_index = vintages.period_index
+group by
+    segments.segment_by, segments.segment, vintages.period, sums.term_months

@@ -1,0 +1,165 @@
+"""Expected loss and scenarios, on synthetic books."""
+
+from dataclasses import replace
+from datetime import date
+
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+from support import forecast_books as books
+from vintagelab.models import forecast
+from vintagelab.models.errors import ModelError
+from vintagelab.pipelines.demo import Spell, macro_series
+from vintagelab.pipelines.demo.world import PRODUCTS
+
+RECESSION = Spell(date(2012, 7, 1), date(2013, 12, 1), 2.5, 5)
+WORLD = books.world(72, recession=RECESSION, loose_lending=None)
+AHEAD = replace(WORLD, start=date(2016, 1, 1), months=24).periods()
+MACRO = macro_series(WORLD)
+LOSSES = ["loss_12m", "loss_lifetime"]
+
+
+def path(name, rise):
+    level = MACRO["unemployment"][-1] + rise
+    return pl.DataFrame({"scenario": name, "period": AHEAD, "unemployment": level})
+
+
+PATHS = pl.concat([path("flat", 0), path("bad", 0.02), path("dire", 0.04)])
+
+
+@pytest.fixture(scope="module")
+def cells():
+    return books.cells(books.tape(WORLD, 20_000, seed=0))
+
+
+def run(cells, *scenarios, **options):
+    settings = {"economy": MACRO, "macro": ["unemployment"], "paths": PATHS}
+    entries = [{"name": "base", "weight": 1}, *scenarios]
+    return forecast.expected_loss(
+        cells, entries, **settings | {"reversion_months": 12} | options
+    )
+
+
+def test_within_5_percent_of_what_the_generator_goes_on_to_lose():
+    # Short, risky loans give the most defaults for the time that they take to simulate.
+    product = replace(PRODUCTS[-1], hazard=0.1)
+    world, today = books.world(50, products=(product,)).stable(), date(2012, 6, 1)
+    rows = books.tape(world, 150_000, seed=0).filter(pl.col("vintage") <= today)
+    fit = forecast.expected_loss(books.cells(rows.filter(pl.col("period") <= today)))
+    lost = rows.filter(pl.col("period") > today)["lost_principal"].sum()
+    assert fit.weighted["loss_lifetime"][0] == pytest.approx(lost, rel=0.05)
+
+
+def test_by_hand():
+    """Each month 10% of principal defaults, and 10% is prepaid. The term is unknown."""
+
+    def move(born, seen, source, target, opening, closing):
+        is_default = target == -1
+        return {
+            "vintage": date(2020, born, 1),
+            "first_seen": date(2020, born, 1),
+            "period": date(2020, seen, 1),
+            "from_stage": source,
+            "to_stage": target,
+            "is_new_default": is_default,
+            "loans": opening,
+            "opening_amount": opening,
+            "closing_amount": closing,
+            "default_amount": opening * is_default,
+            "default_squares": opening * is_default,
+        }
+
+    rows = []
+    for born in (1, 2, 3):
+        owed = 1e6
+        rows.append(move(born, born, None, 0, owed, owed))
+        for seen in range(born + 1, 4):
+            rows.append(move(born, seen, 0, -1, owed * 0.1, owed * 0.1))
+            rows.append(move(born, seen, 0, None, owed * 0.1, 0.0))
+            rows.append(move(born, seen, 0, 0, owed * 0.8, owed * 0.8))
+            owed *= 0.8
+    frame = pl.DataFrame(rows).with_columns(
+        **dict.fromkeys(["term_months", "interest_rate"]),
+        **dict.fromkeys(["lost_amount", "presumed_lost_amount"], 0),
+        **dict.fromkeys(["has_defaulted", "is_reconstructed"], False),
+        months_per_period=1,
+    )
+    fit = forecast.expected_loss(frame, lgd=0.5, discount_rate=1.01**12 - 1)
+    defaults = [180e3, 100e3 + 80e3 / 1.01, 100e3 / 1.01 + 80e3 / 1.01**2]
+    expected = [0.5 * amount for amount in defaults]
+    assert fit.losses["loss_lifetime"].to_list() == pytest.approx(expected, rel=1e-4)
+    assert fit.weighted["uncovered_amount"][0] == pytest.approx(3 * 640e3, rel=1e-4)
+    assert "lifetime loss is understated" in " ".join(fit.summary().split())
+    with pytest.raises(ModelError, match="Set lgd"):
+        forecast.expected_loss(frame)
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [
+        [{"path": name} for name in ("flat", "bad", "dire")],
+        [{"shocks": {"unemployment": size}} for size in (-2, 1, 3)],
+        [{"severity": size} for size in (-1, 1, 2)],
+        [{}, {"replay": [date(2012, 7, 1), date(2013, 6, 1)]}],
+    ],
+)
+def test_a_worse_scenario_loses_more(cells, steps):
+    fit = run(cells, *({"name": str(i), **step} for i, step in enumerate(steps)))
+    for name in LOSSES:
+        assert fit.scenarios[name][1:].diff().min() > 0
+
+
+def test_a_path_moves_the_hazard_as_the_generator_does(cells):
+    fit = run(cells, *({"name": name, "path": name} for name in ("flat", "bad")))
+    flat, bad = fit.scenarios["peak_multiple"][1:]
+    # The generator's unemployment is in proportion to its period factor ** 0.7.
+    planted = (1 + 0.02 / MACRO["unemployment"][-1]) ** (1 / 0.7)
+    assert bad / flat == pytest.approx(planted, rel=0.2)
+
+
+def test_a_build_up_leaves_existing_vintages_as_they_were(cells):
+    fit = run(cells, {"name": "lax", "stress": "build_up", "severity": 2})
+    base, lax = fit.losses.partition_by("scenario", include_key=False)
+    assert_frame_equal(base, lax, check_exact=True)
+    before, after = fit.scenarios["new_lending_loss"]
+    assert after > before > 0
+
+
+def test_the_total_is_weighted_and_needs_no_macro_series(cells):
+    entries = [
+        {"name": "base", "weight": 0.75},
+        {"name": "bad", "weight": 0.25, "replay": ["2012-07-01", "2013-06-01"]},
+    ]
+    fit = forecast.expected_loss(cells, entries, reversion_months=12)
+    base, bad = fit.scenarios["loss_lifetime"]
+    assert bad > base
+    assert fit.weighted["loss_lifetime"][0] == pytest.approx(0.75 * base + 0.25 * bad)
+    assert "No macro series is used" in fit.weighted["assumptions"][0]
+
+
+@pytest.mark.parametrize(
+    ("scenario", "options", "message"),
+    [
+        ({"weight": 0.2}, {}, "weights sum to 1.2, not 1: 'base' 1, 'x' 0.2"),
+        ({"shock": {}}, {}, "Scenario 'x'.*Did you mean 'shocks'"),
+        ({"path": "bad", "severity": 1}, {}, "has path and severity"),
+        ({"path": "dyre"}, {}, "Scenario 'x'.*Did you mean 'dire'"),
+        ({"path": "bad"}, {"paths": PATHS.drop("unemployment")}, "'unemployment'"),
+        (
+            {"path": "bad"},
+            {"paths": PATHS.filter(pl.col("period") != date(2016, 5, 1))},
+            "Scenario 'x': 'unemployment' has no value for 2016-05",
+        ),
+        (
+            {"path": "bad"},
+            {"reversion_months": None},
+            "Scenario 'x': The path ends after 24 months.*Set reversion_months",
+        ),
+        ({"shocks": {"unemployment": 1}}, {"macro": []}, "shocks needs macro series"),
+        ({"replay": ["2008-01-01", "2009-01-01"]}, {}, "replay must be"),
+    ],
+)
+def test_errors(cells, scenario, options, message):
+    with pytest.raises(ModelError, match=message):
+        run(cells, {"name": "x", **scenario}, **options)
