@@ -13,7 +13,7 @@ from vintagelab.models.frames import Frame, to_polars
 
 Flags = NDArray[np.bool_]
 
-# Stages from 0 up count months late, and those below 0 months in default.
+# Stages from 0 up count months late, and those below 0 periods in default.
 IN_DEFAULT, OUTSIDE = -1, -99
 # Rarer terms join the nearest of these.
 MAX_TERMS = 12

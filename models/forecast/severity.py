@@ -11,7 +11,7 @@ def tape_lgd(history: History) -> tuple[float, float]:
     """The share lost of a new default, and of the principal in default today.
 
     Cures come sooner than write-offs. So the defaults that have ended understate the
-    first, and the second is higher still. A chain of months in default allows for both.
+    first, and the second is higher still. A chain of time in default allows for both.
     """
     moves = history.moves
     source, target = (

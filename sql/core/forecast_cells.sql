@@ -3,7 +3,30 @@
 -- period hold nothing that was learnt after it.
 -- Grain: vintage × first period seen × term × period × kind of move.
 -- kind: view
-with moves as (
+with spells as (
+    select
+        months.loan_key,
+        months.period_index,
+        months.period_index + 1 - max(
+            if(months.dpd_before <= policy.default_dpd, months.period_index, 0)
+        ) over (partition by months.loan_key order by months.period_index)
+            as periods_in_default
+    from core.loan_months as months
+    cross join meta.policy as policy
+    where months.is_default or months.dpd_before > policy.default_dpd
+),
+
+stages as (
+    select
+        loan_key,
+        period_index,
+        -least(periods_in_default, 12) as stage,
+        lag(-least(periods_in_default, 12))
+            over (partition by loan_key order by period_index) as stage_before
+    from spells
+),
+
+moves as (
     select
         months.vintage_index,
         loans.first_index,
@@ -19,17 +42,12 @@ with moves as (
         case
             when months.period_index = loans.first_index then null
             when months.dpd_before > policy.default_dpd
-                then -least(
-                    (months.dpd_before - policy.default_dpd + 29) // 30, 12
-                )
+                then stages.stage_before
             else least((months.dpd_before + 29) // 30, 6)
         end as from_stage,
         case
             when months.risk_class in ('repaid', 'lost') then null
-            when months.is_default
-                then -least(
-                    (months.counted_dpd - policy.default_dpd + 29) // 30, 12
-                )
+            when months.is_default then stages.stage
             else least((months.counted_dpd + 29) // 30, 6)
         end as to_stage,
         if(
@@ -40,6 +58,10 @@ with moves as (
         months.is_price_missing or not months.is_seen as is_presumed
     from core.loan_months as months
     inner join core.loans as loans on months.loan_key = loans.loan_key
+    left join stages
+        on
+            months.loan_key = stages.loan_key
+            and months.period_index = stages.period_index
     cross join meta.policy as policy
     where months.period_index >= loans.first_index
 ),
@@ -85,8 +107,8 @@ select
     sums.has_defaulted,
     -- Whether they were out of default, and now are in it or have a loss.
     sums.is_new_default,
-    -- Months late when last seen, up to 6. In default, minus the months past
-    -- the threshold, down to -12. NULL on entry.
+    -- Months late when last seen, up to 6. In default, minus the periods
+    -- spent in it, down to -12. NULL on entry.
     cast(sums.from_stage as integer) as from_stage,
     -- The same, now. NULL once closed.
     cast(sums.to_stage as integer) as to_stage,
