@@ -188,7 +188,7 @@ def test_a_schedule_with_its_payments(book, init):
 @pytest.mark.parametrize(
     "triangle",
     [
-        "Cosecha;MOB 0;MOB 1\n2024Q1;1,5%;2,5%\n2024Q2;0,5%;",
+        "Cosecha;MOB 0;MOB 3\n2024Q1;1,5%;2,5%\n2024Q2;0,5%;",
         "Cohort,Age,NPL %\n2024Q1,0,1.5\n2024Q1,1,2.5\n2024Q2,0,0.5",
     ],
 )
