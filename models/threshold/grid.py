@@ -13,6 +13,7 @@ from vintagelab.models.threshold.sample import Floats
 Grid: TypeAlias = int | Literal["all"] | Sequence[float]
 
 QUANTILES = (393, 60)  # for the first and the second threshold variable
+EDGE = 0.01  # the quantiles run from here to 1 - EDGE
 
 
 def grids_for(by: Sequence[str], grid: Grid | Mapping[str, Grid]) -> dict[str, Grid]:
@@ -43,15 +44,18 @@ def check_values(name: str, values: Floats, thresholds: int) -> None:
         )
 
 
-def points(values: Floats, grid: Grid, trim: float) -> Floats:
+def points(values: Floats, grid: Grid, trim: float, is_hansen: bool) -> Floats:
     """In order. Quantiles are of the distinct values, since default rates tie at 0."""
     distinct, counts = np.unique(values, return_counts=True)
+    below = counts.cumsum()
+    has_room = np.minimum(below, len(values) - below) >= least_rows(len(values), trim)
     if isinstance(grid, str):
-        below = counts.cumsum()
-        room = np.minimum(below, len(values) - below)
-        return np.asarray(distinct[room >= least_rows(len(values), trim)])
+        return np.asarray(distinct[has_room])
     if np.ndim(grid):
         return np.unique(np.asarray(grid, dtype=float))
-    shares = np.linspace(trim, 1 - trim, int(np.asarray(grid)))
+    # Hansen trims the distinct values. Under ties that bars splits with rows to spare.
+    edge = trim if is_hansen else EDGE
+    shares = np.linspace(edge, 1 - edge, int(np.asarray(grid)))
     ranks = np.floor((shares * len(distinct)).round(9)).astype(int)
-    return np.asarray(distinct[np.unique(ranks.clip(min=1)) - 1])
+    places = np.unique(ranks.clip(min=1)) - 1
+    return np.asarray(distinct[places[has_room[places]] if trim > edge else places])

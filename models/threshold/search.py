@@ -36,7 +36,7 @@ class Search:
     def __init__(self, within: Within, name: str, grid: Grid, trim: float) -> None:
         values, x = within.sample.columns[name], within.sample.x
         self.within, self.name, self.trim = within, name, trim
-        self.points = points(values, grid, trim)
+        self.points = points(values, grid, trim, within.is_hansen)
         self.size = size = len(self.points)
         self.bucket = self.points.searchsorted(
             values, side="right" if within.is_hansen else "left"

@@ -193,3 +193,12 @@ def test_both_estimators_return_the_declared_frames(lenders):
 def test_importing_leaves_scipy_alone():
     code = "import sys, vintagelab.models.threshold; sys.exit('scipy' in sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_trim_counts_rows_and_leaves_the_quantiles_alone(lenders):
+    # Half the rows tie at 0, so a split just above it has rows to spare.
+    frame = lenders(slope=lambda risk, gap: -2.0 * (risk > 0.055))
+    frame = frame.with_columns(pl.col("risk").clip(0))
+    fit = threshold.panel(frame, by="risk", trim=0.15, draws=0)
+    assert fit.thresholds["estimate"].item() == 0.05
+    assert (frame["risk"] > fit.profile["candidate"].max()).mean() >= 0.15
