@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 from vintagelab.models.errors import ModelError
 
 _QUARTER = r"^(\d{4})[- ]?[Qq]([1-4])$"
+_CLOCK = r"[ T]\d{2}:\d{2}.*$"
 
 
 def read_periods(time: pl.Series) -> pl.DataFrame:
     """The columns `period` and `period_level`: a date and its month, or an integer."""
-    if time.dtype == pl.String:
-        time = _parse(time)
+    if time.dtype in (pl.String, pl.Categorical, pl.Enum):
+        time = _parse(time.cast(pl.String))
     if time.dtype in (pl.Date, pl.Datetime):
         day = time.dt.date()
         month = day.dt.year().cast(pl.Int64) * 12 + day.dt.month()
@@ -34,8 +35,11 @@ def read_periods(time: pl.Series) -> pl.DataFrame:
 
 
 def _parse(text: pl.Series) -> pl.Series:
+    if (whole := text.cast(pl.Int64, strict=False)).count() == text.count():
+        return whole
     year, quarter = (pl.lit(text).str.extract(_QUARTER, n).cast(int) for n in (1, 2))
-    iso = text.str.to_date("%Y-%m-%d", strict=False)
+    full = text.str.replace(r"^(\d{4}-\d{2})$", "${1}-01").str.replace(_CLOCK, "")
+    iso = full.str.to_date("%Y-%m-%d", strict=False)
     days = pl.select(pl.coalesce(pl.date(year, 3 * quarter - 2, 1), iso)).to_series()
     if len(odd := text.filter(days.is_null()).drop_nulls()):
         raise ModelError(

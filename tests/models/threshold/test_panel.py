@@ -202,3 +202,21 @@ def test_trim_counts_rows_and_leaves_the_quantiles_alone(lenders):
     fit = threshold.panel(frame, by="risk", trim=0.15, draws=0)
     assert fit.thresholds["estimate"].item() == 0.05
     assert (frame["risk"] > fit.profile["candidate"].max()).mean() >= 0.15
+
+
+@pytest.mark.parametrize(
+    ("period", "same_as"),
+    [
+        (pl.col("period").cast(pl.String).cast(pl.Categorical), "period"),
+        (pl.col("period").dt.strftime("%Y-%m"), "period"),
+        (pl.col("period").dt.strftime("%Y-%m-%d 00:00:00"), "period"),
+        (pl.col("step").cast(pl.String), "step"),
+    ],
+)
+def test_periods_may_be_text(lenders, period, same_as):
+    frame = lenders().with_columns(text=period)
+    fit, expected = (
+        threshold.panel(frame, by="risk", time=time, draws=0)
+        for time in ("text", same_as)
+    )
+    assert_frame_equal(fit.regimes, expected.regimes)
