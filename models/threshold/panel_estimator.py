@@ -25,7 +25,7 @@ from vintagelab.models.threshold.arguments import (
 from vintagelab.models.threshold.bootstrap import Scheme
 from vintagelab.models.threshold.grid import Grid, grids_for
 from vintagelab.models.threshold.result import Fit
-from vintagelab.models.threshold.sample import Terms, filled, read_sample
+from vintagelab.models.threshold.sample import Terms, filled, read_sample, rereadable
 from vintagelab.models.threshold.selection import Settings, deciding, estimate
 
 Convention = Literal["within", "hansen1999"]
@@ -122,6 +122,7 @@ def panel(
     check_choice("convention", convention, get_args(Convention))
     stressing.check_paths(stress or {}, loss_given_default)
 
+    frame = rereadable(frame)
     if controls is None:
         named = (y, *as_names(regime))
         controls = [name for name in filled(frame, STUDY_CONTROLS) if name not in named]

@@ -103,6 +103,11 @@ class Sample:
         )
 
 
+def rereadable(frame: Frame) -> Frame:
+    """An Arrow stream, such as DuckDB's `arrow()`, is empty on a second reading."""
+    return frame.read_all() if hasattr(frame, "read_all") else frame
+
+
 def filled(frame: Frame, names: Sequence[str]) -> tuple[str, ...]:
     """Those of the names that are columns with a value."""
     table = to_polars(frame, [], optional=names)

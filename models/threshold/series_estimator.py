@@ -13,7 +13,7 @@ from vintagelab.models.threshold.arguments import (
     check_whole,
 )
 from vintagelab.models.threshold.result import Fit
-from vintagelab.models.threshold.sample import Terms, filled, read_sample
+from vintagelab.models.threshold.sample import Terms, filled, read_sample, rereadable
 from vintagelab.models.threshold.series_search import INTERCEPT, SeriesSearch
 
 
@@ -60,6 +60,7 @@ def series(
         raise ModelError("A series has one threshold variable. Name one in by.")
     if INTERCEPT in terms.regime:
         raise ModelError(f"{INTERCEPT!r} is always fitted. Leave it out of regime.")
+    frame = rereadable(frame)
     time = time or next(iter(filled(frame, ["period"])), None)
 
     search = SeriesSearch(read_sample(frame, terms, None, time))

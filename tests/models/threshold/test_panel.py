@@ -220,3 +220,11 @@ def test_periods_may_be_text(lenders, period, same_as):
         for time in ("text", same_as)
     )
     assert_frame_equal(fit.regimes, expected.regimes)
+
+
+@pytest.mark.parametrize(
+    ("model", "units"), [(threshold.panel, 5), (threshold.series, 1)]
+)
+def test_an_arrow_stream_is_read_once(lenders, model, units):
+    stream = lenders(units=units).to_arrow().to_reader()
+    assert model(stream, by="risk", draws=0).info["observations"].item() == 30 * units
