@@ -25,14 +25,13 @@ def check_between(low: float, high: float, **arguments: object) -> None:
 
 
 def check_draws(draws: int, level: float) -> None:
-    """The least p-value is 1 / (draws + 1), so too few draws could never reject."""
     check_whole(0, draws=draws)
     check_between(0, 1, level=level)
-    if draws and not rejects(1 / (draws + 1), level):
-        raise ModelError(
-            f"With {draws} draws no test can reject at {1 - level:.3g}. Use "
-            f"{1 / (1 - level):.0f} or more, or 0 for no tests."
-        )
+
+
+def can_reject(draws: int, level: float) -> bool:
+    """The least p-value is 1 / (draws + 1)."""
+    return rejects(1 / (draws + 1), level)
 
 
 def rejects(p_value: float, level: float) -> bool:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from vintagelab.models.threshold.arguments import rejects
+from vintagelab.models.threshold.arguments import can_reject, rejects
 from vintagelab.models.threshold.bootstrap import LEAST_BLOCKS, is_common
 from vintagelab.models.threshold.regression import Regression
 
@@ -16,8 +16,8 @@ AMPLE_PERIODS = 10
 
 
 def is_supported(deciding: Tests, level: float) -> bool | None:
-    """Whether every test that the regimes rest on rejects. None without draws."""
-    if any("p_value" not in test for test in deciding):
+    """Whether every test that the regimes rest on rejects. None if one cannot."""
+    if not all(can_reject(test["draws"], level) for test in deciding):
         return None
     return all(rejects(test["p_value"], level) for test in deciding)
 
@@ -30,6 +30,11 @@ def about_fit(fit: Regression, deciding: Tests, level: float) -> Iterator[str]:
                 f"Splitting on {name!r} splits on the response, which finds a "
                 "threshold even in pure noise. Split on its lag."
             )
+    if deciding and (draws := deciding[0]["draws"]) and not can_reject(draws, level):
+        yield (
+            f"With {draws} draws no test can reject at {1 - level:.3g}. Use "
+            f"{1 / (1 - level):.0f} or more."
+        )
     if not fit.splits.thresholds:
         yield "No threshold was found, so one slope is fitted to all rows."
     elif is_supported(deciding, level) is False:

@@ -18,6 +18,7 @@ from vintagelab.models.threshold import (
 from vintagelab.models.threshold import stress as stressing
 from vintagelab.models.threshold.arguments import (
     as_names,
+    can_reject,
     check_between,
     check_draws,
     check_whole,
@@ -127,7 +128,7 @@ def panel(
         named = (y, *as_names(regime))
         controls = [name for name in filled(frame, STUDY_CONTROLS) if name not in named]
     terms = Terms(y, as_names(regime), as_names(controls), as_names(by))
-    _check_together(terms, thresholds, convention, draws)
+    _check_together(terms, thresholds, convention, can_reject(draws, level))
     weight = weight or next(iter(filled(frame, ["loans"])), None)
     category = category or next(iter(filled(frame, ["category"])), None)
     extras = [*as_names(weight or ()), *as_names(compare)]
@@ -172,7 +173,7 @@ def panel(
 
 
 def _check_together(
-    terms: Terms, thresholds: Thresholds, convention: Convention, draws: int
+    terms: Terms, thresholds: Thresholds, convention: Convention, has_tests: bool
 ) -> None:
     if len(terms.by) not in (1, 2):
         raise ModelError(
@@ -183,5 +184,7 @@ def _check_together(
             "Four regimes have one threshold in each variable, under the default "
             "convention. Leave out thresholds and convention, or split on one variable."
         )
-    if thresholds == "auto" and not draws:
-        raise ModelError('thresholds = "auto" needs tests. Set draws to 300, say.')
+    if thresholds == "auto" and not has_tests:
+        raise ModelError(
+            'thresholds = "auto" needs tests that can reject. Set draws to 300, say.'
+        )

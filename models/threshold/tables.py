@@ -150,7 +150,7 @@ INFO = Table(
         "is_supported": (
             pl.Boolean,
             "Whether the tests reject the simpler models. False without a threshold, "
-            "and NULL without draws.",
+            "and NULL with too few draws to reject.",
         ),
         "rss": (pl.Float64, "The residual sum of squares."),
         "linear_slope": (pl.Float64, "The slope on the cycle with no threshold."),

@@ -31,7 +31,7 @@ BOTH = ["risk", "gap_lag"]
             "trim = 0.3 leaves no candidate for threshold",
         ),
         ({"trim": 0.5}, "trim must be above 0 and below 0.5"),
-        ({"draws": 10}, "no test can reject at 0.05"),
+        ({"draws": 10, "thresholds": "auto"}, "needs tests that can reject"),
         ({"grid": 1}, "grid must be a whole number from 2"),
         ({"grid": [99]}, "leaves no candidate for threshold 1"),
         ({"grid": {"size": 10}}, "no threshold variable 'size'"),

@@ -228,3 +228,10 @@ def test_periods_may_be_text(lenders, period, same_as):
 def test_an_arrow_stream_is_read_once(lenders, model, units):
     stream = lenders(units=units).to_arrow().to_reader()
     assert model(stream, by="risk", draws=0).info["observations"].item() == 30 * units
+
+
+def test_too_few_draws_give_a_fit_and_no_verdict(lenders):
+    fit = threshold.panel(lenders(), by="risk", draws=9)
+    assert fit.tests["p_value"][0] == 1 / 10
+    assert fit.info["is_supported"].item() is None
+    assert "9 draws no test can reject at 0.05" in fit.info["warnings"].item()
