@@ -49,6 +49,15 @@ MODEL_KINDS = {
         default_if="count(gap_lag) > 0 and count(distinct lender) > 1",
     ),
     "threshold.series": ModelKind("marts.system_default_rate", has_segments=True),
+    "forecast.curves": ModelKind("core.forecast_cells"),
+    "forecast.expected_loss": ModelKind(
+        "core.forecast_cells",
+        frames={
+            "segments": "core.forecast_segments",
+            "economy": "marts.macro",
+            "paths": "",
+        },
+    ),
     "var.fit": ModelKind("marts.time_series"),
 }
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import groupby
 from pathlib import Path
+from string import Template
 from typing import Literal
 
 import polars as pl
@@ -12,10 +13,11 @@ import polars as pl
 from vintagelab.pipelines.demo.economy import macro_series
 from vintagelab.pipelines.demo.folder import replacing
 from vintagelab.pipelines.demo.simulation import Month, simulate
+from vintagelab.pipelines.demo.survey import survey_frames
 from vintagelab.pipelines.demo.world import World
 from vintagelab.pipelines.errors import ConfigError
 
-DEFAULT_LOANS = 81_000
+DEFAULT_LOANS = 54_000
 
 Append = Callable[[pl.DataFrame], None]
 
@@ -33,88 +35,7 @@ _PATHS = {
         "macro": "data/macro.parquet",
     },
 }
-_CONFIG = """\
-# The vintagelab demo. All of its data is synthetic: no lender or loan is real.
-
-[report]
-title = "Credit risk report on synthetic data"
-
-# One row a loan. Columns that vintagelab does not know become attributes.
-[[source]]
-name = "loans"
-kind = "loans"
-path = "{loans}"
-
-# One row a loan and month end, in one file a year.
-[[source]]
-name = "tape"
-kind = "snapshots"
-path = "{tape}"
-
-# The economy, by month.
-[[source]]
-name = "macro"
-kind = "macro"
-path = "{macro}"
-
-[policy]
-default_dpd = 90  # a default is more than 90 days late,
-materiality = 50  # with arrears of more than 50
-segments = ["lender", "product", "grade"]
-
-[panel]
-cycle_series = "activity"
-recessions = [[2018-07-01, 2020-02-01]]
-
-[monitoring]
-policy_dates = {{ "Looser cut-off" = 2016-07-01 }}
-
-# Levels are fractions. `vintagelab refresh --fail-on-breach` exits 3 on a breach.
-[[limit]]
-name = "NPL ratio by product"
-measure = "npl_ratio"
-segment_by = "product"
-warning = 0.02
-alarm = 0.04
-owner = "Chief risk officer"
-
-[[limit]]
-name = "Ever 30+ at six months"
-measure = "ever_30_loan_share"
-age = 6
-warning = 0.08
-alarm = 0.12
-owner = "Head of underwriting"
-
-# Bad loans split into age, period and vintage. The first two years of each vintage
-# give the longest history of both components.
-[[model]]
-name = "apc"
-kind = "apc.intrinsic"
-spec = "APC"
-window = "all"
-max_age = 24
-weight = "weight"
-errors = "persistent"  # a default lasts for months, so cells are not independent
-
-# How the two components move with the economy.
-[[model]]
-name = "economy"
-kind = "var.fit"
-macro = ["activity", "unemployment"]
-log = ["activity"]
-components = ["apc.period", "apc.vintage"]
-
-# Which lenders suffer most in a downturn, and past what default rate.
-[[model]]
-name = "cyclical"
-kind = "threshold.panel"
-
-# How far each lender's and segment's default rate moves with the system's.
-[[model]]
-name = "betas"
-kind = "beta.fit"
-"""
+_SURVEY = "data/survey_*.csv"
 
 
 def write_demo(
@@ -136,14 +57,23 @@ def write_demo(
         )
     paths = _PATHS[file_format]
     months = simulate(world, loans=loans, seed=seed)
-    patterns = [_CONFIG_NAME, *(p for each in _PATHS.values() for p in each.values())]
+    patterns = [
+        _CONFIG_NAME,
+        _SURVEY,
+        *(p for each in _PATHS.values() for p in each.values()),
+    ]
     try:
         with replacing(directory, patterns) as staging:
             (staging / "data").mkdir()
             _write_book(staging, paths, months)
             with _table(staging / paths["macro"]) as append:
                 append(macro_series(world, seed=seed))
-            (staging / _CONFIG_NAME).write_text(_CONFIG.format(**paths), "utf-8")
+            for kind, frame in survey_frames(world, seed=seed).items():
+                frame.write_csv(staging / _SURVEY.replace("*", kind))
+            config = Template(
+                Path(__file__).with_name("config.toml").read_text("utf-8")
+            )
+            (staging / _CONFIG_NAME).write_text(config.substitute(paths), "utf-8")
     except OSError as error:
         raise ConfigError(
             f"The demo cannot be written in {directory} ({error}). "

@@ -80,6 +80,7 @@ def _listed(model: Model) -> Job:
     entry = MODEL_KINDS[model.kind]
     arguments = dict(model.model_extra or {})
     frames = {key: str(arguments.pop(key, name)) for key, name in entry.frames.items()}
+    frames = {key: name for key, name in frames.items() if name}
     relation = model.relation or entry.relation
     return Job(
         model.name, model.kind, relation, arguments, frames, (*model.segment_by,)

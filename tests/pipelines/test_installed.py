@@ -78,3 +78,11 @@ def test_the_demo_runs_from_a_whole_wheel_and_finds_what_was_planted(site, tmp_p
         where shock = 'activity' and horizon = 12 and response like 'apc.%'
         order by response""")
     assert period["cumulative_upper"] < 0 < vintage["cumulative_lower"]
+
+    # A worse scenario costs more, and a build-up spares the loans already granted.
+    loss = dict(
+        book.rows("select scenario, loss_lifetime from results.forecast_scenarios")
+    )
+    assert min(loss["Downturn"], loss["The last recession"]) > loss["Baseline"]
+    assert loss["Loose lending"] == pytest.approx(loss["Baseline"], rel=1e-9)
+    assert book.rows("from meta.models where status <> 'ok'") == []
