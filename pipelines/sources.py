@@ -95,6 +95,8 @@ class Source(ReadOptions):
 
     @model_validator(mode="after")
     def _kind_has_an_extract_date(self) -> Self:
-        if self.extract_date and self.kind not in ("outcomes", "payments"):
-            raise ValueError('extract_date is only for kind = "outcomes" or "payments"')
+        if self.extract_date and self.kind not in ("outcomes", "schedule", "payments"):
+            raise ValueError(
+                'extract_date is only for kind = "outcomes", "schedule" or "payments"'
+            )
         return self

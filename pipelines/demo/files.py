@@ -43,7 +43,7 @@ def write_demo(
     *,
     loans: int = DEFAULT_LOANS,
     seed: int = 0,
-    file_format: Literal["csv", "parquet"] = "csv",
+    file_format: Literal["csv", "parquet"] = "parquet",
     world: World = _DEMO_WORLD,
 ) -> Path:
     """Write synthetic data and its config under `directory`; return the config's path.

@@ -19,7 +19,6 @@ def require_an_end(warehouse: Warehouse, config: Config) -> None:
             and list_contains({literal([s.name for s in config.source])}, source)"""):
         raise DataError(
             f'Source "{schedules[0].name}" has instalments, but there are no payments '
-            "to show where the data ends. Add the payments. If none were made, give "
-            'a source of kind "payments" a file with only its header, and set '
-            "extract_date to the last day that the data covers."
+            "to show where the data ends. Add the payments. If none were made, set "
+            "extract_date on this source to the last day that the data covers."
         )

@@ -21,4 +21,3 @@ select
     is_reconstructed
 from slices.vintage_matrix
 where segment_by is not null
-order by segment_by, segment, as_of, vintage, class_order

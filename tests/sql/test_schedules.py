@@ -151,6 +151,9 @@ def test_with_no_payments_the_data_ends_at_the_extract_date(book):
         book.build()
     book.source("paid", "payments", HEADER, extract_date="2024-04-30").build()
     assert history(book, "A") == [0, 30, 59, 90, 120]
+    book.sections["source"].pop()
+    book.sections["source"][0]["extract_date"] = "2024-03-31"
+    assert history(book.build(), "A") == [0, 30, 59, 90]
 
 
 @pytest.mark.parametrize("frequency", ["month", "quarter"])

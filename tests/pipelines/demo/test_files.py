@@ -14,7 +14,9 @@ FORMATS = ["csv", "parquet"]
 
 
 def write(directory, **options):
-    return write_demo(directory, loans=200, world=WORLD, **options)
+    return write_demo(
+        directory, loans=200, world=WORLD, **{"file_format": "csv"} | options
+    )
 
 
 def contents(directory):

@@ -5,6 +5,7 @@ import pytest
 from support.books import Book
 from support.tapes import FEBRUARY, JANUARY, LOANS, outstanding, tape, two_loans
 from vintagelab.pipelines import ConfigError, DataError
+from vintagelab.warehouse import Warehouse
 
 ACCOUNTS = """
     select rows_read, rows_loaded, rows_duplicate, rows_rejected
@@ -17,8 +18,12 @@ def good(tmp_path_factory):
 
 
 def stored(book):
-    tables = book.column("select schema_name || '.' || table_name from duckdb_tables()")
-    return {table: book.rows(f"from {table} order by all") for table in tables}
+    names = "select schema_name || '.' || table_name from duckdb_tables()"
+    with Warehouse.open(book.warehouse, read_only=True) as warehouse:
+        return {
+            table: warehouse.execute(f"from {table} order by all").fetchall()
+            for table in warehouse.column(names)
+        }
 
 
 @pytest.mark.parametrize(
@@ -42,6 +47,7 @@ def test_a_bad_row_is_named_and_the_warehouse_stays_as_it_was(good, book, row, p
 
 
 def test_a_failed_first_refresh_leaves_no_warehouse(book):
+    book.from_nothing = True
     two_loans(book).write("tape.csv", "loan_id,principal,days_past_due\nA,1,0")
     with pytest.raises(DataError, match="as_of"):
         book.build()
