@@ -47,7 +47,9 @@ class Panel(Section):
         "quarter.",
     )
     cycle_series: str | None = Field(
-        None, description="The series of marts.macro that measures the cycle."
+        None,
+        description="The series of marts.macro that measures the cycle. If NULL, the "
+        "only one, or the only level of GDP.",
     )
     cycle: Literal["hp", "one_sided", "linear", "growth", "given"] = Field(
         "hp",
@@ -94,11 +96,4 @@ class Panel(Section):
         for start, end in self.recessions:
             if start > end:
                 raise ValueError(f"the recession from {start} ends earlier, on {end}")
-        return self
-
-    @model_validator(mode="after")
-    def _cycle_has_a_series(self) -> Self:
-        stated = {"cycle", "cycle_lag", "smoothing", "cycle_from", "cycle_to"}
-        if self.cycle_series is None and (keys := stated & self.model_fields_set):
-            raise ValueError(f"{min(keys)} needs cycle_series, a macro series' name")
         return self

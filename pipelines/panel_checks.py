@@ -5,6 +5,7 @@ from vintagelab.pipelines.panel import Panel
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.quoting import literal
 
+_CYCLE_KEYS = {"cycle", "cycle_lag", "smoothing", "cycle_from", "cycle_to"}
 _FIRST_FAULT = """
     select strftime(period, '%Y Q') || quarter(period) as quarter, value
     from marts.cycle
@@ -20,8 +21,14 @@ def check_panel(warehouse: Warehouse, panel: Panel) -> None:
                 f'[panel] by names "{panel.by}", which is not among [policy] '
                 f"segments. {suggest(panel.by, known)}"
             )
+    stated = _CYCLE_KEYS & panel.model_fields_set
     if panel.cycle_series is not None:
         _check_cycle(warehouse, panel.cycle_series, needs_logs=panel.cycle != "given")
+    elif stated and not warehouse.value("select count(*) from marts.cycle"):
+        raise ConfigError(
+            f"[panel] {min(stated)} needs cycle_series, a macro series' name: none "
+            "can serve by default."
+        )
 
 
 def _check_cycle(warehouse: Warehouse, name: str, needs_logs: bool) -> None:

@@ -1,13 +1,14 @@
--- The business cycle in the series that [panel] cycle_series names. Measures
--- are in percent: differences of 100 × its logarithm. linear_gap and hp_gap use
--- later quarters, and change as those arrive.
+-- The business cycle in the series of [panel] cycle_series, or its default.
+-- Measures are in percent: differences of 100 × its logarithm. linear_gap and
+-- hp_gap use later quarters, and change as those arrive.
 -- Grain: quarter.
 with recursive observed as (
     select
         year(macro.period) * 4 + quarter(macro.period) - 1 as quarter_index,
         avg(macro.value order by macro.period) as value
     from marts.macro as macro
-    inner join meta.panel as panel on macro.series = panel.cycle_series
+    inner join core.cycle_series as chosen on macro.series = chosen.series
+    cross join meta.panel as panel
     where
         coalesce(macro.period >= date_trunc('quarter', panel.cycle_from), true)
         and coalesce(
@@ -17,11 +18,25 @@ with recursive observed as (
     having sum(macro.months_per_period) = 3
 ),
 
-calendar as (
+span as (
     select
-        unnest(generate_series(min(quarter_index), max(quarter_index)))
-            as quarter_index
+        min(quarter_index) as earliest,
+        max(quarter_index) as latest,
+        count(*) as quarters,
+        min(value) as lowest
     from observed
+),
+
+-- A series that nobody named gives no cycle unless it is fit to.
+calendar as (
+    select unnest(generate_series(span.earliest, span.latest)) as quarter_index
+    from span
+    cross join meta.panel as panel
+    where
+        panel.cycle_series is not null
+        or span.quarters >= 3
+        and span.quarters = span.latest - span.earliest + 1
+        and (span.lowest > 0 or panel.cycle = 'given')
 ),
 
 series as materialized (

@@ -57,3 +57,42 @@ def test_the_trend_agrees_with_mfilter(book, reference_data):
 def test_a_series_that_cannot_give_a_cycle_is_named(book, values, panel, error, words):
     with pytest.raises(error, match=words):
         with_series(book, values, **panel).build()
+
+
+LEVEL = [100, 110, 121, 133.1]
+
+
+@pytest.mark.parametrize(
+    ("series", "quarters"),
+    [
+        ({"activity": LEVEL}, 4),
+        ({"GDPC1": LEVEL, "gdp_growth": [1, 2, 3, 4], "jobless": [5, 6, 7, 8]}, 4),
+        ({"real_gdp": LEVEL, "nominal_gdp": LEVEL}, 0),
+        ({"gdp": [1, 2, -1, 4]}, 0),
+        ({"gdp": [1, 2, "", 4]}, 0),
+    ],
+)
+def test_an_unnamed_series_is_taken_only_if_it_is_plain_and_fit(book, series, quarters):
+    rows = [
+        {"period": f"2020Q{n + 1}"} | {name: each[n] for name, each in series.items()}
+        for n in range(4)
+    ]
+    book.source("macro", "macro", rows).build()
+    assert book.column("select value from marts.cycle order by period") == (
+        pytest.approx(LEVEL[:quarters])
+    )
+
+
+def test_real_gdp_needs_no_setting(book, reference_data):
+    path = reference_data / "lenders" / "us_real_gdp.csv"
+    book.source("gdp", "macro", path=str(path)).build()
+    gap = book.column("select gap from marts.cycle order by period")
+    level = 100 * np.log(pd.read_csv(path).real_gdp)
+    assert_allclose(gap, hpfilter(level)[0], atol=1e-7)
+
+
+def test_a_default_series_does_not_stop_the_refresh_of_a_tiny_panel(book):
+    rows = [f"{name},2020Q{n},0.0{n}" for name in "AB" for n in (2, 3)]
+    book.source("r", "lender_panel", "\n".join(["lender,period,default_rate", *rows]))
+    book.source("macro", "macro", "period,gdp\n2020Q1,1\n2020Q2,3\n2020Q3,2").refresh()
+    assert book.value("select count(gap_lag) from marts.default_rate_panel") == 4
