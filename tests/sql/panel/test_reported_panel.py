@@ -132,3 +132,12 @@ def test_bad_reports_are_named(book, rows, words):
     book.source("reports", "lender_panel", f"lender,period,default_rate\n{rows}")
     with pytest.raises(DataError, match=words):
         book.build()
+
+
+def test_a_lender_that_the_system_rate_cannot_weigh_is_flagged(book, ruled):
+    rows = (
+        "lender,period,default_rate,performing_before\nA,2020Q1,0.01,100\nB,2020Q1,0.5,"
+    )
+    book.source("reports", "lender_panel", rows).build()
+    assert book.column("select lender from checks.unweighted_lenders") == ["B"]
+    assert ruled.rows("from checks.unweighted_lenders") == []
