@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from vintagelab.models.results import Table
+from vintagelab.models.results import Table, numbered
 from vintagelab.models.threshold import tables, takeaways
 from vintagelab.models.threshold.arguments import rejects
 from vintagelab.models.threshold.cautions import Tests, is_supported
 from vintagelab.models.threshold.regression import Regression, wald_tests
+from vintagelab.models.threshold.result import Fit
 from vintagelab.models.threshold.sample import Sample
 from vintagelab.models.threshold.splits import critical_ratio
 
@@ -64,6 +65,18 @@ def frames(
         "periods": takeaways.periods(rows),
         "info": from_rows(tables.INFO, [info]),
     }
+
+
+def result(found: Mapping[str, pl.DataFrame]) -> Fit:
+    """Periods that were given as integers come back as integers."""
+    if found["regimes"]["period"].count():
+        return Fit(**found)
+    return Fit(
+        **{
+            name: numbered(frame, *({"period"} & set(frame.columns)))
+            for name, frame in found.items()
+        }
+    )
 
 
 def from_rows(table: Table, rows: Sequence[Mapping[str, Any]]) -> pl.DataFrame:

@@ -43,6 +43,12 @@ def about_fit(fit: Regression, deciding: Tests, level: float) -> Iterator[str]:
             f"The data do not show {fit.splits.regimes} regimes: a simpler model is "
             f"not rejected (p = {worst:.3f}). Do not rely on who is in which."
         )
+    if (slopes := fit.cycle_slopes).min() < 0 < slopes.max():
+        yield (
+            f"The slopes on {terms.cycle!r} differ in sign, from {slopes.min():.3g} to "
+            f"{slopes.max():.3g}. The regime called cyclical is the steepest either "
+            "way: check that it is the one that suffers in a downturn."
+        )
     for each in fit.splits.thresholds:
         if each.ratio.min() < -1e-6:
             yield (

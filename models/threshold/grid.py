@@ -19,6 +19,8 @@ EDGE = 0.01  # the quantiles run from here to 1 - EDGE
 def grids_for(by: Sequence[str], grid: Grid | Mapping[str, Grid]) -> dict[str, Grid]:
     """Each variable's grid. One that the argument does not settle has the default."""
     grids: dict[str, Grid] = dict(zip(by, QUANTILES, strict=False))
+    if len(by) == 2 and _is_two_counts(grid):
+        grid = dict(zip(by, np.asarray(grid).tolist(), strict=True))
     given = grid if isinstance(grid, Mapping) else {by[0]: grid}
     for name, each in given.items():
         check_choice("threshold variable", name, by)
@@ -30,6 +32,11 @@ def grids_for(by: Sequence[str], grid: Grid | Mapping[str, Grid]) -> dict[str, G
             raise ModelError(f"The grid of {name!r} must list finite numbers.")
         grids[name] = each
     return grids
+
+
+def _is_two_counts(grid: Grid | Mapping[str, Grid]) -> bool:
+    pair = np.asarray(grid)
+    return pair.shape == (2,) and pair.dtype.kind == "i" and bool(pair.min() >= 2)
 
 
 def least_rows(rows: int, trim: float) -> int:

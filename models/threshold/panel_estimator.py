@@ -11,6 +11,7 @@ from vintagelab.models.threads import one_thread
 from vintagelab.models.threshold import (
     assemble,
     cautions,
+    defaults,
     holdout,
     stability,
     takeaways,
@@ -26,16 +27,11 @@ from vintagelab.models.threshold.arguments import (
 from vintagelab.models.threshold.bootstrap import Scheme
 from vintagelab.models.threshold.grid import Grid, grids_for
 from vintagelab.models.threshold.result import Fit
-from vintagelab.models.threshold.sample import Terms, filled, read_sample, rereadable
+from vintagelab.models.threshold.sample import Terms, read_sample, rereadable
 from vintagelab.models.threshold.selection import Settings, deciding, estimate
 
 Convention = Literal["within", "hansen1999"]
 Thresholds = Literal[1, 2, 3, "auto"]
-
-STUDY_CONTROLS = (
-    *("size", "size_2", "size_3"),
-    *("growth", "growth_2", "growth_3", "size_growth"),
-)
 
 
 @one_thread()
@@ -74,15 +70,17 @@ def panel(
         frame: A Polars, pandas or Arrow frame, with a row for each unit and period.
         y: The response.
         regime: The regressors whose slopes switch. The first measures the cycle.
-        controls: The regressors whose slopes do not. By default, those of the study's
-            that have values: size, growth, their powers and their product.
+        controls: The regressors whose slopes do not. By default the study's (size,
+            growth, their powers and their product) if the frame has all seven and
+            none is `y` or `by`, less those that never vary within a unit.
         by: The threshold variable; or two, for four regimes. A value equal to a
             threshold is in the lower regime.
         unit: The column of lenders, or of other units.
         time: The column of periods: dates, integers, or text such as 2024Q1.
         thresholds: How many. "auto" adds them until a test fails to reject.
         grid: The candidates: a number of quantiles of the distinct values, "all", or a
-            list. A second variable has 60 quantiles, unless a mapping gives its grid.
+            list. A second variable has 60 quantiles, unless a mapping gives its grid
+            or a pair of integers gives both counts.
         trim: The least share of the rows in a regime.
         draws: The number of bootstrap draws for each test; 0 for no p-values.
         seed: Fixes the draws, the holdouts and the shocks.
@@ -93,8 +91,8 @@ def panel(
         block: The periods that share a sign in "wild_periods". By default, it grows
             with the persistence of the common shocks.
         convention: "hansen1999" follows Hansen's program, to reproduce its numbers.
-        weight: Each unit's amount, for market shares and buffers. By default `loans`,
-            if it has values.
+        weight: Each unit's amount, for market shares and buffers. By default the first
+            usable one of `loans`, `performing_before` and `total_assets`.
         category: Each unit's kind. By default `category`, if it has values.
         compare: More columns on which to compare cyclical units with the rest.
         window: Refit on rolling windows of this many periods: 20 quarters, say.
@@ -125,12 +123,12 @@ def panel(
 
     frame = rereadable(frame)
     if controls is None:
-        named = (y, *as_names(regime))
-        controls = [name for name in filled(frame, STUDY_CONTROLS) if name not in named]
+        found = defaults.controls(frame, unit, y, as_names(by))
+        controls = [name for name in found if name not in as_names(regime)]
     terms = Terms(y, as_names(regime), as_names(controls), as_names(by))
     _check_together(terms, thresholds, convention, can_reject(draws, level))
-    weight = weight or next(iter(filled(frame, ["loans"])), None)
-    category = category or next(iter(filled(frame, ["category"])), None)
+    weight = weight or defaults.weight(frame)
+    category = category or defaults.category(frame)
     extras = [*as_names(weight or ()), *as_names(compare)]
     sample = read_sample(frame, terms, unit, time, category, extras)
     parts = stability.parts(sample, window, breaks, by_category)
@@ -158,7 +156,7 @@ def panel(
     if stress:
         projection = stressing.Projection(fit, shocks, seed)
         frames |= stressing.stressed(projection, stress, weight, loss_given_default)
-        warnings += stressing.cautions(fit, stress)
+        warnings += stressing.cautions(fit, stress, weight)
 
     facts = {
         "estimator": "panel",
@@ -169,7 +167,7 @@ def panel(
     frames |= assemble.frames(
         fit, tests, deciding(fit, tests), level, facts, warnings, weight
     )
-    return Fit(**frames)
+    return assemble.result(frames)
 
 
 def _check_together(

@@ -40,10 +40,10 @@ class Regression:
 
     @property
     def cyclical(self) -> int | None:
-        """The regime that is steepest in the direction of the slope without regimes."""
+        """The regime that has the largest slope on the cycle, whatever its sign."""
         if self.splits.regimes == 1:
             return None
-        return int(np.argmax(self.cycle_slopes * np.sign(self.linear_slope)))
+        return int(np.argmax(np.abs(self.cycle_slopes)))
 
     def covariances(self) -> dict[str, Floats]:
         """By kind. NaN for a regime inside one cluster, where the formula gives 0."""

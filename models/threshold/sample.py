@@ -108,12 +108,6 @@ def rereadable(frame: Frame) -> Frame:
     return frame.read_all() if hasattr(frame, "read_all") else frame
 
 
-def filled(frame: Frame, names: Sequence[str]) -> tuple[str, ...]:
-    """Those of the names that are columns with a value."""
-    table = to_polars(frame, [], optional=names)
-    return tuple(column.name for column in table if column.count())
-
-
 def read_sample(
     frame: Frame,
     terms: Terms,
@@ -145,9 +139,15 @@ def read_sample(
     is_complete = ~pl.DataFrame(absent).select(pl.any_horizontal(pl.all())).to_series()
     if not is_complete.any():
         worst = max(missing, key=missing.__getitem__)
+        advice = "Load it, or leave it out of the model."
+        if worst in ("gap", "gap_lag"):
+            advice = (
+                "Set [panel] cycle_series to the macro series that measures the cycle, "
+                "such as real GDP. It must cover the same quarters."
+            )
         raise NotEnoughData(
             f"No row has every value: {worst!r} is missing in {missing[worst]:,} of "
-            f"{len(table):,}. Load it, or leave it out of the model."
+            f"{len(table):,}. {advice}"
         )
 
     order = keys.with_row_index().filter(is_complete).sort("unit", "period_level")

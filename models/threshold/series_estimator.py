@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from vintagelab.models.errors import ModelError
 from vintagelab.models.frames import Frame
 from vintagelab.models.threads import one_thread
-from vintagelab.models.threshold import assemble, cautions
+from vintagelab.models.threshold import assemble, cautions, defaults
 from vintagelab.models.threshold.arguments import (
     as_names,
     check_between,
@@ -13,7 +13,7 @@ from vintagelab.models.threshold.arguments import (
     check_whole,
 )
 from vintagelab.models.threshold.result import Fit
-from vintagelab.models.threshold.sample import Terms, filled, read_sample, rereadable
+from vintagelab.models.threshold.sample import Terms, read_sample, rereadable
 from vintagelab.models.threshold.series_search import INTERCEPT, SeriesSearch
 
 
@@ -44,7 +44,7 @@ def series(
             sup-LM and not by sup-F. All three tests are given either way.
         draws: The number of bootstrap draws; 0 for no p-values.
         seed: Fixes the draws.
-        time: The column of periods. By default `period` if there is one, and otherwise
+        time: The column of periods. By default `period` if it is usable, and otherwise
             the rows are numbered from 1.
         level: Of the interval. The tests reject at 1 - level.
 
@@ -61,7 +61,7 @@ def series(
     if INTERCEPT in terms.regime:
         raise ModelError(f"{INTERCEPT!r} is always fitted. Leave it out of regime.")
     frame = rereadable(frame)
-    time = time or next(iter(filled(frame, ["period"])), None)
+    time = time or defaults.time(frame)
 
     search = SeriesSearch(read_sample(frame, terms, None, time))
     fit, tests = search.fit(robust), search.tests(trim, draws, seed)
@@ -71,4 +71,5 @@ def series(
         *cautions.about_series(fit, trim),
     ]
     facts = {"estimator": "series", "trim": trim, "draws": draws}
-    return Fit(**assemble.frames(fit, tests, deciding, level, facts, warnings))
+    frames = assemble.frames(fit, tests, deciding, level, facts, warnings)
+    return assemble.result(frames)

@@ -48,7 +48,7 @@ def carried_forward(sample: Sample) -> list[str]:
     return [name for name in sample.terms.names if is_carried(sample.columns[name])]
 
 
-def cautions(fit: Regression, paths: Paths) -> Iterator[str]:
+def cautions(fit: Regression, paths: Paths, weight: str | None) -> Iterator[str]:
     sample, terms = fit.sample, fit.sample.terms
     moving = [terms.cycle, *carried_forward(sample)]
     for name in fit.splits.cuts:
@@ -64,6 +64,8 @@ def cautions(fit: Regression, paths: Paths) -> Iterator[str]:
                 f"The path {name!r} leaves the range of {terms.cycle!r} in the sample, "
                 f"{seen.min():.3g} to {seen.max():.3g}. Its rates are extrapolated."
             )
+    if weight == "total_assets":
+        yield "The buffers take all of total_assets to be loans, so they are too high."
     if np.abs(sample.y).max() > 1:
         yield f"{terms.y!r} goes above 1, but the buffers take it to be a fraction."
 

@@ -6,7 +6,10 @@ from vintagelab.models.results import Columns, Table
 
 _LEVEL = "year * 12 + month, or the integer itself without dates"
 PERIOD: Columns = {
-    "period": (pl.Date, "The period's date. NULL when periods are integers."),
+    "period": (
+        pl.Date,
+        "The period's date. If periods are integers: those in Python, else NULL.",
+    ),
     "period_level": (pl.Int64, f"The period as a number: {_LEVEL}."),
 }
 SPAN: Columns = {
@@ -22,8 +25,8 @@ REGIME: Columns = {"regime": (pl.Int64, "From 1, lowest first: see regime_rules.
 CYCLICAL: Columns = {
     "is_cyclical": (
         pl.Boolean,
-        "True in the regime whose slope on the cycle is steepest, in the direction of "
-        "info.linear_slope. False throughout without a threshold.",
+        "True in the regime whose slope on the cycle is steepest, whatever its sign. "
+        "False throughout without a threshold.",
     )
 }
 _THRESHOLD: Columns = {

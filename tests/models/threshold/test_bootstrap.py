@@ -1,5 +1,7 @@
 """The tests' size and power, and the draws behind them, on synthetic lenders."""
 
+from functools import partial
+
 import numpy as np
 import polars as pl
 import pytest
@@ -9,6 +11,8 @@ from vintagelab.models import threshold
 from vintagelab.models.threshold.bootstrap import Bootstrap, block_length
 from vintagelab.models.threshold.sample import Terms, read_sample
 from vintagelab.models.threshold.within import Within
+
+panel = partial(threshold.panel, controls=["size"])
 
 BOTH = ["risk", "gap_lag"]
 
@@ -41,7 +45,7 @@ def test_size_and_power(lenders, by, kept, common, slope, scheme):
     def p_values(slope, count):
         for seed in range(count):
             frame = lenders(seed, slope=slope, common=common, kept=kept)
-            test = threshold.panel(frame, by=by, grid=30, draws=39, seed=seed).tests[0]
+            test = panel(frame, by=by, grid=30, draws=39, seed=seed).tests[0]
             assert test["bootstrap"].item().startswith(scheme)
             yield test["p_value"].item()
 
@@ -60,9 +64,7 @@ def test_an_unbalanced_panel_keeps_its_size_under_common_shocks(lenders):
             # Like a lagged default rate, this moves a little with the whole system.
             system = np.random.default_rng([seed, 1]).normal(size=30)[frame["step"]]
             frame = frame.with_columns(risk=frame["risk"] + 0.7 * system)
-            fit = threshold.panel(
-                frame, by="risk", grid=30, draws=39, bootstrap=bootstrap
-            )
+            fit = panel(frame, by="risk", grid=30, draws=39, bootstrap=bootstrap)
             yield fit.tests["rejected"][0]
 
     # Of 40 tests at 5%, seven or more reject with probability 0.003.
@@ -70,27 +72,27 @@ def test_an_unbalanced_panel_keeps_its_size_under_common_shocks(lenders):
 
 
 def test_a_bootstrap_over_a_few_periods_is_warned_of(lenders):
-    fit = threshold.panel(lenders(periods=5), by="gap_lag", draws=19)
+    fit = panel(lenders(periods=5), by="gap_lag", draws=19)
     assert "5 periods in blocks of 1 are too few" in fit.info["warnings"].item()
 
 
 def test_resampling_lenders_misses_a_common_threshold_and_says_so(lenders):
     frame = lenders(slope=slump, common=0.3)
-    fit = threshold.panel(frame, by="gap_lag", bootstrap="units", draws=99)
+    fit = panel(frame, by="gap_lag", bootstrap="units", draws=99)
     assert not fit.tests["rejected"][0]
     assert "'gap_lag' is common to the units" in fit.info["warnings"].item()
 
 
 def test_a_variable_that_is_nearly_common_is_drawn_by_period(lenders):
     frame = lenders().with_columns(local=pl.col("gap_lag") + 0.3 * pl.col("risk"))
-    fit = threshold.panel(frame, by="local", draws=19)
+    fit = panel(frame, by="local", draws=19)
     assert fit.tests["bootstrap"][0] == "wild_periods"
 
 
 @pytest.mark.parametrize(("slope", "needs_both"), [(corners, True), (None, False)])
 def test_four_regimes_must_beat_each_single_threshold(lenders, slope, needs_both):
     frame = lenders(slope=slope, common=0.1)
-    fit = threshold.panel(frame, by=BOTH, grid=30, trim=0.05, draws=99)
+    fit = panel(frame, by=BOTH, grid=30, trim=0.05, draws=99)
     tests = fit.tests.filter(test="four_regimes")
     assert tests["variable", "rejected", "bootstrap"].rows() == [
         ("risk", needs_both, "wild_periods"),
@@ -113,12 +115,10 @@ def test_a_batch_of_draws_equals_a_whole_fit_of_each(lenders, monkeypatch, argum
         return original(self, statistic, residuals, draws, rng, width)
 
     monkeypatch.setattr(Bootstrap, "statistics", recording)
-    threshold.panel(frame, draws=19, **arguments)
+    panel(frame, draws=19, **arguments)
     assert len(last_test) == 6
     for y, statistic in last_test:
-        alone = threshold.panel(
-            frame.with_columns(default_rate=y), draws=0, **arguments
-        )
+        alone = panel(frame.with_columns(default_rate=y), draws=0, **arguments)
         assert_allclose(statistic, threshold_tests(alone)["statistic"][-1], 1e-7)
 
 

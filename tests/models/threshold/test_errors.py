@@ -74,8 +74,10 @@ def test_bad_arguments(lenders, arguments, message):
     ],
 )
 def test_bad_panels(lenders, columns, error, message):
+    frame = lenders().with_columns(**columns)
+    controls = [name for name in ("size", "growth") if name in frame]
     with pytest.raises(error, match=message):
-        threshold.panel(lenders().with_columns(**columns), by="risk", draws=0)
+        threshold.panel(frame, controls=controls, by="risk", draws=0)
 
 
 @pytest.mark.parametrize(

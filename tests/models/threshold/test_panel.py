@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -13,6 +14,8 @@ from polars.testing import assert_frame_equal
 
 from vintagelab.models import threshold
 from vintagelab.models.results import tables_of
+
+panel = partial(threshold.panel, controls=["size"])
 
 
 def steps(risk, gap):
@@ -27,7 +30,7 @@ def corners(risk, gap):
 @pytest.mark.parametrize(("count", "kept"), [(1, 1), (2, 0.8), (3, 1), (3, 0.7)])
 def test_every_candidate_equals_a_refit(lenders, refit, count, kept, switching):
     frame = lenders(count, units=10, slope=steps, kept=kept)
-    fit = threshold.panel(
+    fit = panel(
         frame,
         regime=switching,
         by="risk",
@@ -55,9 +58,7 @@ def test_every_candidate_equals_a_refit(lenders, refit, count, kept, switching):
 def test_four_regimes_are_the_best_of_all_pairs(lenders, refit, switching):
     frame = lenders(units=10, slope=corners, kept=0.8)
     grid = {"risk": np.arange(-6, 7) * 0.3, "gap_lag": [-1, -0.6, -0.2, 0, 0.4, 1]}
-    fit = threshold.panel(
-        frame, regime=switching, by=[*grid], grid=grid, trim=0.05, draws=0
-    )
+    fit = panel(frame, regime=switching, by=[*grid], grid=grid, trim=0.05, draws=0)
     risk, gap = frame["risk", "gap_lag"].to_numpy().T
     rss = {}
     for pair in product(*grid.values()):
@@ -78,7 +79,7 @@ def test_four_regimes_are_the_best_of_all_pairs(lenders, refit, switching):
     [(lambda risk, gap: -0.2, []), (None, [0.5]), (steps, [-0.8, 0, 0.9])],
 )
 def test_auto_finds_what_was_planted(lenders, slope, planted):
-    fit = threshold.panel(lenders(slope=slope), by="risk", thresholds="auto", draws=99)
+    fit = panel(lenders(slope=slope), by="risk", thresholds="auto", draws=99)
     assert_allclose(fit.thresholds["estimate"], planted, atol=0.06)
     rejected = [True] * len(planted) + [False]
     assert fit.tests.filter(test="sup_f")["rejected"].to_list() == rejected[:3]
@@ -89,7 +90,7 @@ def test_auto_finds_what_was_planted(lenders, slope, planted):
 
 def test_errors_and_wald_tests_equal_statsmodels(lenders):
     frame = lenders(slope=steps, common=0.3, kept=0.8)
-    fit = threshold.panel(frame, by="risk", thresholds=2, draws=0)
+    fit = panel(frame, by="risk", thresholds=2, draws=0)
     regime = np.searchsorted(fit.thresholds["estimate"], frame["risk"])
     switching = np.eye(3)[regime] * frame.select("gap_lag").to_numpy()
     dummies = frame["lender"].to_dummies().to_numpy()
@@ -123,7 +124,7 @@ def test_errors_and_wald_tests_equal_statsmodels(lenders):
 
 def test_a_regime_of_one_period_has_no_error_clustered_by_period(lenders):
     frame = lenders()
-    fit = threshold.panel(frame, by="gap_lag", grid=[frame["gap_lag"].min()], draws=0)
+    fit = panel(frame, by="gap_lag", grid=[frame["gap_lag"].min()], draws=0)
     assert fit.coefficients["period_std_error"].is_null().to_list() == [
         False,
         True,
@@ -136,25 +137,23 @@ def test_a_regime_of_one_period_has_no_error_clustered_by_period(lenders):
 def test_ties_at_zero_are_in_the_lower_regime(lenders):
     frame = lenders(slope=lambda risk, gap: -1.0 * (risk > 0.005))
     frame = frame.with_columns(pl.col("risk").clip(0))
-    fit = threshold.panel(frame, by="risk", grid="all", draws=0)
+    fit = panel(frame, by="risk", grid="all", draws=0)
     assert fit.thresholds["estimate"].item() == 0
     assert fit.regime_rules["observations"][0] == (frame["risk"] == 0).sum()
 
 
 def test_order_units_and_types_change_nothing(lenders):
     frame = lenders(kept=0.9)
-    fit = threshold.panel(frame, by="risk", draws=49)
+    fit = panel(frame, by="risk", draws=49)
     other = frame.sample(fraction=1, shuffle=True, seed=1).with_columns(
         pl.col("default_rate") / 1e6, pl.col("size") * 1e9, pl.col("risk") / 100
     )
-    again = threshold.panel(other.to_pandas(), by="risk", time="step", draws=49)
+    again = panel(other.to_pandas(), by="risk", time="step", draws=49)
     assert_allclose(again.thresholds["estimate"] * 100, fit.thresholds["estimate"])
     assert_frame_equal(again.tests, fit.tests)
     assert again.regimes["unit", "regime"].equals(fit.regimes["unit", "regime"])
-    assert again.regimes["period"].count() == 0
-    assert not threshold.panel(frame, by="risk", draws=49, seed=1).tests.equals(
-        fit.tests
-    )
+    assert again.regimes["period"].to_list() == again.regimes["period_level"].to_list()
+    assert not panel(frame, by="risk", draws=49, seed=1).tests.equals(fit.tests)
 
 
 def test_rows_with_missing_values_are_dropped_and_counted(lenders):
@@ -165,7 +164,7 @@ def test_rows_with_missing_values_are_dropped_and_counted(lenders):
         lender=pl.when(row != 7).then("lender"),
         growth=None,
     )
-    fit, expected = (threshold.panel(f, by="risk", draws=0) for f in (holed, frame[8:]))
+    fit, expected = (panel(f, by="risk", draws=0) for f in (holed, frame[8:]))
     assert fit.info["dropped_rows", "missing_values", "is_balanced"].rows() == [
         (8, "size: 4, risk: 5, lender: 1", False)
     ]
@@ -175,15 +174,15 @@ def test_rows_with_missing_values_are_dropped_and_counted(lenders):
 @pytest.mark.parametrize("by", ["default_rate", "percent"])
 def test_splitting_on_the_response_is_warned_of(lenders, by):
     frame = lenders().with_columns(percent=100 * pl.col("default_rate"))
-    warnings = threshold.panel(frame, by=by, draws=0).info["warnings"].item()
+    warnings = panel(frame, by=by, draws=0).info["warnings"].item()
     assert "splits on the response" in warnings
-    assert threshold.panel(frame, by="risk", draws=0).info["warnings"].item() is None
+    assert panel(frame, by="risk", draws=0).info["warnings"].item() is None
 
 
 def test_both_estimators_return_the_declared_frames(lenders):
     frame = lenders().rename({"risk": "default_rate_lag"})
     one = frame.filter(lender="bank 0")
-    for fit in (threshold.panel(frame, draws=19), threshold.series(one, draws=19)):
+    for fit in (panel(frame, draws=19), threshold.series(one, draws=19)):
         for name, table in tables_of(threshold.Fit).items():
             assert getattr(fit, name).schema == table.frame().schema
         assert fit.regime_rules["rule"][0] in fit.summary()
@@ -199,7 +198,7 @@ def test_trim_counts_rows_and_leaves_the_quantiles_alone(lenders):
     # Half the rows tie at 0, so a split just above it has rows to spare.
     frame = lenders(slope=lambda risk, gap: -2.0 * (risk > 0.055))
     frame = frame.with_columns(pl.col("risk").clip(0))
-    fit = threshold.panel(frame, by="risk", trim=0.15, draws=0)
+    fit = panel(frame, by="risk", trim=0.15, draws=0)
     assert fit.thresholds["estimate"].item() == 0.05
     assert (frame["risk"] > fit.profile["candidate"].max()).mean() >= 0.15
 
@@ -216,8 +215,7 @@ def test_trim_counts_rows_and_leaves_the_quantiles_alone(lenders):
 def test_periods_may_be_text(lenders, period, same_as):
     frame = lenders().with_columns(text=period)
     fit, expected = (
-        threshold.panel(frame, by="risk", time=time, draws=0)
-        for time in ("text", same_as)
+        panel(frame, by="risk", time=time, draws=0) for time in ("text", same_as)
     )
     assert_frame_equal(fit.regimes, expected.regimes)
 
@@ -231,7 +229,7 @@ def test_an_arrow_stream_is_read_once(lenders, model, units):
 
 
 def test_too_few_draws_give_a_fit_and_no_verdict(lenders):
-    fit = threshold.panel(lenders(), by="risk", draws=9)
+    fit = panel(lenders(), by="risk", draws=9)
     assert fit.tests["p_value"][0] == 1 / 10
     assert fit.info["is_supported"].item() is None
     assert "9 draws no test can reject at 0.05" in fit.info["warnings"].item()

@@ -29,7 +29,9 @@ def history(noise=0.0):
 
 def stressed(frame, **arguments):
     return threshold.panel(
-        frame, **{"grid": [0.015, CUT, 0.025], "draws": 0} | arguments
+        frame,
+        controls=["size"],
+        **{"grid": [0.015, CUT, 0.025], "draws": 0} | arguments,
     )
 
 

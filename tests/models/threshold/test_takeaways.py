@@ -1,6 +1,7 @@
 """Shares, sub-samples and holdouts against arithmetic and refits, on synthetic data."""
 
 from datetime import date
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -10,6 +11,8 @@ from numpy.testing import assert_allclose
 from vintagelab.models import threshold
 from vintagelab.models.threshold.holdout import held_out
 from vintagelab.models.threshold.sample import Terms, read_sample
+
+panel = partial(threshold.panel, controls=["size"])
 
 # Above 0.5 the gap's slope is -1, and below it 0. Lender c skips period 3; d leaves.
 RISKY = {"a": [0, 1, 1, 1], "b": [0, 0, 1, 0], "c": [0, 1, None, 1], "d": [0, 0, 1]}
@@ -69,7 +72,7 @@ def test_cyclical_lenders_against_the_rest(small):
 
 
 def test_market_shares_are_null_without_a_weight(lenders):
-    fit = threshold.panel(lenders().drop("loans"), by="risk", draws=0)
+    fit = panel(lenders().drop("loans"), by="risk", draws=0)
     assert (
         fit.shares["market_share"].count() == fit.current["market_share"].count() == 0
     )
@@ -80,7 +83,7 @@ def test_each_subsample_equals_a_fit_of_its_rows(lenders):
     # With a quarter missing, a window of 28 quarters still spans seven years.
     frame = lenders(kept=0.9).filter(step != 10)
     cuts = {"window": 28, "breaks": [date(2004, 1, 1)], "by_category": True}
-    found = threshold.panel(frame, by="risk", draws=39, **cuts).subsamples
+    found = panel(frame, by="risk", draws=39, **cuts).subsamples
     parts = {
         ("window", "2000-01 to 2006-10"): step <= 27,
         ("window", "2000-04 to 2007-01"): step.is_between(1, 28),
@@ -92,7 +95,7 @@ def test_each_subsample_equals_a_fit_of_its_rows(lenders):
     }
     assert found["sample_by", "sample"].unique(maintain_order=True).rows() == [*parts]
     for (_, name), rows in parts.items():
-        fit = threshold.panel(frame.filter(rows), by="risk", draws=39)
+        fit = panel(frame.filter(rows), by="risk", draws=39)
         slope, error = fit.coefficients[1:]["estimate", "period_std_error"].to_numpy().T
         slopes = np.column_stack(
             [slope, slope - 1.959964 * error, slope + 1.959964 * error]
@@ -104,7 +107,7 @@ def test_each_subsample_equals_a_fit_of_its_rows(lenders):
 
 
 def test_a_subsample_that_cannot_be_fitted_says_why(lenders):
-    fit = threshold.panel(lenders(), by="risk", time="step", draws=0, breaks=[29])
+    fit = panel(lenders(), by="risk", time="step", draws=0, breaks=[29])
     last = fit.subsamples.filter(sample="29 to 29").row(0, named=True)
     assert last["estimate"] is None
     assert "too few" in last["message"]
@@ -112,7 +115,7 @@ def test_a_subsample_that_cannot_be_fitted_says_why(lenders):
 
 def test_holdouts_equal_refits_on_the_other_lenders(lenders, refit):
     frame = lenders(kept=0.9).sort("lender", "period")
-    fit = threshold.panel(frame, by="risk", draws=0, holdouts=5, seed=3)
+    fit = panel(frame, by="risk", draws=0, holdouts=5, seed=3)
     terms = Terms("default_rate", ("gap_lag",), (), ("risk",))
     sample = read_sample(frame, terms, "lender", "period", "category")
     expected = []
@@ -122,7 +125,7 @@ def test_holdouts_equal_refits_on_the_other_lenders(lenders, refit):
         counts = held.group_by("category").agg(pl.n_unique("lender"))
         assert dict(counts.rows()) == {"local": 16 / 4, "national": 8 / 4}
 
-        cut = threshold.panel(rest, by="risk", draws=0).thresholds["estimate"].item()
+        cut = panel(rest, by="risk", draws=0).thresholds["estimate"].item()
         _, split = refit(rest, (rest["risk"] > cut).to_numpy())
         _, linear = refit(rest, np.zeros(len(rest)))
         row = []
