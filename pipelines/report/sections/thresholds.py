@@ -1,5 +1,6 @@
 """Each threshold model: past what level the cycle bites harder, and whom."""
 
+import re
 from collections.abc import Iterator
 from itertools import groupby
 from operator import itemgetter
@@ -21,6 +22,15 @@ _INTRODUCTION = (
     "of the default rate on the cycle, and calls the steepest one cyclical. A search "
     "always finds a best split, so a bootstrap test says whether it beats chance."
 )
+_MEANINGS = {
+    "default_rate": "the default rate",
+    "default_rate_lag": "the previous quarter's default rate",
+    "system_rate": "the default rate of all lenders",
+    "system_rate_lag": "the previous quarter's default rate of all lenders",
+}
+_MEASURES = {"growth": "the quarterly growth of {}", "given": "{}"}
+_SIGNS = {"≤": "is at most", ">": "is above", "<": "is below", ">=": "is at least"}
+_CYCLE = "select series, cycle, cycle_lag from core.cycle_series, meta.panel"
 
 
 def section(warehouse: Warehouse) -> Section | None:
@@ -82,9 +92,9 @@ def _sample(fit: ThresholdFit) -> str:
 
 def _findings(fit: ThresholdFit) -> Iterator[str]:
     info = fit.info
-    variables = listed(
-        [name.strip() for name in info["threshold_variables"].split(",")]
-    )
+    words = _meanings(fit)
+    names = [name.strip() for name in info["threshold_variables"].split(",")]
+    variables = listed([words.get(name, name) for name in names])
     if not info["is_supported"]:
         verdict = (
             "No test was run for"
@@ -103,15 +113,44 @@ def _findings(fit: ThresholdFit) -> Iterator[str]:
     )
     doubt = "" if is_sure else " That first slope cannot be told from 0."
     effect = (
-        f"a point more of the gap moves the default rate by {steepest} "
-        "percentage points"
+        f"a rise of one point in {words.get(info['cycle'], 'the gap')} moves the "
+        f"default rate by {steepest} percentage points"
         if fit.has_known_units
         else f"the slope of {info['response']} on {info['cycle']} is {steepest}"
     )
-    rule = fit.rules[info["cyclical_regime"]]
+    rule = _spoken(fit.rules[info["cyclical_regime"]], words)
     yield f"When {rule}, {effect}, against {others} otherwise.{doubt}"
     if current := fit.rows("current"):
         yield _cyclical_now(fit, len(current))
+
+
+def _meanings(fit: ThresholdFit) -> dict[str, str]:
+    """The marts' own columns in words. Another table's keep their names."""
+    if not fit.is_rate("default_rate"):
+        return {}
+    words = dict(_MEANINGS)
+    if fit.is_panel:
+        words["default_rate_lag"] = "a lender's default rate in the previous quarter"
+        words |= {"size": "a lender's log size", "growth": "excess loan growth"}
+    for row in fit.warehouse.rows(_CYCLE):
+        gap = _MEASURES.get(row["cycle"], "{} against its trend").format(row["series"])
+        lag = f" {counted(row['cycle_lag'], 'quarter')} earlier"
+        words |= {"gap": gap, "gap_lag": gap + lag * bool(row["cycle_lag"])}
+    return words
+
+
+def _spoken(rule: str, words: dict[str, str]) -> str:
+    def clause(part: str) -> str:
+        if both := re.fullmatch(r"(\S+) (<|≤) (.+) (<|≤) (\S+)", part):
+            low, sign, name, upper, high = both.groups()
+            above = "above" if sign == "<" else "at least"
+            below = _SIGNS[upper].removeprefix("is ")
+            return f"{words.get(name, name)} is {above} {low} and {below} {high}"
+        if one := re.fullmatch(r"(.+) (>=?|<|≤) (\S+)", part):
+            return f"{words.get(one[1], one[1])} {_SIGNS[one[2]]} {one[3]}"
+        return part
+
+    return " and ".join(map(clause, rule.split(" and ")))
 
 
 def _cyclical_now(fit: ThresholdFit, lenders: int) -> str:

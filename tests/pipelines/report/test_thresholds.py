@@ -49,12 +49,13 @@ def planted(tmp_path_factory):
 def test_the_findings_give_the_planted_threshold_and_slopes(planted):
     told = " ".join(findings_of(planted))
     assert (
-        "When solvency ≤ 8, a point more of the gap moves the default rate by −0.3 "
-        "percentage points, against −0.05 otherwise."
+        "When solvency is at most 8, a rise of one point in gap 1 quarter earlier "
+        "moves the default rate by −0.3 percentage points, against −0.05 otherwise."
     ) in told
     assert "cannot be told from 0" not in told
     assert "held 3 of 20 lenders, with 15.00% of the market" in told
     assert 'Model "untested": No test was run' in told
+    assert "a threshold in the previous quarter's default rate, so" in told
 
 
 def test_the_page_names_the_cyclical_lenders_and_shades_the_recession(planted):
@@ -80,15 +81,16 @@ def test_real_call_reports_reach_the_report(book, reference_data):
     book.add("model", name="two", kind="threshold.panel", draws=39, **takeaways)
     both = ["default_rate_lag", "gap_lag"]
     book.add("model", name="four", kind="threshold.panel", by=both, grid=30, draws=0)
-    book.add(
-        "model", name="all", kind="threshold.series", draws=39, segment_by="category"
-    )
+    each = {"segment_by": "category", "by": "system_rate_lag"}
+    book.add("model", name="all", kind="threshold.series", draws=39, **each)
     book.refresh()
     page = Page.of(book)
     assert "Fitted to 8,254 rows of 217 lenders from 2000 Q2 to 2024 Q3" in page.text
     for words in (
         "Mean absolute error, linear",
         "nonaccrual",
+        "a lender's default rate in the previous quarter",
+        "real_gdp against its trend 1 quarter earlier",
         "Regimes of each category",
     ):
         assert words in page.text
