@@ -1,12 +1,15 @@
 """Regress each portfolio's risk on one factor at a time."""
 
+import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import product
 from typing import Literal, get_args
 
 import numpy as np
 import polars as pl
 
+from vintagelab.models.arguments import check_whole
 from vintagelab.models.beta import lines
 from vintagelab.models.beta.lines import Floats, Ints, Line
 from vintagelab.models.beta.result import ESTIMATES, Fit
@@ -15,6 +18,9 @@ from vintagelab.models.errors import ModelError, NotEnoughData, check_choice
 from vintagelab.models.frames import Frame
 
 Form = Literal["level", "return", "both"]
+
+_SYSTEM = re.compile(r"system|(?<![a-z])sys(?![a-z])", re.IGNORECASE)
+_YARDSTICK = {"measure": "stock_yardstick", "level": "market", "portfolio": "stocks"}
 
 
 def fit(
@@ -28,36 +34,45 @@ def fit(
     quantiles: Sequence[float] = (0.25, 0.5, 0.75),
     system: Sequence[str] | None = None,
     hac_lags: int | None = None,
-    min_periods: int = 8,
+    min_periods: int | None = None,
 ) -> Fit:
     """The beta of `y` on each of `factors`, for each portfolio that `by` names.
 
     The defaults suit `marts.risk_series`: every factor there that has values, and a
-    portfolio for each `measure`, `level` and `portfolio`.
+    portfolio for each `measure`, `level` and `portfolio`. Stocks are then regressed
+    on the market factors too, as a yardstick.
 
     A return is the fall in `y` from the period before. Factors in `system` are series
-    of risk too, and become returns with it; by default, those whose name starts with
-    "system". Newey-West errors take `hac_lags`; by default one less than a `horizon`
-    column above 1, or else 4 × (periods ÷ 100) ^ (2 ÷ 9).
+    of risk too, and become returns with it; by default `y` itself, and those with
+    "system" or "sys" in their name. Newey-West errors take `hac_lags`; by default one
+    less than the `horizon` column, 7 without one, and 4 × (periods ÷ 100) ^ (2 ÷ 9)
+    for a horizon of 1. `min_periods` is 8, or 3 if `factors` are named.
     """
     factors, system = _names(factors), _names(system)
+    if min_periods is None:
+        min_periods = 3 if factors else 8
     _check_arguments(form, quantiles, hac_lags, min_periods)
     portfolios = list(read_series(frame, y, factors, time, by))
     names = list(portfolios[0].factors)
     if system is None:
-        system = [name for name in names if name.startswith("system")]
+        system = [name for name in names if name == y or _SYSTEM.search(name)]
     for name in system:
         check_choice("factor", name, names)
     forms = ("level", "return") if form == "both" else (form,)
+    regressions = list(product(portfolios, names, forms))
+    market = [name for name in names if name not in system]
+    if not factors and y != "stocks" and "stocks" in market and len(market) > 1:
+        regressions += product([_stocks(portfolios)], market, ["level"])
     rows = [
         row
-        for series, name, one in product(portfolios, names, forms)
+        for series, name, one in regressions
         for row in _estimates(
             series, name, name in system, one, quantiles, hac_lags, min_periods
         )
     ]
     estimates = ESTIMATES.frame(pl.DataFrame(rows, ESTIMATES.frame().schema))
-    if (longest := estimates.select(pl.max("periods")).item()) < min_periods:
+    of_risk = estimates.filter(pl.col("measure").ne_missing(_YARDSTICK["measure"]))
+    if (longest := max(of_risk["periods"], default=0)) < min_periods:
         raise NotEnoughData(
             f"Not enough data: a beta needs {min_periods} periods with both {y} and a "
             f"factor, and no portfolio has more than {longest}."
@@ -66,7 +81,17 @@ def fit(
 
 
 def _names(given: Sequence[str] | None) -> Sequence[str] | None:
-    return [given] if isinstance(given, str) else given
+    if given is None:
+        return None
+    return [given] if isinstance(given, str) else list(given)
+
+
+def _stocks(portfolios: Sequence[Series]) -> Series:
+    """The stock return in place of risk, over the longest history that has it."""
+    longest = max(portfolios, key=lambda one: np.isfinite(one.factors["stocks"]).sum())
+    return replace(
+        longest, keys=dict(_YARDSTICK), risk=longest.factors["stocks"], horizon=1
+    )
 
 
 def _check_arguments(
@@ -75,10 +100,9 @@ def _check_arguments(
     check_choice("form", form, get_args(Form))
     if not all(0.001 <= quantile <= 0.999 for quantile in quantiles):
         raise ModelError(f"quantiles must be from 0.001 to 0.999, not {quantiles}.")
-    if hac_lags is not None and hac_lags < 0:
-        raise ModelError(f"hac_lags must be 0 or more, not {hac_lags}.")
-    if min_periods < 3:
-        raise ModelError(f"min_periods must be 3 or more, not {min_periods}.")
+    if hac_lags is not None:
+        check_whole("hac_lags", hac_lags, 0)
+    check_whole("min_periods", min_periods, 3)
 
 
 def _estimates(

@@ -7,10 +7,13 @@ import numpy as np
 import polars as pl
 
 from vintagelab.models.beta.lines import Floats, Ints
+from vintagelab.models.beta.periods import count_periods
 from vintagelab.models.errors import ModelError, NotEnoughData
 from vintagelab.models.frames import Frame, to_polars
 
 KEYS = ("measure", "level", "portfolio")
+HORIZON = 8
+"""Of a frame that states none: that of the household simulation."""
 FACTORS = (
     *("system_risk", "roa", "stocks"),
     *("kernel_0_5", "kernel_1", "kernel_1_5", "kernel_2"),
@@ -38,10 +41,19 @@ def read_series(
         raise NotEnoughData("Not enough data: there is no series of risk.")
     risk = _numbers(rows[y])
     values = _factors(rows, factors)
-    times = _count_periods(rows[time])
-    horizons = _numbers(rows["horizon"]) if "horizon" in rows else np.ones(len(rows))
+    times = count_periods(rows[time])
+    # A column of the caller's own may share a name with one of the mart's.
+    spare = rows.drop(required)
+    horizons = np.full(len(rows), HORIZON)
+    if "horizon" in spare and spare["horizon"].dtype.is_numeric():
+        horizons = spare["horizon"].cast(pl.Int64, strict=False).fill_null(1).to_numpy()
+    keys = [
+        key
+        for key in KEYS
+        if key in spare and (key == "portfolio" or not spare[key].dtype.is_numeric())
+    ]
     labels = {"measure": pl.lit(y), "level": pl.lit(None), "portfolio": pl.lit("all")}
-    labels |= {key: pl.col(key) for key in KEYS if key in rows and key not in required}
+    labels |= {key: pl.col(key) for key in keys}
     labels |= {"portfolio": pl.col(by)} if by else {}
     groups = (
         rows.select(pl.int_range(pl.len()).alias("row"), **labels)
@@ -58,7 +70,7 @@ def read_series(
             times[own],
             risk[own],
             {name: column[own] for name, column in values.items()},
-            int(np.nan_to_num(horizons[own]).max()),
+            int(horizons[own].max()),
         )
         _check(series, rows[time].gather(own))
         yield series
@@ -84,28 +96,13 @@ def _numbers(column: pl.Series) -> Floats:
     return values
 
 
-def _count_periods(column: pl.Series) -> Ints:
-    """Dates or integers as a count of steps: the longest that all of them keep."""
-    if column.has_nulls():
-        raise ModelError(f"{column.name!r} is missing in a row.")
-    if column.dtype in (pl.Date, pl.Datetime):
-        column = column.dt.year() * 12 + column.dt.month()
-    elif not column.dtype.is_integer():
-        raise ModelError(
-            f"{column.name!r} must hold dates or whole numbers, not {column.dtype}."
-        )
-    counts = column.cast(pl.Int64).to_numpy()
-    counts = counts - counts.min()
-    return np.asarray(counts // max(np.gcd.reduce(counts), 1))
-
-
 def _check(series: Series, periods: pl.Series) -> None:
     portfolio = f"portfolio {series.keys['portfolio']!r}"
     for row in np.flatnonzero(np.diff(series.times) == 0)[:1]:
         raise ModelError(
             f"There are two rows for {portfolio} in the period of {periods[int(row)]}. "
-            "Name the column that tells portfolios apart with `by`, and give at most "
-            "one row a month."
+            "Name the column that tells portfolios apart with `by`, and give each "
+            "one row a month, or evenly spaced days."
         )
     for name, values in series.factors.items():
         known = np.flatnonzero(~np.isnan(values))

@@ -121,7 +121,7 @@ def test_no_return_spans_a_hole_and_a_factor_may_start_late():
         ),
         (lambda f: pd.concat([f, f]), {}, "two rows for portfolio 'all'"),
         (lambda f: f.assign(roa=np.nan), {"factors": ["roa"]}, "'roa' has no value"),
-        (lambda f: f.assign(period="2020Q1"), {}, "dates or whole numbers"),
+        (lambda f: f.assign(period="spring"), {}, "not a period"),
         (lambda f: f.assign(risk=np.inf), {}, "'risk' has an infinite"),
         (lambda f: f, {"factors": ["stock"]}, "Did you mean 'stocks'"),
         (lambda f: f, {"quantiles": [50]}, "quantiles must be"),
@@ -135,3 +135,57 @@ def test_bad_input_is_named(spoil, arguments, words):
 def test_a_short_history_is_not_enough():
     with pytest.raises(NotEnoughData, match="more than 5"):
         beta.fit(history(5))
+
+
+QUARTERS = pd.period_range("2018Q2", periods=20, freq="Q")
+MONTHS = pd.period_range("2018-05", periods=20, freq="M")
+
+
+@pytest.mark.parametrize(
+    "periods",
+    [
+        QUARTERS.astype(str),
+        QUARTERS.end_time,
+        QUARTERS.end_time.strftime("%Y-%m-%d"),
+        QUARTERS.end_time.strftime("%Y%m%d").astype(int),
+        QUARTERS.year * 10 + QUARTERS.quarter,
+        MONTHS.year * 100 + MONTHS.month,
+        pd.date_range("2020-01-03", periods=20, freq="W"),
+        np.arange(1995.0, 2015.0),
+    ],
+)
+def test_the_spelling_of_periods_changes_nothing(periods):
+    frame = history(20)
+    spelt = beta.fit(frame.assign(period=periods)[::-1], form="both")
+    assert spelt.estimates.equals(beta.fit(frame, form="both").estimates)
+
+
+def test_a_frame_of_ones_own_gets_seven_lags_and_is_split_only_by_its_key():
+    frame = history(60).assign(bank=3, level=np.arange(60.0), horizon="2y")
+    found = one(beta.fit(frame, factors=frame.columns[3:4], by="bank"))
+    model = sm.OLS(frame.risk, sm.add_constant(frame.stocks))
+    hac = model.fit(cov_type="HAC", cov_kwds={"maxlags": 7})
+    assert (found["portfolio"], found["periods"]) == ("3", 60)
+    assert found["hac_std_error"] == approx(hac.bse["stocks"])
+
+
+@pytest.mark.parametrize("name", ["npl", "npl_system", "System", "sys_npl"])
+def test_a_series_has_a_return_beta_of_one_on_itself_or_its_copy(name):
+    frame = history(20).assign(npl=lambda f: f.risk)
+    frame[name] = frame.npl
+    fit = beta.fit(frame, y="npl", factors=[name], form="return")
+    assert fit.estimates["beta"].to_list() == approx([1] * 4)
+
+
+def test_named_factors_need_only_a_few_periods():
+    frame = pl.DataFrame({"t": [1, 2, 3, 4], "x": [0, 1, 2, 3], "y": [0, 1, 1, 4]})
+    # About the means, the products sum to 6 and the squares of x to 5.
+    assert one(beta.fit(frame, y="y", factors=["x"], time="t"))["beta"] == approx(1.2)
+
+
+def test_stocks_are_regressed_on_the_market_factors_as_a_yardstick():
+    frame = history(30).assign(roa=lambda f: f.risk**2)
+    fit = beta.fit(frame, form="both", quantiles=[])
+    rows = fit.estimates.filter(measure="stock_yardstick")["factor", "beta"].rows()
+    slope = np.polyfit(frame.roa, frame.stocks, 1)[0]
+    assert dict(rows) == approx({"roa": slope, "stocks": 1})
