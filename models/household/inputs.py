@@ -29,6 +29,7 @@ _AMOUNT, _SHARE = Column(required=True), Column(high=1)
 _FLAG = Column(pl.Boolean, default=False)
 _PERIOD = Column(pl.Date, required=True)
 _HOUSEHOLD = {"household_id": _NAME, "wave": _TEXT}
+_HOUSEHOLD |= {"implicate": Column(pl.Int64, low=1, default=1)}
 _PEOPLE = {
     "age": Column(required=True, high=130),
     "education": Column(pl.Int64, required=True, low=1, high=4),
@@ -115,7 +116,9 @@ def read(name: str, frame: Frame | None) -> pl.DataFrame:
     if name == "loans":
         for lender_class in table["lender_class"].unique(maintain_order=True):
             check_choice("lender_class", lender_class, LENDER_CLASSES)
-    return table
+    return (
+        table.filter(implicate=1).drop("implicate") if "implicate" in table else table
+    )
 
 
 def has_column(frame: Frame, name: str) -> bool:
@@ -157,8 +160,11 @@ def _typed(name: str, given: pl.Series, column: Column) -> pl.Series:
         typed = given.cast(pl.String).replace_strict(flags, default=None)
     else:
         typed = given.cast(column.dtype, strict=False)
+        if column.dtype == pl.Int64 and given.dtype.is_float():
+            typed = typed.set((given % 1 != 0).fill_null(False), None)
     if len(bad := given.filter(typed.is_null() & given.is_not_null())):
         wanted = {pl.Date: "dates, or quarters such as 2020Q1", pl.Boolean: "0 or 1"}
+        wanted |= {pl.Int64: "whole numbers"}
         raise ModelError(
             f"In {name}, {given.name} holds {bad[0]!r}. It must hold "
             f"{wanted.get(column.dtype, 'numbers')}."
@@ -170,7 +176,8 @@ def _quarters(given: pl.Series) -> pl.Series:
     """The first day of each value's quarter, or NULL if it is not a date."""
     if not given.dtype.is_temporal():
         quarters = {f"Q{n + 1}": f"-{3 * n + 1:02}-01" for n in range(4)}
-        text = given.cast(pl.String).str.replace_many(quarters)
+        text = given.cast(pl.String).str.replace("[- ]?[Qq]", "Q")
+        text = text.str.replace_many(quarters)
         given = text.str.to_date("%Y-%m-%d", strict=False)
     return given.dt.date().dt.truncate("1q")
 

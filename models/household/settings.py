@@ -4,9 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from datetime import date
 from math import isfinite
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any, Literal, NamedTuple, Self, get_args
 
+from vintagelab.models.arguments import check_whole
 from vintagelab.models.errors import ModelError, check_choice
 
 Design = Literal["window", "continuous"]
@@ -117,6 +118,9 @@ class Settings:
             raise ModelError(f"stresses must be a list: write [{self.stresses!r}].")
         for stress in self.stresses:
             check_choice("stress", stress, get_args(Stress))
+        for name in ("start", "end", "survey_period"):
+            if not isinstance(day := getattr(self, name), date | None):
+                raise ModelError(f"{name} must be a date, not {day!r}.")
         for name, least in _LEAST.items():
             check_whole(name, getattr(self, name), least)
         for allowed, (is_allowed, names) in _RANGES.items():
@@ -141,10 +145,3 @@ class Settings:
             "ceiling": base._replace(ceiling_scale=ceiling),
         }
         return {"baseline": base} | {name: stressed[name] for name in self.stresses}
-
-
-def check_whole(name: str, value: object, least: int) -> None:
-    if not (isinstance(value, Integral) and int(value) >= least):
-        raise ModelError(
-            f"{name} must be a whole number from {least} up, not {value!r}."
-        )

@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from datetime import date
 
+from vintagelab.models.arguments import check_whole
 from vintagelab.models.frames import Frame
 from vintagelab.models.household.result import Simulation
 from vintagelab.models.household.settings import (
@@ -12,7 +13,6 @@ from vintagelab.models.household.settings import (
     ObservedAs,
     Settings,
     Stress,
-    check_whole,
 )
 from vintagelab.models.threads import one_thread
 
@@ -123,7 +123,7 @@ def simulate(
         permanent_multiple: Months of permanent income in the limit.
         income_multiple: Months of current income in the limit.
         peer_quantile: The quantile of indebted peers' debt that anyone may owe.
-        debt_in_ceiling: Let a household borrow again what it has just repaid.
+        debt_in_ceiling: Count the debt already held as a least credit limit.
         min_cell: The fewest surveyed households that make a group of peers.
         income_floor: A share of the median income. Lower incomes count as this in the
             equations, and are left out of the consumption fit.

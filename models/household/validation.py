@@ -71,7 +71,7 @@ def _compare(simulated: Floats, observed: Floats, horizon: int) -> dict[str, obj
         return row | dict.fromkeys(slopes)
     model = OLS(simulated, np.column_stack([np.ones(len(observed)), observed]))
     fit = model.fit(cov_type="HC1")
-    lags = {"maxlags": min(horizon, len(observed)) - 1, "use_correction": True}
+    lags = {"maxlags": min(horizon, len(observed)) - 1}
     hac = model.fit(cov_type="HAC", cov_kwds=lags)
     correlation = np.corrcoef(simulated, observed)[0, 1]
     values = (*fit.params, fit.bse[1], hac.bse[1], correlation)

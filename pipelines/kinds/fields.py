@@ -25,6 +25,8 @@ class Field:
     may_be_empty: bool = False
     minimum: float | None = None
     maximum: float | None = None
+    is_flag: bool = False
+    """Whether true and false, or yes and no, may stand for 1 and 0."""
     choices: tuple[str, ...] = ()
     aliases: tuple[str, ...] = ()
     """Other headers that need no mapping."""

@@ -6,7 +6,7 @@ from vintagelab.pipelines.kinds.fields import Field, Kind
 
 
 def _flag(name: str) -> Field:
-    return Field(name, "integer", minimum=0, maximum=1)
+    return Field(name, "integer", minimum=0, maximum=1, is_flag=True)
 
 
 def _share(name: str, *aliases: str, required: bool = False) -> Field:

@@ -41,6 +41,16 @@ def as_text(rows: Rows, value: Value) -> Value:
     return replace(value, sql=rows.derive(sql), type="VARCHAR", is_trimmed=True)
 
 
+def as_flag(rows: Rows, value: Value) -> Value:
+    """Text in which the words for 1 and 0 are respelt, and all else is as it was."""
+    text = as_text(rows, value)
+    sql = rows.derive(
+        f"case when lower({text.sql}) in ('true', 'yes') then '1' "
+        f"when lower({text.sql}) in ('false', 'no') then '0' else {text.sql} end"
+    )
+    return replace(text, sql=sql)
+
+
 def as_number(rows: Rows, value: Value) -> Value:
     """BIGINT if every number in the column is whole, so that they stay exact."""
     if value.is_integer:

@@ -11,7 +11,13 @@ import duckdb
 from vintagelab.pipelines.errors import ConfigError, DataError
 from vintagelab.pipelines.kinds import SQL_TYPES, Field, Kind
 from vintagelab.pipelines.readers import limits
-from vintagelab.pipelines.readers.conversion import as_found, as_text, choose, convert
+from vintagelab.pipelines.readers.conversion import (
+    as_flag,
+    as_found,
+    as_text,
+    choose,
+    convert,
+)
 from vintagelab.pipelines.readers.mapping import Mapping, date_keys, expected_keys
 from vintagelab.pipelines.readers.options import ReadOptions
 from vintagelab.pipelines.readers.presets import preset_options
@@ -143,7 +149,8 @@ def _read_table(rows: Rows, mapping: Mapping, into: str) -> Reading:
 
 
 def _as_field(rows: Rows, raw: Value, field: Field) -> Value:
-    value = convert(rows, raw, field.type, field.name)
+    value = as_flag(rows, raw) if field.is_flag and not raw.is_number else raw
+    value = convert(rows, value, field.type, field.name)
     if field.choices:
         value = choose(rows, value, field.choices)
     return replace(value, checks=(*value.checks, *_field_checks(raw, value, field)))

@@ -211,7 +211,7 @@ def test_validation_is_a_regression_on_whole_horizons(joined, divisor):
     np.testing.assert_allclose(rows.observed_npl, rows.sums)
     model = smf.ols("npl ~ sums", rows)
     fit = model.fit(cov_type="HC1")
-    hac = model.fit(cov_type="HAC", cov_kwds={"maxlags": 7, "use_correction": True})
+    hac = model.fit(cov_type="HAC", cov_kwds={"maxlags": 7})
     columns = ["periods", "alpha", "theta", "std_error", "hac_std_error", "observed_sd"]
     expected = 12, *fit.params, fit.bse["sums"], hac.bse["sums"], rows.sums.std()
     assert found.validation[columns].rows() == [pytest.approx(expected)]

@@ -54,6 +54,8 @@ def without_2001q4(name):
         ({"design": "windows"}, "Did you mean 'window'"),
         ({"stresses": "rate"}, "must be a list"),
         ({"stresses": ["rates"]}, "Did you mean 'rate'"),
+        ({"start": "2001Q1"}, "start must be a date"),
+        (spoilt("households", "education", 2.5), "2.5. It must hold whole numbers"),
         ({"draws": 0}, "draws must be a whole number from 1 up"),
         ({"threads": 0}, "threads must be"),
         ({"loss_given_default": 50}, "from 0 to below 1, not 50"),
@@ -101,9 +103,20 @@ def test_without_bank_loans_there_is_no_system_and_no_beta():
 def test_pandas_frames_and_quarters_as_text_give_the_same_result():
     frames = {name: frame.to_pandas() for name, frame in FRAMES.items()}
     days = frames["funding"].period
-    frames["funding"]["period"] = days.dt.to_period("Q").astype(str)
+    frames["funding"]["period"] = days.dt.to_period("Q").dt.strftime("%Y-Q%q")
     first, second = (household.simulate(**f, draws=300) for f in (FRAMES, frames))
     assert_frame_equal(first.series, second.series)
+
+
+def test_only_the_first_imputed_copy_counts():
+    copies = {
+        name: pl.concat(FRAMES[name].with_columns(implicate=n) for n in (2, 1))
+        for name in ("households", "workers", "loans")
+    }
+    once, twice = (
+        household.simulate(**f, draws=300) for f in (FRAMES, FRAMES | copies)
+    )
+    assert_frame_equal(once.series, twice.series)
 
 
 def test_importing_the_model_loads_no_heavy_package():

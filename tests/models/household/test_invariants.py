@@ -159,6 +159,14 @@ def test_harder_times_raise_the_systems_npl(result):
     assert system(household.simulate(**layoffs, draws=8000)).mean() > npl["baseline"]
 
 
+def test_leaving_debt_out_of_the_ceiling_matters_far_more_than_terms(result):
+    arguments = {"stresses": ["term"], "debt_in_ceiling": False}
+    risk = household.simulate(**FRAMES, draws=8000, **arguments).risk
+    npl = dict(risk.filter(level="system")["scenario", "mean_npl"].rows())
+    rise = npl["baseline"] - system(result).mean()
+    assert rise > 10 * abs(npl["term"] - npl["baseline"])
+
+
 def test_each_stress_changes_one_term_of_lending():
     assert world_of(FRAMES, stresses=STRESSES).settings.scenarios() == {
         "baseline": (8, 4, 0, 1),

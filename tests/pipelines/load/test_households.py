@@ -29,3 +29,11 @@ def test_the_first_imputed_copy_and_the_later_load_count(book):
     assert book.column("select balance from core.survey_loans") == [50, 50]
     costs = book.column("select cost_of_funds from core.funding_costs order by period")
     assert costs == [0.01, 0.03]
+
+
+def test_flags_may_be_words(book):
+    words = ["True", "FALSE", "yes", "0"]
+    rows = "".join(f"{word},{n},1,5,40,2,1,0\n" for n, word in enumerate(words))
+    book.source("survey", "households", "is_female," + HEADER + rows).build()
+    query = "select is_female from core.survey_households order by household_id"
+    assert book.column(query) == [1, 0, 1, 0]
