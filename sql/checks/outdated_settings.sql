@@ -9,4 +9,5 @@ inner join core.live_loads as live on loads.load_id = live.load_id
 where live.kind <> 'table'
 qualify
     loads.settings_hash
-    <> arg_max(loads.settings_hash, loads.load_id) over (partition by loads.source)
+    <> arg_max(loads.settings_hash, loads.load_id)
+        over (partition by loads.source)

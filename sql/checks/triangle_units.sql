@@ -26,9 +26,7 @@ steps as (
 )
 
 -- Neighbouring vintages end on one date, which shows what an age counts.
-select
-    -- What looks wrong.
-    'its ages do not count ' || policy.frequency || 's' as finding
+select 'its ages are not ' || policy.frequency || 's' as finding -- The sign.
 from steps
 cross join meta.policy as policy
 group by policy.frequency, policy.months_per_period

@@ -50,6 +50,8 @@ where not exists (
                     later.file_hash = known.file_hash
                     and later.settings_hash <> known.settings_hash
             when later.file_hash = known.file_hash then true
-            else later.kind not in ('snapshots', 'loans', 'schedule', 'payments')
+            else
+                later.kind not in
+                ('snapshots', 'loans', 'schedule', 'payments')
         end
 )

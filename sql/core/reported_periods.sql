@@ -73,19 +73,24 @@ covered as (
 )
 
 select
-    source,
-    lender,
-    cast(period_index as integer) as period_index,
+    covered.source,
+    covered.lender,
+    cast(covered.period_index as integer) as period_index,
     -- The next period covered. NULL for the last.
-    cast(lead(period_index) over feed as integer) as next_index,
+    cast(lead(covered.period_index) over feed as integer) as next_index,
     -- Where its loans enter the marts: the start of the book's data, or of its
     -- own if that is over late_lender_months later.
     cast(if(
-        (min(period_index) over feed - min(period_index) over ())
+        (
+            min(covered.period_index) over feed
+            - min(covered.period_index) over ()
+        )
         * policy.months_per_period > policy.late_lender_months,
-        min(period_index) over feed,
-        min(period_index) over ()
+        min(covered.period_index) over feed,
+        min(covered.period_index) over ()
     ) as integer) as start_index
 from covered
 cross join meta.policy as policy
-window feed as (partition by source, lender order by period_index)
+window feed as (
+    partition by covered.source, covered.lender order by covered.period_index
+)

@@ -41,10 +41,11 @@ versions as (
         max(count(*)) over (partition by loads.load_id) as largest_size
     from dated
     inner join core.live_loads as loads on dated.load_id = loads.load_id
-    where loads.file in (
-        select other.file from core.live_loads as other
-        where not other.is_latest
-    )
+    where
+        loads.file in (
+            select other.file from core.live_loads as other
+            where not other.is_latest
+        )
     group by
         loads.load_id, loads.source, loads.file,
         cast(date_trunc('month', dated.dated_on) as date)

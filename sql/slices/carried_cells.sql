@@ -31,7 +31,7 @@ missed as (
     from core.reported_periods as reported
     cross join core.periods as periods
     where reported.next_index is null
-    except distinct
+    except
     select
         source,
         lender,

@@ -15,7 +15,7 @@ with profile as (
         sum(numerator) / nullif(sum(denominator), 0) as value
     from slices.measures
     where measure in (select limits.measure from meta.limits as limits)
-    group by segment_by, segment, measure, as_of, rollup(vintage)
+    group by segment_by, segment, measure, as_of, rollup (vintage)
 ),
 
 indicators as (

@@ -2,7 +2,16 @@
 -- `now`. A breach that clears and comes back is a new row.
 create or replace temp table watched as
 select
-    *,
+    limit_name,
+    measure,
+    segment_by,
+    segment,
+    vintage,
+    age,
+    owner,
+    level,
+    value,
+    as_of,
     if(level = 'alarm', alarm, warning) as threshold,
     struct_pack(limit_name, measure, segment_by, segment, vintage, age)
         as subject
@@ -12,7 +21,12 @@ where is_watched;
 create or replace temp table still_open as
 select
     breaches.rowid as breach_id,
-    watched.*
+    watched.subject,
+    watched.owner,
+    watched.level,
+    watched.value,
+    watched.threshold,
+    watched.as_of
 from meta.breaches as breaches
 left join watched
     on struct_pack(
@@ -25,7 +39,9 @@ update meta.breaches set
     cleared_at = getvariable('now'),
     cleared_because = case
         when still_open.level = 'ok' then 'within limit'
-        when breaches.limit_name in (select limits.name from meta.limits as limits)
+        when
+            breaches.limit_name
+            in (select limits.name from meta.limits as limits)
             then 'no longer watched'
         else 'limit removed'
     end
