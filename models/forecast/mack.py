@@ -39,7 +39,9 @@ def develop(
 
     latest = ages - 1 - np.argmax(is_seen[:, ::-1], axis=1)
     values, variances = triangle.copy(), np.zeros_like(triangle)
-    for age, (factor, sigma) in enumerate(zip(factors, sigmas, strict=True)):
+    # Where only zeros were seen to stay 0 there is no factor, and no sign of growth.
+    carried = np.where((volume == 0) & (after.sum(axis=0) == 0), 1, factors)
+    for age, (factor, sigma) in enumerate(zip(carried, sigmas, strict=True)):
         ahead = latest <= age
         value = values[ahead, age]
         values[ahead, age + 1] = value * factor
@@ -54,7 +56,8 @@ def develop(
     prior = exposure * known.sum() / (exposure @ developed[latest])
     to_come = prior[:, None] * (developed - developed[latest, None])
     filled = uses_prior[:, None] & (np.arange(ages) > latest[:, None])
-    values[filled] = (known[:, None] + to_come)[filled]
+    # Where values fall with age, a vintage at 0 has nothing to lose.
+    values[filled] = (known[:, None] + to_come).clip(0)[filled]
     variances[filled] = np.nan
     return Development(factors, sigmas, latest, values, variances, uses_prior)
 

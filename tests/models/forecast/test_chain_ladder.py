@@ -71,3 +71,15 @@ def test_a_tail_is_stated():
 def test_errors(cells, message):
     with pytest.raises(ModelError, match=message):
         forecast.chain_ladder(cells)
+
+
+def test_an_oldest_vintage_with_no_defaults_leaves_the_others_to_their_factors():
+    fit = forecast.chain_ladder(long([[0, 0, 0], [1, 2], [3]]))
+    assert fit.factors["factor"].to_list() == [2, None]
+    assert fit.ultimates["ultimate"].to_list() == [0, 2, 3 * 2]
+    assert fit.ultimates["std_error"].to_list() == [0, None, None]
+
+
+def test_falling_values_never_take_a_vintage_below_zero():
+    fit = forecast.chain_ladder(long([[10, 8, 6], [10, 8], [0]]))
+    assert fit.ultimates["ultimate"].to_list() == [6, 8 * 6 / 8, 0]
