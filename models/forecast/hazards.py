@@ -53,12 +53,18 @@ class Hazard:
         return np.asarray(self.period.effect[-1] * 0.5 ** (ahead / HALF_LIFE_MONTHS))
 
     def run_off(
-        self, principal: Floats, age: Ints, vintage_effect: Floats, path: Floats
+        self,
+        principal: Floats,
+        age: Ints,
+        vintage_effect: Floats,
+        path: Floats,
+        cured: float = 0,
     ) -> tuple[Floats, Floats]:
         """Defaults by term, vintage and period ahead, and the principal left over.
 
         `age` is each vintage's today, below 0 for one yet to be granted. Principal is
-        left over when it outlives the curve.
+        left over when it outlives the curve. The `cured` share of each default is at
+        risk again.
         """
         defaults = np.zeros((*principal.shape, len(path)))
         last = self.curve.shape[1] - 1
@@ -70,7 +76,8 @@ class Hazard:
             defaults[:, :, step] = principal * rate * is_live
             # What did not default at the curve's rate was repaid in the same shares.
             repaid = np.minimum((1 - kept) / np.maximum(1 - curve, 1e-9), 1)
-            principal = principal * np.where(is_live, (1 - rate) * (1 - repaid), 1)
+            left = (1 - rate) * (1 - repaid) + rate * cured
+            principal = principal * np.where(is_live, left, 1)
         return defaults, principal
 
 

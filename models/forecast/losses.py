@@ -19,7 +19,7 @@ from vintagelab.models.forecast.result import ExpectedLoss
 from vintagelab.models.forecast.run_off import Lending, RunOff
 from vintagelab.models.forecast.scenarios import read_scenarios
 from vintagelab.models.forecast.segments import read_segments, share_out
-from vintagelab.models.forecast.severity import tape_lgd
+from vintagelab.models.forecast.severity import Severity, tape_lgd
 from vintagelab.models.frames import Frame
 from vintagelab.models.threads import one_thread
 
@@ -80,7 +80,8 @@ def expected_loss(
         raise ModelError("Expected loss needs balances. Map the tape's `principal`.")
     check_defaults(history)
     in_default = history.stock(IN_DEFAULT, IN_DEFAULT)[1][:, :, -1].sum(axis=0)
-    new_lgd, held_lgd = tape_lgd(history) if lgd is None else (lgd, lgd)
+    severity = tape_lgd(history) if lgd is None else Severity(lgd, lgd, cured=0)
+    held_lgd = severity.held
     hazard = fit_hazard(history)
 
     @cache
@@ -95,7 +96,7 @@ def expected_loss(
     future = Future(
         history, hazard, periods, horizon_months, reversion_months, driver, paths
     )
-    book = RunOff(future, lending, new_lgd, discount_rate)
+    book = RunOff(future, lending, severity, discount_rate)
     parts = None if segments is None else read_segments(segments, history)
 
     totals, by_vintage, by_segment = [], [], [tables.SEGMENT_LOSSES.frame()]
@@ -125,7 +126,7 @@ def expected_loss(
     total |= {
         "period": history.dates(np.array([history.now]))[0],
         "new_lending_amount": lending.principal.sum(),
-        "lgd": new_lgd,
+        "lgd": severity.new,
         "lgd_in_default": held_lgd,
         "discount_rate": discount_rate,
         "assumptions": "\n".join(notes),

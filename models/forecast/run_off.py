@@ -10,6 +10,7 @@ from vintagelab.models.forecast.hazards import Hazard
 from vintagelab.models.forecast.history import History
 from vintagelab.models.forecast.paths import Future
 from vintagelab.models.forecast.scenarios import Scenario
+from vintagelab.models.forecast.severity import Severity
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Lending:
 class RunOff:
     future: Future
     lending: Lending
-    lgd: float
+    severity: Severity
     discount_rate: float
 
     def under(self, scenario: Scenario) -> tuple[dict[str, Floats], dict[str, Any]]:
@@ -55,15 +56,17 @@ class RunOff:
             ]
 
         vintage_effect = hazard.vintage.at(history.vintages)
-        defaults, left = hazard.run_off(principal, age, vintage_effect, path)
+        cured = self.severity.cured
+        defaults, left = hazard.run_off(principal, age, vintage_effect, path, cured)
         new, _ = hazard.run_off(
             lending.principal,
             -1 - np.arange(lending.periods),
             new_effect + laxity,
             path,
+            cured,
         )
         months = history.months * np.arange(1, len(path) + 1)
-        worth = self.lgd * (1 + self.discount_rate) ** (-months / 12)
+        worth = self.severity.new * (1 + self.discount_rate) ** (-months / 12)
         losses = {
             "loss_12m": defaults @ (worth * (months <= 12)),
             "loss_lifetime": defaults @ worth,

@@ -1,5 +1,7 @@
 """Loss given default, from how principal has moved through default and out of it."""
 
+from typing import NamedTuple
+
 import numpy as np
 import polars as pl
 
@@ -7,11 +9,18 @@ from vintagelab.models.errors import NotEnoughData
 from vintagelab.models.forecast.history import OUTSIDE, History
 
 
-def tape_lgd(history: History) -> tuple[float, float]:
-    """The share lost of a new default, and of the principal in default today.
+class Severity(NamedTuple):
+    new: float  # the share lost of a new default
+    held: float  # the share lost of the principal in default today
+    cured: float  # the share of a new default that performs again
+
+
+def tape_lgd(history: History) -> Severity:
+    """How a spell in default ends.
 
     Cures come sooner than write-offs. So the defaults that have ended understate the
-    first, and the second is higher still. A chain of time in default allows for both.
+    loss on a new one, and that on today's is higher still. A chain of time in default
+    allows for both.
     """
     moves = history.moves
     source, target = (
@@ -41,6 +50,11 @@ def tape_lgd(history: History) -> tuple[float, float]:
     # One default's worth of the plain ratio settles a stage that none has left yet.
     prior = history.default_size
     losses = np.bincount(source, lost, stages) + prior * lost.sum() / ended
-    shares = np.linalg.solve(np.diag(entered + prior) - moved, losses).clip(0, 1)
+    is_cure = ((source > 0) | history.is_default) & (history.target >= 0)
+    cures = np.bincount(source, closing * is_cure, stages)
+    chain = np.diag(entered + prior) - moved
+    shares, cured = np.linalg.solve(chain, np.column_stack([losses, cures])).T.clip(
+        0, 1
+    )
     today = np.average(shares, weights=held) if held.any() else shares[0]
-    return float(shares[0]), float(today)
+    return Severity(float(shares[0]), float(today), float(cured[0]))

@@ -51,25 +51,47 @@ def test_within_5_percent_of_what_the_generator_goes_on_to_lose():
     assert fit.weighted["loss_lifetime"][0] == pytest.approx(lost, rel=0.05)
 
 
+def move(born, seen, source, target, opening, closing, **others):
+    """A row of the cells, for loans of one unit each and of an unknown term."""
+    is_default = target == -1
+    return {
+        "vintage": date(2020, born, 1),
+        "first_seen": date(2020, born, 1),
+        "period": date(2020, seen, 1),
+        "from_stage": source,
+        "to_stage": target,
+        "is_new_default": is_default,
+        "loans": opening,
+        "opening_amount": opening,
+        "closing_amount": closing,
+        "default_amount": opening * is_default,
+        "default_squares": opening * is_default,
+        **dict.fromkeys(["term_months", "interest_rate"]),
+        **dict.fromkeys(["lost_amount", "presumed_lost_amount"], 0.0),
+        **dict.fromkeys(["has_defaulted", "is_reconstructed"], False),
+        "months_per_period": 1,
+    } | others
+
+
+def test_a_cured_loan_can_default_again():
+    """Each month 10% defaults. A month on, 40% of that is cured and the rest lost."""
+    rows = []
+    for born in (1, 2, 3):
+        owed, held = 1e6, 0.0
+        rows.append(move(born, born, None, 0, owed, owed))
+        for seen in range(born + 1, 4):
+            cured, lost = held * 0.4, held * 0.6
+            rows.append(move(born, seen, -1, 0, cured, cured))
+            rows.append(move(born, seen, -1, None, lost, 0.0, lost_amount=lost))
+            rows.append(move(born, seen, 0, -1, owed * 0.1, owed * 0.1))
+            rows.append(move(born, seen, 0, 0, owed * 0.9, owed * 0.9))
+            owed, held = owed * 0.9 + cured, owed * 0.1
+    newest = forecast.expected_loss(pl.DataFrame(rows)).losses["loss_lifetime"][-1]
+    assert newest == pytest.approx(0.6 * (100e3 + 0.1 * (900e3 + 40e3)), rel=1e-4)
+
+
 def test_by_hand():
-    """Each month 10% of principal defaults, and 10% is prepaid. The term is unknown."""
-
-    def move(born, seen, source, target, opening, closing):
-        is_default = target == -1
-        return {
-            "vintage": date(2020, born, 1),
-            "first_seen": date(2020, born, 1),
-            "period": date(2020, seen, 1),
-            "from_stage": source,
-            "to_stage": target,
-            "is_new_default": is_default,
-            "loans": opening,
-            "opening_amount": opening,
-            "closing_amount": closing,
-            "default_amount": opening * is_default,
-            "default_squares": opening * is_default,
-        }
-
+    """Each month 10% of principal defaults, and 10% is prepaid."""
     rows = []
     for born in (1, 2, 3):
         owed = 1e6
@@ -79,12 +101,7 @@ def test_by_hand():
             rows.append(move(born, seen, 0, None, owed * 0.1, 0.0))
             rows.append(move(born, seen, 0, 0, owed * 0.8, owed * 0.8))
             owed *= 0.8
-    frame = pl.DataFrame(rows).with_columns(
-        **dict.fromkeys(["term_months", "interest_rate"]),
-        **dict.fromkeys(["lost_amount", "presumed_lost_amount"], 0),
-        **dict.fromkeys(["has_defaulted", "is_reconstructed"], False),
-        months_per_period=1,
-    )
+    frame = pl.DataFrame(rows)
     fit = forecast.expected_loss(frame, lgd=0.5, discount_rate=1.01**12 - 1)
     defaults = [180e3, 100e3 + 80e3 / 1.01, 100e3 / 1.01 + 80e3 / 1.01**2]
     expected = [0.5 * amount for amount in defaults]
