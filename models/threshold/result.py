@@ -6,9 +6,9 @@ from typing import Annotated
 import polars as pl
 
 from vintagelab.models import summary as text
+from vintagelab.models.periods import label
 from vintagelab.models.threshold import tables
 from vintagelab.models.threshold import takeaway_tables as more
-from vintagelab.models.threshold.periods import label
 
 Rows = pl.DataFrame
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from vintagelab.models.errors import ModelError, NotEnoughData
 from vintagelab.models.frames import Frame, to_polars
-from vintagelab.models.threshold.periods import label, read_periods, steps
+from vintagelab.models.periods import label, read_periods, steps
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

@@ -9,8 +9,8 @@ import numpy as np
 import polars as pl
 
 from vintagelab.models.errors import ModelError, NotEnoughData
+from vintagelab.models.periods import label, level_of
 from vintagelab.models.threshold.assemble import counted, from_rows, span
-from vintagelab.models.threshold.periods import label, level_of
 from vintagelab.models.threshold.sample import Mask, Sample
 from vintagelab.models.threshold.selection import Settings, deciding, estimate
 from vintagelab.models.threshold.takeaway_tables import SUBSAMPLES
