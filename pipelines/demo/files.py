@@ -17,7 +17,7 @@ from vintagelab.pipelines.demo.survey import survey_frames
 from vintagelab.pipelines.demo.world import World
 from vintagelab.pipelines.errors import ConfigError
 
-DEFAULT_LOANS = 54_000
+DEFAULT_LOANS = 36_000
 
 Append = Callable[[pl.DataFrame], None]
 

@@ -38,7 +38,9 @@ def files_under(root):
         path.relative_to(root)
         for folder in FOLDERS
         for path in (root / folder).rglob("*")
-        if path.is_file() and "__pycache__" not in path.parts
+        if path.is_file()
+        and "__pycache__" not in path.parts
+        and not path.name.startswith(".")
     }
 
 
