@@ -10,7 +10,6 @@ from polars import col
 
 from vintagelab.models import apc
 from vintagelab.pipelines.demo import (
-    DEFAULT_LOANS,
     Lender,
     Spell,
     World,
@@ -115,9 +114,9 @@ def test_good_times_lower_the_period_factor_and_raise_the_vintage_factor(seed):
     assert changes.select(pl.corr("unemployment", "period_factor")).item() > 0.7
 
 
-def test_the_default_fit_finds_both_spells_in_the_default_world(run):
+def test_an_unweighted_fit_finds_both_spells_at_300_loans_a_vintage(run):
     world = World()
-    _, tape = run(world, DEFAULT_LOANS)
+    _, tape = run(world, 54_000)
     principal = col("principal").cast(float)
     lexis = (
         tape.filter(principal > 0)
