@@ -6,9 +6,10 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
+from vintagelab.models.arguments import check_counts
 from vintagelab.models.errors import NotEnoughData, check_choice
 from vintagelab.models.forecast import backtest, tables
-from vintagelab.models.forecast.arguments import check_level, check_whole
+from vintagelab.models.forecast.arguments import check_level
 from vintagelab.models.forecast.history import History, read_moves
 from vintagelab.models.forecast.intervals import PRIOR_ERROR
 from vintagelab.models.forecast.methods import METHODS, Method
@@ -44,8 +45,8 @@ def curves(
     """
     check_choice("method", method, ["best", *METHODS])
     check_level(level)
-    check_whole(0, origins=origins, tail_months=tail_months)
-    check_whole(1, every_months=every_months)
+    check_counts(0, origins=origins, tail_months=tail_months)
+    check_counts(1, every_months=every_months)
     moves = read_moves(frame)
     history = History(moves, int(moves["period"].to_numpy().max()), tail_months)
     check_defaults(history)

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from vintagelab.models.arguments import check_counts
 from vintagelab.models.errors import ModelError
 from vintagelab.models.forecast import tables
-from vintagelab.models.forecast.arguments import check_whole
 from vintagelab.models.forecast.completion import about_tail, check_defaults
 from vintagelab.models.forecast.economy import Economy
 from vintagelab.models.forecast.hazards import HALF_LIFE_MONTHS, fit_hazard
@@ -69,9 +69,9 @@ def expected_loss(
         NotEnoughData: The tape has no defaults, or no losses and no `lgd` is given.
         ModelError: An argument or a scenario is not valid, or there are no balances.
     """
-    check_whole(0, reversion_months=reversion_months, tail_months=tail_months)
-    check_whole(0, lending_months=lending_months)
-    check_whole(1, lags=lags, horizon_months=horizon_months)
+    check_counts(0, reversion_months=reversion_months, tail_months=tail_months)
+    check_counts(0, lending_months=lending_months)
+    check_counts(1, lags=lags, horizon_months=horizon_months)
     _check_arguments(macro, log, lgd, discount_rate)
     chosen = read_scenarios(scenarios)
     moves = read_moves(frame)

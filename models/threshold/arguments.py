@@ -1,19 +1,10 @@
 """Checks of the arguments that both estimators take."""
 
 from collections.abc import Sequence
-from numbers import Integral, Real
+from numbers import Real
 
+from vintagelab.models.arguments import check_counts
 from vintagelab.models.errors import ModelError
-
-
-def check_whole(least: int, **arguments: object) -> None:
-    for name, value in arguments.items():
-        if value is not None and not (
-            isinstance(value, Integral) and int(value) >= least
-        ):
-            raise ModelError(
-                f"{name} must be a whole number from {least} up, not {value!r}."
-            )
 
 
 def check_between(low: float, high: float, **arguments: object) -> None:
@@ -25,7 +16,7 @@ def check_between(low: float, high: float, **arguments: object) -> None:
 
 
 def check_draws(draws: int, level: float) -> None:
-    check_whole(0, draws=draws)
+    check_counts(0, draws=draws)
     check_between(0, 1, level=level)
 
 

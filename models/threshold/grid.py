@@ -6,8 +6,8 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from vintagelab.models.arguments import check_counts
 from vintagelab.models.errors import ModelError, NotEnoughData, check_choice
-from vintagelab.models.threshold.arguments import check_whole
 from vintagelab.models.threshold.sample import Floats
 
 Grid: TypeAlias = int | Literal["all"] | Sequence[float]
@@ -27,7 +27,7 @@ def grids_for(by: Sequence[str], grid: Grid | Mapping[str, Grid]) -> dict[str, G
         if isinstance(each, str):
             check_choice("grid", each, ["all"])
         elif np.ndim(each) == 0:
-            check_whole(2, grid=each)
+            check_counts(2, grid=each)
         elif not (np.size(each) and np.isfinite(each).all()):
             raise ModelError(f"The grid of {name!r} must list finite numbers.")
         grids[name] = each

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date
 from typing import Literal, get_args
 
+from vintagelab.models.arguments import check_counts
 from vintagelab.models.errors import ModelError, check_choice
 from vintagelab.models.frames import Frame
 from vintagelab.models.threads import one_thread
@@ -22,7 +23,6 @@ from vintagelab.models.threshold.arguments import (
     can_reject,
     check_between,
     check_draws,
-    check_whole,
 )
 from vintagelab.models.threshold.bootstrap import Scheme
 from vintagelab.models.threshold.grid import Grid, grids_for
@@ -113,9 +113,9 @@ def panel(
     """
     check_between(0, 0.5, trim=trim)
     check_draws(draws, level)
-    check_whole(0, seed=seed, holdouts=holdouts, shocks=shocks)
-    check_whole(1, block=block)
-    check_whole(2, window=window)
+    check_counts(0, seed=seed, holdouts=holdouts, shocks=shocks)
+    check_counts(1, block=block)
+    check_counts(2, window=window)
     check_choice("number of thresholds", thresholds, get_args(Thresholds))
     check_choice("bootstrap", bootstrap, get_args(Scheme))
     check_choice("convention", convention, get_args(Convention))

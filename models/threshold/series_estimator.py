@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from vintagelab.models.arguments import check_counts
 from vintagelab.models.errors import ModelError
 from vintagelab.models.frames import Frame
 from vintagelab.models.threads import one_thread
@@ -10,7 +11,6 @@ from vintagelab.models.threshold.arguments import (
     as_names,
     check_between,
     check_draws,
-    check_whole,
 )
 from vintagelab.models.threshold.result import Fit
 from vintagelab.models.threshold.sample import Terms, read_sample, rereadable
@@ -54,7 +54,7 @@ def series(
     """
     check_between(0, 0.5, trim=trim)
     check_draws(draws, level)
-    check_whole(0, seed=seed)
+    check_counts(0, seed=seed)
     terms = Terms(y, as_names(regime), (), as_names(by))
     if len(terms.by) != 1:
         raise ModelError("A series has one threshold variable. Name one in by.")
