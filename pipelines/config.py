@@ -26,6 +26,7 @@ from vintagelab.pipelines.readers.names import attribute_name
 from vintagelab.pipelines.readers.options import Section
 from vintagelab.pipelines.registry import MODEL_KINDS
 from vintagelab.pipelines.sources import Name, Source
+from vintagelab.warehouse.text_files import read_text
 
 
 class Model(BaseModel):
@@ -135,9 +136,7 @@ def read_config(path: str | Path) -> Config:
 
 def _text(path: Path) -> str:
     try:
-        data = path.read_bytes()
-        is_utf16 = data.startswith((b"\xff\xfe", b"\xfe\xff"))
-        return data.decode("utf-16" if is_utf16 else "utf-8-sig")
+        return read_text(path)
     except FileNotFoundError as error:
         raise ConfigError(
             f"There is no config at {path}. Name one with --config, or run "

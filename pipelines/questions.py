@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from vintagelab.pipelines.errors import ConfigError
+from vintagelab.warehouse.text_files import read_text
 
 MARK = "TODO"
 
@@ -12,7 +13,7 @@ _MARKED = re.compile(rf"""(?!\s*#).*=\s*["']{MARK}["']""")
 
 def open_questions(config: Path) -> list[str]:
     """Each marked line, with its number."""
-    lines = config.read_text("utf-8", errors="replace").split("\n")
+    lines = read_text(config, errors="replace").split("\n")
     return [
         f"line {number}: {line.strip()}"
         for number, line in enumerate(lines, 1)

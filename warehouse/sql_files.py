@@ -5,6 +5,7 @@ from pathlib import Path
 
 from vintagelab import sql
 from vintagelab.warehouse.errors import WarehouseError
+from vintagelab.warehouse.text_files import read_text
 
 # A folder is the schema of its files' relations, but macros go where a prompt
 # finds them with no prefix.
@@ -48,10 +49,8 @@ def _read(path: Path, root: Path) -> SqlFile:
     label = "/".join(("sql", *parts))
     folder = parts[0] if parts[0] in FOLDERS else "marts"
     stem = path.stem.lower()
-    data = path.read_bytes()
-    is_utf16 = data.startswith((b"\xff\xfe", b"\xfe\xff"))
     try:
-        text = data.decode("utf-16" if is_utf16 else "utf-8-sig")
+        text = read_text(path)
     except UnicodeDecodeError as error:
         raise WarehouseError(f"{label} is not UTF-8. Save it as UTF-8.") from error
     name = stem if folder == "macros" else f"{folder}.{stem}"

@@ -7,6 +7,7 @@ from vintagelab import sql
 from vintagelab.pipelines import ConfigError
 from vintagelab.pipelines.config import read_config
 from vintagelab.pipelines.policy import Measure
+from vintagelab.pipelines.questions import open_questions
 
 SOURCE = '[[source]]\nname = "tape"\nkind = "snapshots"\npath = "tape.csv"\n'
 
@@ -50,6 +51,12 @@ def test_paths_are_relative_to_the_config_however_it_was_saved(tmp_path, encodin
     assert read_config(tmp_path / "c.toml").warehouse_path == (
         tmp_path / "warehouse.duckdb"
     )
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_an_open_question_is_found_however_the_config_was_saved(tmp_path, encoding):
+    (tmp_path / "c.toml").write_text(SOURCE + 'decimal = "TODO"', encoding=encoding)
+    assert open_questions(tmp_path / "c.toml") == ['line 5: decimal = "TODO"']
 
 
 def test_the_config_offers_the_measures_that_the_sql_has():
