@@ -13,7 +13,7 @@ from benchmarks.answers import WrongAnswer
 from benchmarks.bench import Bench
 from benchmarks.figures import Figure
 from benchmarks.processes import contend
-from vintagelab.models.threads import one_thread
+from vintagelab.models.shared.threads import one_thread
 
 AGES, PERIODS, FOLDS = 36, 133, 10
 

@@ -16,9 +16,9 @@ import polars as pl
 
 from vintagelab import sql
 from vintagelab.pipelines import refresh
+from vintagelab.pipelines.config.meta_tables import write_settings
+from vintagelab.pipelines.config.monitoring import Monitoring
 from vintagelab.pipelines.demo import Spell, World, write_demo
-from vintagelab.pipelines.monitoring import Monitoring
-from vintagelab.pipelines.settings import write_settings
 from vintagelab.warehouse import Warehouse
 
 HAZARD = 0.01  # the monthly chance of being 30 days late for the first time

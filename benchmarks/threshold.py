@@ -17,7 +17,7 @@ from benchmarks.answers import require_same
 from benchmarks.bench import Bench
 from benchmarks.figures import Figure
 from benchmarks.processes import Failed, contend
-from vintagelab.models.threads import one_thread
+from vintagelab.models.shared.threads import one_thread
 
 LENDERS, PERIODS, DRAWS, FEW_DRAWS = 212, 62, 1000, 20
 CONTROLS = ["q1", "q2", "q3", "d1", "qd1"]

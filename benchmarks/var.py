@@ -13,7 +13,7 @@ from benchmarks.answers import require_same
 from benchmarks.bench import Bench
 from benchmarks.figures import Figure
 from benchmarks.processes import contend
-from vintagelab.models.threads import one_thread
+from vintagelab.models.shared.threads import one_thread
 
 NAMES = ["activity", "unemployment", "rate", "spread", "credit", "component"]
 PERIODS, LAGS, HORIZON, DRAWS = 133, 3, 24, 1000

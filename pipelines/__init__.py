@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 from vintagelab.pipelines.errors import ConfigError, DataError, FitError, PublishError
 
 if TYPE_CHECKING:
-    from vintagelab.pipelines.comparison import compare_runs
-    from vintagelab.pipelines.history import list_runs, prune_runs
-    from vintagelab.pipelines.run import refresh
-    from vintagelab.pipelines.status import read_status
+    from vintagelab.pipelines.history.comparison import compare_runs
+    from vintagelab.pipelines.history.runs import list_runs, prune_runs
+    from vintagelab.pipelines.run.refreshing import refresh
+    from vintagelab.pipelines.run.status import read_status
 
 __all__ = [
     "ConfigError",
@@ -25,11 +25,11 @@ __all__ = [
 
 # Imported on first use, so that `vintagelab --help` answers at once.
 _MODULES = {
-    "compare_runs": "comparison",
-    "list_runs": "history",
-    "prune_runs": "history",
-    "read_status": "status",
-    "refresh": "run",
+    "compare_runs": "history.comparison",
+    "list_runs": "history.runs",
+    "prune_runs": "history.runs",
+    "read_status": "run.status",
+    "refresh": "run.refreshing",
 }
 
 

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from vintagelab.pipelines.tasks import Refreshed
+    from vintagelab.pipelines.process.tasks import Refreshed
 
 
 class ConfigError(ValueError):

@@ -5,9 +5,9 @@ from typing import Any
 
 from vintagelab.pipelines.config import Config, read_config
 from vintagelab.pipelines.errors import ConfigError, suggest
-from vintagelab.pipelines.lineage import now
+from vintagelab.pipelines.history.lineage import now
 from vintagelab.pipelines.load.store import SOURCE_REMOVED
-from vintagelab.pipelines.lock import amending
+from vintagelab.pipelines.process.lock import amending
 from vintagelab.warehouse.quoting import literal
 
 Load = dict[str, Any]

@@ -13,11 +13,13 @@ from types import ModuleType
 import pytest
 
 from support.books import Book, empty_warehouse, toml
-from vintagelab.pipelines import compare_runs, kinds, registry
+from vintagelab.pipelines import compare_runs
 from vintagelab.pipelines.config import read_config
 from vintagelab.pipelines.errors import ConfigError
+from vintagelab.pipelines.fitting import registry
 from vintagelab.pipelines.fitting.checking import checked_arguments
 from vintagelab.pipelines.fitting.jobs import model_jobs
+from vintagelab.pipelines.load import kinds
 from vintagelab.warehouse import Warehouse
 
 ROOT = Path(__file__).parents[1]
@@ -54,8 +56,8 @@ def extensions():
         patch.setitem(sys.modules, module.__name__, module)
         exec(FILES["models/peak.py"], vars(module))
         for file, owner, entries in (
-            ("pipelines/registry.py", registry, registry.MODEL_KINDS),
-            ("pipelines/kinds/aggregates.py", kinds, kinds.KINDS),
+            ("pipelines/fitting/registry.py", registry, registry.MODEL_KINDS),
+            ("pipelines/load/kinds/aggregates.py", kinds, kinds.KINDS),
         ):
             for name, entry in eval(f"{{{FILES[file]}}}", {**vars(owner)}).items():
                 patch.setitem(entries, name, entry)

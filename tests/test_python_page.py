@@ -4,7 +4,7 @@ import re
 from importlib import import_module
 from pathlib import Path
 
-from vintagelab.pipelines.registry import MODEL_KINDS
+from vintagelab.pipelines.fitting.registry import MODEL_KINDS
 
 PAGE = (Path(__file__).parents[1] / "docs" / "python.md").read_text(encoding="utf-8")
 

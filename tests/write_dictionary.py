@@ -5,7 +5,7 @@ from tempfile import TemporaryDirectory
 
 from support.books import Book, empty_warehouse
 from vintagelab.warehouse import Warehouse
-from vintagelab.warehouse.dictionary import dictionary_page
+from vintagelab.warehouse.dictionary.page import dictionary_page
 
 PAGE = Path(__file__).parents[1] / "docs" / "dictionary.md"
 

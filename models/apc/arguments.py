@@ -6,8 +6,8 @@ from typing import get_args
 from vintagelab.models.apc.design import SPECS
 from vintagelab.models.apc.trend import Trend
 from vintagelab.models.apc.window import Window
-from vintagelab.models.arguments import check_number
 from vintagelab.models.errors import check_choice
+from vintagelab.models.shared.arguments import check_number
 
 
 def check_shared(spec: str, window: str, trend: str) -> None:

@@ -13,8 +13,8 @@ from vintagelab.models.apc.selection import Score
 from vintagelab.models.apc.tables import EFFECTS, FITTED, INFO, SELECTION
 from vintagelab.models.apc.trend import Trend, detrend, factors_shown, flatten
 from vintagelab.models.apc.window import Window
-from vintagelab.models.arrays import Floats
 from vintagelab.models.results import numbered
+from vintagelab.models.shared.arrays import Floats
 
 # At this correlation the standard error of a long mean is understated 1.7 times.
 STRONG_CORRELATION = 0.5

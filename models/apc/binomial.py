@@ -14,7 +14,7 @@ from vintagelab.models.apc.design import Design, Spec, factors_of
 from vintagelab.models.apc.least_squares import cholesky, free_columns, inverse_root
 from vintagelab.models.apc.links import Link, log_rates, predictor_of
 from vintagelab.models.apc.timeline import step
-from vintagelab.models.arrays import Floats
+from vintagelab.models.shared.arrays import Floats
 
 MAX_ITERATIONS = 200
 # Steps of 5 in log odds are as good as free, and still keep every effect finite.

@@ -7,11 +7,11 @@ import numpy as np
 import polars as pl
 
 from vintagelab.models.apc.timeline import Timeline, place
-from vintagelab.models.arguments import check_whole
-from vintagelab.models.arrays import Floats, Ints
-from vintagelab.models.columns import as_floats
 from vintagelab.models.errors import ModelError, NotEnoughData
 from vintagelab.models.frames import Frame, to_polars
+from vintagelab.models.shared.arguments import check_whole
+from vintagelab.models.shared.arrays import Floats, Ints
+from vintagelab.models.shared.columns import as_floats
 
 # Two levels make a straight line, which is the one thing the model cannot place.
 MIN_LEVELS = 3

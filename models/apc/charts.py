@@ -13,7 +13,7 @@ from vintagelab.models.drawing import charts
 from vintagelab.models.drawing.chart import Chart, Row, Spec
 from vintagelab.models.drawing.formats import Calendar
 from vintagelab.models.drawing.glossary import PLAIN, Glossary
-from vintagelab.models.periods import period_of
+from vintagelab.models.shared.periods import period_of
 
 if TYPE_CHECKING:
     from vintagelab.models.apc.result import Fit

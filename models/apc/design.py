@@ -11,8 +11,8 @@ import numpy as np
 
 from vintagelab.models.apc.cells import Cells
 from vintagelab.models.apc.timeline import step
-from vintagelab.models.arrays import Floats, Ints
 from vintagelab.models.errors import ModelError, NotEnoughData
+from vintagelab.models.shared.arrays import Floats, Ints
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

@@ -19,7 +19,7 @@ from vintagelab.models.apc.trend import Trend, smallest
 from vintagelab.models.apc.window import Window, take_window
 from vintagelab.models.errors import check_choice
 from vintagelab.models.frames import Frame
-from vintagelab.models.threads import one_thread
+from vintagelab.models.shared.threads import one_thread
 
 FEW_EVENTS = 100
 HIGH_DISPERSION = 1.5

@@ -7,8 +7,8 @@ with no threshold on singular values. Every other solution is a linear map away.
 import numpy as np
 
 from vintagelab.models.apc.design import Design, Spec, factors_of
-from vintagelab.models.arrays import Floats, Ints
 from vintagelab.models.errors import ModelError
+from vintagelab.models.shared.arrays import Floats, Ints
 
 # A pivot that keeps less of its column than this has lost ten of its sixteen digits.
 SMALLEST_PIVOT = 1e-10

@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from vintagelab.models.arrays import Floats
+from vintagelab.models.shared.arrays import Floats
 
 Link = Literal["logit", "cloglog"]
 

@@ -17,11 +17,11 @@ from vintagelab.models.apc.result import Fit
 from vintagelab.models.apc.selection import candidates, check_varies, choose, score
 from vintagelab.models.apc.trend import Trend, flatten, smallest, smallest_overall
 from vintagelab.models.apc.window import Window, take_window
-from vintagelab.models.arguments import check_whole
-from vintagelab.models.arrays import Floats
 from vintagelab.models.errors import NotEnoughData, check_choice
 from vintagelab.models.frames import Frame
-from vintagelab.models.threads import one_thread
+from vintagelab.models.shared.arguments import check_whole
+from vintagelab.models.shared.arrays import Floats
+from vintagelab.models.shared.threads import one_thread
 
 KKT_TOLERANCE = 1e-7
 

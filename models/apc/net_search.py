@@ -7,7 +7,7 @@ import numpy as np
 from vintagelab.models.apc import net_solver as solver
 from vintagelab.models.apc.design import Design, Spec
 from vintagelab.models.apc.net_solver import Quadratic
-from vintagelab.models.arrays import Floats, Ints
+from vintagelab.models.shared.arrays import Floats, Ints
 
 L1_RATIOS = np.arange(11) / 10
 PATH_STEPS = 100

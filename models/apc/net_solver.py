@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from vintagelab.models.arrays import Floats, Ints
+from vintagelab.models.shared.arrays import Floats, Ints
 
 # Any value under 2 converges, and overshooting takes fewer sweeps.
 RELAXATION = 1.7

@@ -14,7 +14,7 @@ import numpy as np
 from vintagelab.models.apc.design import Design
 from vintagelab.models.apc.least_squares import LeastSquares
 from vintagelab.models.apc.timeline import step
-from vintagelab.models.arrays import Floats
+from vintagelab.models.shared.arrays import Floats
 
 Errors = Literal["independent", "persistent"]
 

@@ -5,12 +5,12 @@ from typing import Annotated
 
 import polars as pl
 
-from vintagelab.models import summary as text
 from vintagelab.models.apc import charts
 from vintagelab.models.apc.design import FACTORS
 from vintagelab.models.apc.tables import EFFECTS, FITTED, INFO, SELECTION
-from vintagelab.models.periods import ends_of
 from vintagelab.models.results import Plots, Result
+from vintagelab.models.shared import summary as text
+from vintagelab.models.shared.periods import ends_of
 
 TREND_NOTE = (
     "A straight line can move among age, period and vintage without changing the fit. "

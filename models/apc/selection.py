@@ -10,8 +10,8 @@ import numpy as np
 
 from vintagelab.models.apc.cells import Cells
 from vintagelab.models.apc.design import SPECS, Spec
-from vintagelab.models.arrays import Floats
 from vintagelab.models.errors import NotEnoughData
+from vintagelab.models.shared.arrays import Floats
 
 # Residuals this small beside the values are what floating point leaves behind.
 ROUNDING = 1e-13

@@ -11,10 +11,10 @@ from math import gcd
 import numpy as np
 import polars as pl
 
-from vintagelab.models.arrays import Ints
-from vintagelab.models.columns import month_numbers, off_month_edge
 from vintagelab.models.errors import ModelError
-from vintagelab.models.periods import first_day
+from vintagelab.models.shared.arrays import Ints
+from vintagelab.models.shared.columns import month_numbers, off_month_edge
+from vintagelab.models.shared.periods import first_day
 
 AGE_UNITS = {1: "months", 3: "quarters", 6: "half-years", 12: "years"}
 # 20194, 201912 and 20191231: a year, then a quarter, a month or a day.

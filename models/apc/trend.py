@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from vintagelab.models.apc.design import FACTORS, Design, Spec, factors_of
-from vintagelab.models.arrays import Floats, Ints
+from vintagelab.models.shared.arrays import Floats, Ints
 
 Trend = Literal["smallest", "flat_age", "flat_period", "flat_vintage"]
 

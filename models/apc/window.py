@@ -7,8 +7,8 @@ import polars as pl
 
 from vintagelab.models.apc.cells import MIN_LEVELS, Cells
 from vintagelab.models.apc.timeline import step
-from vintagelab.models.arrays import Mask
 from vintagelab.models.errors import NotEnoughData
+from vintagelab.models.shared.arrays import Mask
 
 Window = Literal["balanced", "all"]
 

@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from vintagelab.models.arguments import check_number
 from vintagelab.models.backtest import result, tails
 from vintagelab.models.errors import ModelError, NotEnoughData
 from vintagelab.models.frames import Frame, to_polars
+from vintagelab.models.shared.arguments import check_number
 
 _AMBER, _RED = 0.05, 0.001
 _LOANS, _DEFAULTS, _PD = pl.col("loans"), pl.col("defaults"), pl.col("predicted_pd")

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import polars as pl
 
-from vintagelab.models import summary as text
 from vintagelab.models.backtest import charts
 from vintagelab.models.results import Plots, Result, Table
+from vintagelab.models.shared import summary as text
 
 _VINTAGE = {"vintage": (pl.Date, "The first day of the month or quarter of granting.")}
 _GRADE = {"grade": (pl.String, "The rating grade, or a band of PD if there is none.")}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vintagelab.models.arrays import Floats
+from vintagelab.models.shared.arrays import Floats
 
 
 def binomial(defaults: Floats, loans: Floats, pd: Floats) -> Floats:

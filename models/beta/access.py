@@ -9,7 +9,7 @@ from vintagelab.models.beta.regressions import regress
 from vintagelab.models.beta.result import ACCESS, CreditAccess
 from vintagelab.models.errors import ModelError, NotEnoughData, check_choice
 from vintagelab.models.frames import Frame, to_polars
-from vintagelab.models.threads import one_thread
+from vintagelab.models.shared.threads import one_thread
 
 _BETAS = {
     f"{measure}_{form}": (f"{measure}_{form}_beta", f"mean_{measure}")

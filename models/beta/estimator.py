@@ -9,14 +9,14 @@ from typing import Literal, get_args
 import numpy as np
 import polars as pl
 
-from vintagelab.models.arguments import check_number, check_whole
-from vintagelab.models.arrays import Floats, Ints
 from vintagelab.models.beta import lines
 from vintagelab.models.beta.lines import Line
 from vintagelab.models.beta.result import ESTIMATES, Fit
 from vintagelab.models.beta.series import Series, read_series
 from vintagelab.models.errors import ModelError, NotEnoughData, check_choice
 from vintagelab.models.frames import Frame
+from vintagelab.models.shared.arguments import check_number, check_whole
+from vintagelab.models.shared.arrays import Floats, Ints
 
 Form = Literal["level", "return", "both"]
 

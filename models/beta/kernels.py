@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from vintagelab.models.columns import as_floats
 from vintagelab.models.errors import ModelError
+from vintagelab.models.shared.columns import as_floats
 
 SOURCES = ("kernel_1", "kernel_2")
 """Their ratio is 1 / growth, so together they give every other."""

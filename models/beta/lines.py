@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vintagelab.models.arrays import Floats, Ints
+from vintagelab.models.shared.arrays import Floats, Ints
 
 _NORMAL = NormalDist()
 _ROUNDING = 1e-11

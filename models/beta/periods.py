@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
-from vintagelab.models.arrays import Ints
 from vintagelab.models.errors import ModelError
-from vintagelab.models.periods import read_periods, steps
+from vintagelab.models.shared.arrays import Ints
+from vintagelab.models.shared.periods import read_periods, steps
 
 _MONTH = "(0[1-9]|1[0-2])"
 # What follows the year in 20204, 202012 and 20201231, and each as text.

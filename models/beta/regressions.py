@@ -7,7 +7,7 @@ from warnings import catch_warnings, simplefilter
 import numpy as np
 import polars as pl
 
-from vintagelab.models.arrays import Floats
+from vintagelab.models.shared.arrays import Floats
 
 Terms = list[dict[str, object]]
 

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import polars as pl
 
-from vintagelab.models import summary as text
 from vintagelab.models.beta import charts
 from vintagelab.models.results import Plots, Result, Table
+from vintagelab.models.shared import summary as text
 
 ESTIMATES = Table(
     "One row for each portfolio, factor, form and estimator.",

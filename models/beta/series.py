@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from vintagelab.models.arrays import Floats, Ints
 from vintagelab.models.beta.kernels import SOURCES, aversion_of, kernels
 from vintagelab.models.beta.periods import count_periods
-from vintagelab.models.columns import as_floats
 from vintagelab.models.errors import ModelError, NotEnoughData
 from vintagelab.models.frames import Frame, to_polars
+from vintagelab.models.shared.arrays import Floats, Ints
+from vintagelab.models.shared.columns import as_floats
 
 KEYS = ("measure", "level", "portfolio")
 HORIZON = 8

@@ -9,7 +9,7 @@ from datetime import date
 
 from vintagelab.models.drawing.chart import Spec
 from vintagelab.models.drawing.formats import Calendar
-from vintagelab.models.periods import Period
+from vintagelab.models.shared.periods import Period
 
 # Okabe and Ito's colours, which stay apart under each kind of colour blindness.
 BLUE, ORANGE, GREEN, VERMILION = "#0072b2", "#e69f00", "#009e73", "#d55e00"

@@ -10,7 +10,7 @@ from math import fabs
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:  # `status` words its sentences here, and must not wait for Polars.
-    from vintagelab.models.periods import Period
+    from vintagelab.models.shared.periods import Period
 
 Number = float | Decimal
 

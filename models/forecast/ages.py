@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
-from vintagelab.models.arrays import Floats, Ints, Mask
 from vintagelab.models.forecast.history import History
+from vintagelab.models.shared.arrays import Floats, Ints, Mask
 
 # A rate is trusted half once it should have seen so many events, or so many loans.
 CREDIBLE_EVENTS = 10

@@ -1,6 +1,6 @@
 """Checks of the arguments that the forecasts share."""
 
-from vintagelab.models.arguments import check_number
+from vintagelab.models.shared.arguments import check_number
 
 
 def check_level(level: float) -> None:

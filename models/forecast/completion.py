@@ -6,7 +6,6 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
-from vintagelab.models.arguments import check_counts
 from vintagelab.models.errors import NotEnoughData, check_choice
 from vintagelab.models.forecast import backtest, tables
 from vintagelab.models.forecast.arguments import check_level
@@ -15,7 +14,8 @@ from vintagelab.models.forecast.intervals import PRIOR_ERROR
 from vintagelab.models.forecast.methods import METHODS, Method
 from vintagelab.models.forecast.result import Curves
 from vintagelab.models.frames import Frame
-from vintagelab.models.threads import one_thread
+from vintagelab.models.shared.arguments import check_counts
+from vintagelab.models.shared.threads import one_thread
 
 
 @one_thread()

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from vintagelab.models.arrays import Floats, Ints
 from vintagelab.models.errors import ModelError, check_choice
 from vintagelab.models.forecast.hazards import Component, line
 from vintagelab.models.forecast.path_table import check_covers, filled_in, read_path
 from vintagelab.models.frames import Frame
-from vintagelab.models.periods import first_day, month_label
+from vintagelab.models.shared.arrays import Floats, Ints
+from vintagelab.models.shared.periods import first_day, month_label
 from vintagelab.models.var.prepare import Preparation, prepare
 from vintagelab.models.var.sample import Sample, join
 from vintagelab.models.var.selection import fitted_data

@@ -9,9 +9,9 @@ from vintagelab.models.apc.binomial import Binomial
 from vintagelab.models.apc.cells import Cells
 from vintagelab.models.apc.design import Design
 from vintagelab.models.apc.timeline import Timeline
-from vintagelab.models.arrays import Floats, Ints
 from vintagelab.models.forecast.ages import CREDIBLE_EVENTS, age_curve, kept_share
 from vintagelab.models.forecast.history import History
+from vintagelab.models.shared.arrays import Floats, Ints
 
 # With no scenario, the period effect halves its distance from the mean in this time.
 HALF_LIFE_MONTHS = 12

@@ -6,9 +6,9 @@ import numpy as np
 import polars as pl
 
 from vintagelab.models.apc.timeline import Timeline
-from vintagelab.models.arrays import Floats, Ints, Mask
 from vintagelab.models.errors import ModelError, NotEnoughData
 from vintagelab.models.frames import Frame, to_polars
+from vintagelab.models.shared.arrays import Floats, Ints, Mask
 
 # Stages from 0 up count months late, and those below 0 periods in default.
 IN_DEFAULT, OUTSIDE = -1, -99

@@ -5,7 +5,7 @@ from statistics import NormalDist
 import numpy as np
 import polars as pl
 
-from vintagelab.models.arrays import Floats, Ints
+from vintagelab.models.shared.arrays import Floats, Ints
 
 HORIZON_MONTHS = (3, 6, 12, 24, 36, 48, 60)
 # The relative error assumed of a method with no record, and the years of record that

@@ -7,16 +7,16 @@ from typing import get_args
 import numpy as np
 import polars as pl
 
-from vintagelab.models import summary as text
-from vintagelab.models.arguments import check_number
-from vintagelab.models.arrays import Floats
-from vintagelab.models.columns import check_numbers
 from vintagelab.models.errors import ModelError, NotEnoughData, check_choice
 from vintagelab.models.forecast import charts
 from vintagelab.models.forecast.arguments import check_level
 from vintagelab.models.forecast.mack import LastSigma, develop
 from vintagelab.models.frames import Frame, to_polars
 from vintagelab.models.results import Plots, Result
+from vintagelab.models.shared import summary as text
+from vintagelab.models.shared.arguments import check_number
+from vintagelab.models.shared.arrays import Floats
+from vintagelab.models.shared.columns import check_numbers
 
 
 @dataclass(frozen=True, eq=False, repr=False)

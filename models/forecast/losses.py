@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from vintagelab.models.arguments import check_counts, check_fraction
 from vintagelab.models.errors import ModelError
 from vintagelab.models.forecast import tables
 from vintagelab.models.forecast.completion import about_tail, check_defaults
@@ -22,7 +21,8 @@ from vintagelab.models.forecast.scenarios import Scenario, read_scenarios
 from vintagelab.models.forecast.segments import hold_the_book, read_segments, share_out
 from vintagelab.models.forecast.severity import Severity, tape_lgd
 from vintagelab.models.frames import Frame, rereadable
-from vintagelab.models.threads import one_thread
+from vintagelab.models.shared.arguments import check_counts, check_fraction
+from vintagelab.models.shared.threads import one_thread
 
 # A default trails its cause by about this long, so the VAR must look as far back.
 LAG_MONTHS = 4

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from vintagelab.models.arrays import Floats, Ints, Mask
+from vintagelab.models.shared.arrays import Floats, Ints, Mask
 
 LastSigma = Literal["log-linear", "mack"]
 

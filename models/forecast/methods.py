@@ -6,12 +6,12 @@ from typing import Literal
 
 import numpy as np
 
-from vintagelab.models.arrays import Floats
 from vintagelab.models.forecast.ages import CREDIBLE_EVENTS, age_curve, neighbours
 from vintagelab.models.forecast.hazards import fit_hazard
 from vintagelab.models.forecast.history import History
 from vintagelab.models.forecast.mack import develop
 from vintagelab.models.forecast.roll_rates import roll
+from vintagelab.models.shared.arrays import Floats
 
 Method = Literal[
     "hazard", "roll_rate", "bornhuetter_ferguson", "chain_ladder", "mean_curve"

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from vintagelab.models.arrays import Floats
 from vintagelab.models.errors import ModelError, check_choice
 from vintagelab.models.frames import Frame, to_polars
-from vintagelab.models.periods import month_label
+from vintagelab.models.shared.arrays import Floats
+from vintagelab.models.shared.periods import month_label
 from vintagelab.models.var.series import Series, read_series
 
 

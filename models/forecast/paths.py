@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vintagelab.models.arrays import Floats
 from vintagelab.models.errors import ModelError, NotEnoughData
 from vintagelab.models.forecast.economy import Economy, window
 from vintagelab.models.forecast.hazards import MIN_DEFAULTS, Hazard
 from vintagelab.models.forecast.history import History
 from vintagelab.models.forecast.scenarios import Scenario
 from vintagelab.models.frames import Frame
-from vintagelab.models.periods import level_of
+from vintagelab.models.shared.arrays import Floats
+from vintagelab.models.shared.periods import level_of
 
 SEVERITY_MONTHS = 12
 

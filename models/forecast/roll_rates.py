@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from vintagelab.models.arrays import Floats, Mask
 from vintagelab.models.forecast.ages import CREDIBLE_EVENTS, age_curve, kept_share
 from vintagelab.models.forecast.history import IN_DEFAULT, OUTSIDE, History
+from vintagelab.models.shared.arrays import Floats, Mask
 
 RECENT_MONTHS = 12
 

@@ -5,12 +5,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from vintagelab.models.arrays import Floats
 from vintagelab.models.forecast.hazards import Hazard
 from vintagelab.models.forecast.history import History
 from vintagelab.models.forecast.paths import Future
 from vintagelab.models.forecast.scenarios import Scenario
 from vintagelab.models.forecast.severity import Severity
+from vintagelab.models.shared.arrays import Floats
 
 
 @dataclass(frozen=True)

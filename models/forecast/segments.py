@@ -3,10 +3,10 @@
 import numpy as np
 import polars as pl
 
-from vintagelab.models.arrays import Floats
 from vintagelab.models.forecast.ages import CREDIBLE_EVENTS
 from vintagelab.models.forecast.history import History, period_count
 from vintagelab.models.frames import Frame, to_polars
+from vintagelab.models.shared.arrays import Floats
 
 _KEYS = ("segment_by", "segment")
 _SUMS = ("loans", "defaults", "performing_amount", "default_amount")

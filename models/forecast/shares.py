@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from vintagelab.models.arguments import check_counts
-from vintagelab.models.columns import check_numbers, month_numbers
 from vintagelab.models.errors import ModelError, NotEnoughData
 from vintagelab.models.forecast import backtest, tables
 from vintagelab.models.forecast.intervals import HORIZON_MONTHS
 from vintagelab.models.forecast.ladder import chain_ladder
 from vintagelab.models.forecast.result import Curves
 from vintagelab.models.frames import Frame, to_polars
+from vintagelab.models.shared.arguments import check_counts
+from vintagelab.models.shared.columns import check_numbers, month_numbers
 
 # The measures that only grow, and what each is a share of.
 _CUMULATIVE = {

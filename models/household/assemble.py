@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
-from vintagelab.models.arrays import Floats
 from vintagelab.models.errors import NotEnoughData
 from vintagelab.models.frames import Frame, rereadable
 from vintagelab.models.household import (
@@ -22,6 +21,7 @@ from vintagelab.models.household.result import Simulation
 from vintagelab.models.household.settings import Scenario, Settings
 from vintagelab.models.household.survey import active, read_survey
 from vintagelab.models.household.world import World, build
+from vintagelab.models.shared.arrays import Floats
 
 
 def prepare(

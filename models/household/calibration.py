@@ -9,7 +9,6 @@ from numbers import Real
 import numpy as np
 import polars as pl
 
-from vintagelab.models.arrays import Floats
 from vintagelab.models.errors import ModelError, NotEnoughData, check_choice
 from vintagelab.models.household import equations
 from vintagelab.models.household.cells import weighted_quantile
@@ -18,6 +17,7 @@ from vintagelab.models.household.inputs import LENDER_CLASSES
 from vintagelab.models.household.settings import Settings
 from vintagelab.models.household.survey import Survey
 from vintagelab.models.household.tables import COEFFICIENTS
+from vintagelab.models.shared.arrays import Floats
 
 MIN_ROWS = 100
 MIN_OF_A_KIND = 30

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import polars as pl
 
-from vintagelab.models.arrays import Floats, Ints
+from vintagelab.models.shared.arrays import Floats, Ints
 
 # A thin cell gives these up from the last to the second.
 _TRAITS = (

@@ -6,8 +6,8 @@ from math import log
 
 import polars as pl
 
-from vintagelab.models.arrays import Floats
 from vintagelab.models.household.settings import Settings
+from vintagelab.models.shared.arrays import Floats
 
 Terms = dict[str, pl.Expr]
 

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import polars as pl
 
-from vintagelab.models import summary as text
 from vintagelab.models.household import charts, tables
 from vintagelab.models.results import Plots, Result
+from vintagelab.models.shared import summary as text
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -5,8 +5,8 @@ from dataclasses import dataclass, fields
 from datetime import date
 from typing import Any, Literal, NamedTuple, Self, get_args
 
-from vintagelab.models.arguments import check_number, check_whole
 from vintagelab.models.errors import ModelError, check_choice
+from vintagelab.models.shared.arguments import check_number, check_whole
 
 Design = Literal["window", "continuous"]
 Stress = Literal["term", "rate", "ceiling"]

@@ -4,7 +4,6 @@ import os
 from collections.abc import Mapping, Sequence
 from datetime import date
 
-from vintagelab.models.arguments import check_whole
 from vintagelab.models.frames import Frame
 from vintagelab.models.household.result import Simulation
 from vintagelab.models.household.settings import (
@@ -14,7 +13,8 @@ from vintagelab.models.household.settings import (
     Settings,
     Stress,
 )
-from vintagelab.models.threads import one_thread
+from vintagelab.models.shared.arguments import check_whole
+from vintagelab.models.shared.threads import one_thread
 
 
 @one_thread()

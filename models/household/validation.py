@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from vintagelab.models.arrays import Floats
 from vintagelab.models.errors import check_choice
 from vintagelab.models.household.inputs import check_unique
 from vintagelab.models.household.settings import Settings
 from vintagelab.models.household.tables import VALIDATION
+from vintagelab.models.shared.arrays import Floats
 
 _KEY = ["portfolio", "period"]
 

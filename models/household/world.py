@@ -8,7 +8,6 @@ import polars as pl
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
-from vintagelab.models.arrays import Floats, Ints
 from vintagelab.models.household import equations, records
 from vintagelab.models.household.calibration import Calibration
 from vintagelab.models.household.cells import Cells
@@ -17,6 +16,7 @@ from vintagelab.models.household.history import History
 from vintagelab.models.household.inputs import LENDER_CLASSES
 from vintagelab.models.household.settings import Scenario, Settings
 from vintagelab.models.household.survey import Survey
+from vintagelab.models.shared.arrays import Floats, Ints
 
 Records = NDArray[np.void]
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vintagelab.models.arrays import Floats
 from vintagelab.models.errors import ModelError
+from vintagelab.models.shared.arrays import Floats
 
 # What is left of a column, or of a sum of squares, below this share is rounding.
 NEGLIGIBLE = 1e-10

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from vintagelab.models.arguments import check_counts, check_number
+from vintagelab.models.shared.arguments import check_counts, check_number
 
 
 def check_shared(trim: float, draws: int, level: float) -> None:

@@ -6,8 +6,8 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from vintagelab.models.arrays import Floats
 from vintagelab.models.errors import ModelError
+from vintagelab.models.shared.arrays import Floats
 from vintagelab.models.threshold.sample import Sample
 from vintagelab.models.threshold.within import Within
 

@@ -12,7 +12,7 @@ from vintagelab.models.drawing.chart import Chart, Row, Spec
 from vintagelab.models.drawing.glossary import PLAIN, Glossary
 from vintagelab.models.drawing.layers import ONCE
 from vintagelab.models.drawing.ranking import ranking
-from vintagelab.models.periods import Period, period_of
+from vintagelab.models.shared.periods import Period, period_of
 from vintagelab.models.threshold.reading import Reading
 
 if TYPE_CHECKING:

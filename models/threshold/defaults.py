@@ -6,7 +6,7 @@ import polars as pl
 
 from vintagelab.models.errors import ModelError
 from vintagelab.models.frames import Frame, to_polars
-from vintagelab.models.periods import read_periods
+from vintagelab.models.shared.periods import read_periods
 
 CONTROLS = ("size", "size_2", "size_3", "growth", "growth_2", "growth_3", "size_growth")
 WEIGHTS = ("loans", "performing_before", "total_assets")

@@ -6,9 +6,9 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from vintagelab.models.arguments import check_counts
-from vintagelab.models.arrays import Floats
 from vintagelab.models.errors import ModelError, NotEnoughData, check_choice
+from vintagelab.models.shared.arguments import check_counts
+from vintagelab.models.shared.arrays import Floats
 
 Grid: TypeAlias = int | Literal["all"] | Sequence[float]
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from vintagelab.models.arrays import Mask
 from vintagelab.models.errors import ModelError, NotEnoughData
+from vintagelab.models.shared.arrays import Mask
 from vintagelab.models.threshold.assemble import counted, from_rows
 from vintagelab.models.threshold.regression import design_of
 from vintagelab.models.threshold.sample import Sample

@@ -5,8 +5,8 @@ A pair of candidates adds `x` below the first, `x` below the second, and `x` bel
 
 import numpy as np
 
-from vintagelab.models.arrays import Floats
 from vintagelab.models.errors import NotEnoughData
+from vintagelab.models.shared.arrays import Floats
 from vintagelab.models.threshold.algebra import diagonal, explained, remaining
 from vintagelab.models.threshold.search import Search
 from vintagelab.models.threshold.sums import (

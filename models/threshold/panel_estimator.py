@@ -5,10 +5,10 @@ from dataclasses import replace
 from datetime import date
 from typing import Literal, get_args
 
-from vintagelab.models.arguments import check_counts
 from vintagelab.models.errors import ModelError, check_choice
 from vintagelab.models.frames import Frame, rereadable
-from vintagelab.models.threads import one_thread
+from vintagelab.models.shared.arguments import check_counts
+from vintagelab.models.shared.threads import one_thread
 from vintagelab.models.threshold import (
     assemble,
     cautions,

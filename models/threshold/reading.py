@@ -13,7 +13,7 @@ from vintagelab.models.drawing.chart import Row
 from vintagelab.models.drawing.formats import Calendar, number
 from vintagelab.models.drawing.glossary import PLAIN, Glossary
 from vintagelab.models.drawing.ranking import interval
-from vintagelab.models.periods import period_of
+from vintagelab.models.shared.periods import period_of
 
 if TYPE_CHECKING:
     from vintagelab.models.threshold.result import Fit

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from vintagelab.models.arrays import Floats, Ints
+from vintagelab.models.shared.arrays import Floats, Ints
 from vintagelab.models.threshold.algebra import explained, influence_of
 from vintagelab.models.threshold.sample import Sample
 from vintagelab.models.threshold.splits import Splits

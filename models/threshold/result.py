@@ -5,9 +5,9 @@ from typing import Annotated
 
 import polars as pl
 
-from vintagelab.models import summary as text
-from vintagelab.models.periods import ends_of, label
 from vintagelab.models.results import Plots, Result
+from vintagelab.models.shared import summary as text
+from vintagelab.models.shared.periods import ends_of, label
 from vintagelab.models.threshold import charts, tables
 from vintagelab.models.threshold import takeaway_tables as more
 

@@ -9,11 +9,11 @@ from typing import Self
 import numpy as np
 import polars as pl
 
-from vintagelab.models.arrays import Floats, Ints, Mask
-from vintagelab.models.columns import as_floats
 from vintagelab.models.errors import ModelError, NotEnoughData
 from vintagelab.models.frames import Frame, to_polars
-from vintagelab.models.periods import label, period_of, read_periods, steps
+from vintagelab.models.shared.arrays import Floats, Ints, Mask
+from vintagelab.models.shared.columns import as_floats
+from vintagelab.models.shared.periods import label, period_of, read_periods, steps
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from itertools import count
 
 import numpy as np
 
-from vintagelab.models.arrays import Floats, Ints, Mask
 from vintagelab.models.errors import NotEnoughData
+from vintagelab.models.shared.arrays import Floats, Ints, Mask
 from vintagelab.models.threshold.algebra import diagonal, explained, remaining
 from vintagelab.models.threshold.grid import Grid, least_rows, points
 from vintagelab.models.threshold.sums import (

@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from vintagelab.models.arrays import Floats
+from vintagelab.models.shared.arrays import Floats
 from vintagelab.models.threshold.arguments import rejects
 from vintagelab.models.threshold.bootstrap import (
     Bootstrap,

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from vintagelab.models.arguments import check_counts
 from vintagelab.models.errors import ModelError
 from vintagelab.models.frames import Frame, rereadable
-from vintagelab.models.threads import one_thread
+from vintagelab.models.shared.arguments import check_counts
+from vintagelab.models.shared.threads import one_thread
 from vintagelab.models.threshold import assemble, cautions, defaults
 from vintagelab.models.threshold.arguments import as_names, check_shared
 from vintagelab.models.threshold.result import Fit

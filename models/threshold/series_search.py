@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from vintagelab.models.arrays import Floats
 from vintagelab.models.errors import NotEnoughData
+from vintagelab.models.shared.arrays import Floats
 from vintagelab.models.threshold.algebra import (
     NEGLIGIBLE,
     basis_of,

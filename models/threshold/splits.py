@@ -6,7 +6,7 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from vintagelab.models.arrays import Floats, Ints
+from vintagelab.models.shared.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from vintagelab.models.arrays import Mask
 from vintagelab.models.errors import ModelError, NotEnoughData
-from vintagelab.models.periods import ends_of, label, level_of
+from vintagelab.models.shared.arrays import Mask
+from vintagelab.models.shared.periods import ends_of, label, level_of
 from vintagelab.models.threshold.assemble import counted, from_rows, span
 from vintagelab.models.threshold.sample import Sample
 from vintagelab.models.threshold.selection import Settings, deciding, estimate

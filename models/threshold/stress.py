@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import polars as pl
 
-from vintagelab.models.arguments import check_fraction
-from vintagelab.models.arrays import Floats, Ints
 from vintagelab.models.errors import ModelError
+from vintagelab.models.shared.arguments import check_fraction
+from vintagelab.models.shared.arrays import Floats, Ints
 from vintagelab.models.threshold.regression import Regression, design_of
 from vintagelab.models.threshold.sample import Sample
 from vintagelab.models.threshold.takeaway_tables import BUFFERS, STRESS

@@ -9,8 +9,8 @@ It is the same in every bootstrap draw.
 
 import numpy as np
 
-from vintagelab.models.arrays import Floats, Ints
 from vintagelab.models.errors import ModelError
+from vintagelab.models.shared.arrays import Floats, Ints
 from vintagelab.models.threshold.within import Within
 
 MOST_LOADINGS = 10**8

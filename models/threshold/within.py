@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from vintagelab.models.arrays import Floats
 from vintagelab.models.errors import ModelError, NotEnoughData
+from vintagelab.models.shared.arrays import Floats
 from vintagelab.models.threshold.algebra import NEGLIGIBLE, basis_of
 from vintagelab.models.threshold.sample import Sample
 

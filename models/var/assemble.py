@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from vintagelab.models.arrays import Floats
-from vintagelab.models.periods import first_day
 from vintagelab.models.results import numbered
+from vintagelab.models.shared.arrays import Floats
+from vintagelab.models.shared.periods import first_day
 from vintagelab.models.var import tables
 from vintagelab.models.var.prepare import Preparation
 from vintagelab.models.var.sample import Sample

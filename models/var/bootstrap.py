@@ -4,9 +4,9 @@ from math import ceil
 
 import numpy as np
 
-from vintagelab.models.arguments import check_number
-from vintagelab.models.arrays import Floats
 from vintagelab.models.errors import ModelError
+from vintagelab.models.shared.arguments import check_number
+from vintagelab.models.shared.arrays import Floats
 from vintagelab.models.var.system import System, estimate, project, responses
 
 # Draws beyond each end of a band: the least to place it, and enough to hold it still.

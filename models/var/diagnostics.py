@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from vintagelab.models.arrays import Floats
+from vintagelab.models.shared.arrays import Floats
 from vintagelab.models.var.system import System, windows
 from vintagelab.models.var.verdicts import Outcome
 

@@ -8,10 +8,10 @@ from typing import get_args
 
 import numpy as np
 
-from vintagelab.models.arguments import check_counts
 from vintagelab.models.errors import ModelError, check_choice
 from vintagelab.models.frames import Frame, rereadable
-from vintagelab.models.threads import one_thread
+from vintagelab.models.shared.arguments import check_counts
+from vintagelab.models.shared.threads import one_thread
 from vintagelab.models.var import assemble, cautions
 from vintagelab.models.var.bootstrap import check_draws, response_bands
 from vintagelab.models.var.diagnostics import diagnose

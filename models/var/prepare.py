@@ -6,9 +6,9 @@ from datetime import date
 
 import numpy as np
 
-from vintagelab.models.arrays import Floats
 from vintagelab.models.errors import ModelError, NotEnoughData, check_choice
 from vintagelab.models.frames import Frame
+from vintagelab.models.shared.arrays import Floats
 from vintagelab.models.var.sample import Sample, join
 from vintagelab.models.var.series import read_series
 

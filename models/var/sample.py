@@ -6,9 +6,9 @@ from datetime import date
 
 import numpy as np
 
-from vintagelab.models.arrays import Floats, Ints, Mask
 from vintagelab.models.errors import ModelError, NotEnoughData
-from vintagelab.models.periods import level_of
+from vintagelab.models.shared.arrays import Floats, Ints, Mask
+from vintagelab.models.shared.periods import level_of
 from vintagelab.models.var.series import Series, label
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vintagelab.models.arrays import Floats
 from vintagelab.models.errors import ModelError, NotEnoughData
+from vintagelab.models.shared.arrays import Floats
 from vintagelab.models.var.diagnostics import portmanteau
 from vintagelab.models.var.sample import Sample
 from vintagelab.models.var.system import blocks, estimate, log_determinant, windows

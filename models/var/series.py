@@ -11,11 +11,11 @@ from typing import Self
 import numpy as np
 import polars as pl
 
-from vintagelab.models.arrays import Floats, Ints
-from vintagelab.models.columns import as_floats, month_numbers, off_month_edge
 from vintagelab.models.errors import ModelError, NotEnoughData, check_choice
 from vintagelab.models.frames import Frame, to_polars
-from vintagelab.models.periods import as_periods, month_label
+from vintagelab.models.shared.arrays import Floats, Ints
+from vintagelab.models.shared.columns import as_floats, month_numbers, off_month_edge
+from vintagelab.models.shared.periods import as_periods, month_label
 
 # A year of monthly cells is enough for a level, however many the others have.
 AMPLE_CELLS = 12

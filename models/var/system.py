@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from vintagelab.models.arrays import Floats
+from vintagelab.models.shared.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from vintagelab.models.arrays import Floats
 from vintagelab.models.errors import NotEnoughData
+from vintagelab.models.shared.arrays import Floats
 from vintagelab.models.var.sample import Sample
 from vintagelab.models.var.system import windows
 from vintagelab.models.var.verdicts import Outcome

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vintagelab.models.arrays import Floats, Ints
+from vintagelab.models.shared.arrays import Floats, Ints
 
 # The fourth unpaid instalment makes a loan more than 90 days late.
 MISSED_AT_DEFAULT = 4

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from vintagelab.models.arrays import Floats, Ints, Mask
+from vintagelab.models.shared.arrays import Floats, Ints, Mask
 
 NEVER = -1
 

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from vintagelab.models.arrays import Floats
+from vintagelab.models.shared.arrays import Floats
 from vintagelab.pipelines.demo.streams import stream
 from vintagelab.pipelines.demo.world import Spell, World
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from vintagelab.pipelines.errors import ConfigError
-from vintagelab.pipelines.lineage import file_digest
+from vintagelab.pipelines.history.lineage import file_digest
 
 # Lists what was written, in the format of `sha256sum`.
 _MANIFEST = ".vintagelab-demo.sha256"

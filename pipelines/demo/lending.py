@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vintagelab.models.arrays import Floats, Ints
+from vintagelab.models.shared.arrays import Floats, Ints
 from vintagelab.pipelines.demo.behaviour import default_probability
 from vintagelab.pipelines.demo.book import NEVER, Book
 from vintagelab.pipelines.demo.world import World

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vintagelab.models.arrays import Floats, Ints
+from vintagelab.models.shared.arrays import Floats, Ints
 from vintagelab.pipelines.demo.behaviour import (
     CURE,
     HOLD,
@@ -15,7 +15,7 @@ from vintagelab.pipelines.demo.behaviour import (
     miss_chance,
 )
 from vintagelab.pipelines.demo.book import NEVER, Book
-from vintagelab.pipelines.kinds import STATUSES
+from vintagelab.pipelines.load.kinds import STATUSES
 
 OPEN, DEFAULT, REPAID, WRITTEN_OFF, SOLD = range(len(STATUSES))
 

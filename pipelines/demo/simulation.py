@@ -9,7 +9,7 @@ from decimal import Decimal
 import numpy as np
 import polars as pl
 
-from vintagelab.models.arrays import Ints
+from vintagelab.models.shared.arrays import Ints
 from vintagelab.pipelines.demo.book import Book
 from vintagelab.pipelines.demo.economy import planted_factors
 from vintagelab.pipelines.demo.lending import GRADES, grant
@@ -17,7 +17,7 @@ from vintagelab.pipelines.demo.servicing import DEFAULT, MonthEnd, service
 from vintagelab.pipelines.demo.streams import stream
 from vintagelab.pipelines.demo.world import World
 from vintagelab.pipelines.errors import ConfigError
-from vintagelab.pipelines.kinds import STATUSES
+from vintagelab.pipelines.load.kinds import STATUSES
 
 
 @dataclass(frozen=True)

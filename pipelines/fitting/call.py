@@ -8,9 +8,9 @@ from typing import Any
 import polars as pl
 
 from vintagelab.models.errors import ModelError, NotEnoughData
-from vintagelab.pipelines.faults import pass_on_interrupt, shortage
 from vintagelab.pipelines.fitting.jobs import Job
-from vintagelab.pipelines.registry import model_function
+from vintagelab.pipelines.fitting.registry import model_function
+from vintagelab.pipelines.process.faults import pass_on_interrupt, shortage
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.quoting import literal, relation
 

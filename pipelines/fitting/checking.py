@@ -8,7 +8,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from vintagelab.pipelines.errors import ConfigError, suggest
 from vintagelab.pipelines.fitting.jobs import Job
-from vintagelab.pipelines.registry import model_function
+from vintagelab.pipelines.fitting.registry import model_function
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.quoting import relation
 

@@ -12,8 +12,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, get_type_hints
 
+from vintagelab.pipelines.fitting.registry import MODEL_KINDS, family_of, model_function
 from vintagelab.pipelines.fitting.tables import Layout
-from vintagelab.pipelines.registry import MODEL_KINDS, family_of, model_function
 
 if TYPE_CHECKING:
     from vintagelab.models.results import Table

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from vintagelab.pipelines.config import Config, Model
-from vintagelab.pipelines.lineage import code_digest, digest
-from vintagelab.pipelines.registry import MODEL_KINDS
+from vintagelab.pipelines.fitting.registry import MODEL_KINDS
+from vintagelab.pipelines.history.lineage import code_digest, digest
 
 _BACKTEST = "backtest.calibration"
 

@@ -5,8 +5,8 @@ from graphlib import CycleError, TopologicalSorter
 
 from vintagelab.pipelines.errors import ConfigError
 from vintagelab.pipelines.fitting.jobs import Job
-from vintagelab.pipelines.registry import family_of
-from vintagelab.warehouse.graph import Step, upstream
+from vintagelab.pipelines.fitting.registry import family_of
+from vintagelab.warehouse.build.graph import Step, upstream
 
 
 def in_order(jobs: Sequence[Job], graph: Sequence[Step]) -> list[Job]:

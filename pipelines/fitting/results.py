@@ -6,8 +6,8 @@ from vintagelab.models.results import Table
 from vintagelab.pipelines.fitting.call import Outcome
 from vintagelab.pipelines.fitting.declared import frames_of, layouts_of
 from vintagelab.pipelines.fitting.jobs import Job
+from vintagelab.pipelines.fitting.registry import family_of
 from vintagelab.pipelines.fitting.tables import SCHEMAS, create_result_tables
-from vintagelab.pipelines.registry import family_of
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.quoting import identifier, literal
 

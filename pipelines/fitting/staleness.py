@@ -3,16 +3,16 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from vintagelab.pipelines.changes import changes, facts_now, facts_of
 from vintagelab.pipelines.fitting.checking import checked_arguments
 from vintagelab.pipelines.fitting.jobs import Job
 from vintagelab.pipelines.fitting.order import in_order, needed_by
-from vintagelab.pipelines.lineage import Facts, code_digest, digest
-from vintagelab.pipelines.registry import MODEL_KINDS
-from vintagelab.pipelines.tasks import Task
+from vintagelab.pipelines.fitting.registry import MODEL_KINDS
+from vintagelab.pipelines.history.changes import changes, facts_now, facts_of
+from vintagelab.pipelines.history.lineage import Facts, code_digest, digest
+from vintagelab.pipelines.process.tasks import Task
 from vintagelab.warehouse import Warehouse
-from vintagelab.warehouse.fingerprints import count_and_hash
-from vintagelab.warehouse.graph import Step
+from vintagelab.warehouse.build.fingerprints import count_and_hash
+from vintagelab.warehouse.build.graph import Step
 from vintagelab.warehouse.quoting import literal, relation
 
 Row = dict[str, Any]

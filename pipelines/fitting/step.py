@@ -9,14 +9,14 @@ from vintagelab.pipelines.fitting.call import Outcome, call
 from vintagelab.pipelines.fitting.checking import checked_arguments
 from vintagelab.pipelines.fitting.jobs import Job
 from vintagelab.pipelines.fitting.order import in_order, needed_by, reads_results_of
+from vintagelab.pipelines.fitting.registry import family_of
 from vintagelab.pipelines.fitting.results import clear_results, write_results
-from vintagelab.pipelines.lineage import Facts, Run, last_run_id
-from vintagelab.pipelines.progress import Progress
-from vintagelab.pipelines.registry import family_of
-from vintagelab.pipelines.tasks import Task
+from vintagelab.pipelines.history.lineage import Facts, Run, last_run_id
+from vintagelab.pipelines.process.progress import Progress
+from vintagelab.pipelines.process.tasks import Task
 from vintagelab.warehouse import Warehouse
-from vintagelab.warehouse.build import build
-from vintagelab.warehouse.graph import Step, downstream
+from vintagelab.warehouse.build.builder import build
+from vintagelab.warehouse.build.graph import Step, downstream
 from vintagelab.warehouse.quoting import literal
 
 # A new release of one of these refits nothing, but may explain a difference.

@@ -1,10 +1,10 @@
 """Status words and buckets of days, as `values` tables."""
 
+from vintagelab.pipelines.config.policy import Policy
 from vintagelab.pipelines.init.columns import Column
 from vintagelab.pipelines.init.draft import Settings
 from vintagelab.pipelines.init.vocabulary import day_range, meaning_of
-from vintagelab.pipelines.kinds import STATUSES
-from vintagelab.pipelines.policy import Policy
+from vintagelab.pipelines.load.kinds import STATUSES
 
 
 def has_buckets(column: Column) -> bool:

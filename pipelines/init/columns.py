@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from vintagelab.pipelines.init.vocabulary import ideas_of
-from vintagelab.pipelines.readers.conversion import as_text
-from vintagelab.pipelines.readers.numbers import count_numbers
 from vintagelab.pipelines.readers.rows import Rows, Value, is_present
-from vintagelab.pipelines.readers.spellings import readings, without_time
+from vintagelab.pipelines.readers.values.conversion import as_text
+from vintagelab.pipelines.readers.values.numbers import count_numbers
+from vintagelab.pipelines.readers.values.spellings import readings, without_time
 
 FEW = 30  # A column of codes has no more distinct values than this.
 

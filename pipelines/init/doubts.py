@@ -4,8 +4,8 @@ from vintagelab.pipelines.errors import DataError
 from vintagelab.pipelines.init.columns import Column
 from vintagelab.pipelines.init.draft import Settings
 from vintagelab.pipelines.init.matching import Match
-from vintagelab.pipelines.readers.conversion import as_number
 from vintagelab.pipelines.readers.names import key
+from vintagelab.pipelines.readers.values.conversion import as_number
 
 
 def may_be_another_bank(match: Match, column: Column) -> bool:

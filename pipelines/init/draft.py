@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
-from vintagelab.pipelines.questions import MARK
+from vintagelab.pipelines.config.questions import MARK
 
 
 @dataclass

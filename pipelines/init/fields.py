@@ -12,7 +12,7 @@ from vintagelab.pipelines.init.doubts import (
 from vintagelab.pipelines.init.draft import Settings
 from vintagelab.pipelines.init.matching import Match
 from vintagelab.pipelines.init.vocabulary import UNKNOWN, is_way_to_pay, meaning_of
-from vintagelab.pipelines.kinds import KINDS, Field
+from vintagelab.pipelines.load.kinds import KINDS, Field
 from vintagelab.pipelines.readers.names import key, listed
 from vintagelab.warehouse.quoting import identifier
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 from vintagelab.pipelines.errors import DataError
 from vintagelab.pipelines.init.columns import Column
 from vintagelab.pipelines.init.draft import Settings
-from vintagelab.pipelines.readers.dates import read_dates
-from vintagelab.pipelines.readers.numbers import read_numbers
 from vintagelab.pipelines.readers.rows import Rows
-from vintagelab.pipelines.readers.spellings import readings, without_time
+from vintagelab.pipelines.readers.values.dates import read_dates
+from vintagelab.pipelines.readers.values.numbers import read_numbers
+from vintagelab.pipelines.readers.values.spellings import readings, without_time
 
 
 def settle_dates(columns: Mapping[str, Column], settings: Settings) -> None:

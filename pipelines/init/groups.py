@@ -14,24 +14,24 @@ from vintagelab.pipelines.errors import DataError
 from vintagelab.pipelines.init.columns import Column
 from vintagelab.pipelines.init.paths import shape
 from vintagelab.pipelines.init.vocabulary import could_be_loan_id
-from vintagelab.pipelines.kinds import KINDS
-from vintagelab.pipelines.readers import bounds
-from vintagelab.pipelines.readers.decoding import as_utf8
-from vintagelab.pipelines.readers.layout import NoHeader
-from vintagelab.pipelines.readers.mapping import date_keys, expected_keys
-from vintagelab.pipelines.readers.names import key
-from vintagelab.pipelines.readers.options import ReadOptions
-from vintagelab.pipelines.readers.presets import recognise_preset
-from vintagelab.pipelines.readers.records import (
+from vintagelab.pipelines.load.kinds import KINDS
+from vintagelab.pipelines.readers.columns.mapping import date_keys, expected_keys
+from vintagelab.pipelines.readers.columns.presets import recognise_preset
+from vintagelab.pipelines.readers.files import bounds
+from vintagelab.pipelines.readers.files.decoding import as_utf8
+from vintagelab.pipelines.readers.files.records import (
     count_lines,
     find_delimiter,
     head_records,
     read_lines,
 )
+from vintagelab.pipelines.readers.files.staging import staged
+from vintagelab.pipelines.readers.files.unpacking import SeveralTables, unpack
+from vintagelab.pipelines.readers.names import key
+from vintagelab.pipelines.readers.options import ReadOptions
 from vintagelab.pipelines.readers.rows import Rows, Value
-from vintagelab.pipelines.readers.spellings import readings
-from vintagelab.pipelines.readers.staging import staged
-from vintagelab.pipelines.readers.unpacking import SeveralTables, unpack
+from vintagelab.pipelines.readers.shapes.layout import NoHeader
+from vintagelab.pipelines.readers.values.spellings import readings
 
 _CANONICAL = frozenset().union(*map(expected_keys, KINDS.values()))
 _DATED = frozenset().union(*map(date_keys, KINDS.values()))

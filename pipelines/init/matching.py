@@ -11,7 +11,7 @@ from vintagelab.pipelines.init.vocabulary import (
     fit,
     meaning_of,
 )
-from vintagelab.pipelines.kinds import KINDS, Field
+from vintagelab.pipelines.load.kinds import KINDS, Field
 from vintagelab.pipelines.readers.names import key
 
 _FIXED_AT_GRANTING = ("originated_on", "original_principal")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 
-from vintagelab.pipelines.readers.spellings import readings
+from vintagelab.pipelines.readers.values.spellings import readings
 
 # For Python and for DuckDB alike.
 _DATES_IN_NAMES = (

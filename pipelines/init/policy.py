@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
+from vintagelab.pipelines.config.policy import Policy
 from vintagelab.pipelines.init.columns import Column
 from vintagelab.pipelines.init.doubts import may_be_another_bank
 from vintagelab.pipelines.init.draft import Settings, SourceDraft
 from vintagelab.pipelines.init.matching import Match
 from vintagelab.pipelines.init.recognition import HISTORIES
 from vintagelab.pipelines.init.vocabulary import meaning_of
-from vintagelab.pipelines.kinds import KINDS
-from vintagelab.pipelines.policy import Policy
+from vintagelab.pipelines.load.kinds import KINDS
 from vintagelab.pipelines.readers.names import attribute_name
 
 _MOST_SEGMENTS = 3

@@ -5,11 +5,11 @@ import re
 from vintagelab.pipelines.init.groups import Group
 from vintagelab.pipelines.init.matching import Match
 from vintagelab.pipelines.init.paths import date_in_names
-from vintagelab.pipelines.kinds import KINDS, Field, Kind
-from vintagelab.pipelines.kinds.households import HOUSEHOLD_KINDS
+from vintagelab.pipelines.load.kinds import KINDS, Field, Kind
+from vintagelab.pipelines.load.kinds.households import HOUSEHOLD_KINDS
 from vintagelab.pipelines.readers.names import key
-from vintagelab.pipelines.readers.spellings import readings
-from vintagelab.pipelines.readers.triangles import months_in
+from vintagelab.pipelines.readers.shapes.triangles import months_in
+from vintagelab.pipelines.readers.values.spellings import readings
 
 # The kinds that say how loans fared.
 HISTORIES = ("snapshots", "outcomes", "schedule", "payments")

@@ -14,15 +14,15 @@ from vintagelab.pipelines.init.matching import Match
 from vintagelab.pipelines.init.paths import date_in_names, patterns
 from vintagelab.pipelines.init.policy import suggest_segments
 from vintagelab.pipelines.init.recognition import HISTORIES, heads_cells, recognise
-from vintagelab.pipelines.kinds import KINDS
-from vintagelab.pipelines.readers.conversion import convert
-from vintagelab.pipelines.readers.names import attribute_name, key, listed
-from vintagelab.pipelines.readers.presets import (
+from vintagelab.pipelines.load.kinds import KINDS
+from vintagelab.pipelines.readers.columns.presets import (
     preset_kind,
     preset_options,
     preset_segments,
 )
-from vintagelab.pipelines.readers.spellings import readings, without_time
+from vintagelab.pipelines.readers.names import attribute_name, key, listed
+from vintagelab.pipelines.readers.values.conversion import convert
+from vintagelab.pipelines.readers.values.spellings import readings, without_time
 
 _ROWS = {
     "snapshots": "One row a loan and date.",

@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from vintagelab.pipelines.kinds import KINDS
+from vintagelab.pipelines.load.kinds import KINDS
 from vintagelab.pipelines.load.stage import Staged, bad_row_error
 from vintagelab.pipelines.load.statements import loading_sql
 from vintagelab.warehouse import Warehouse

@@ -9,12 +9,12 @@ from tempfile import TemporaryDirectory
 import duckdb
 
 from vintagelab.pipelines.config import Config
+from vintagelab.pipelines.config.sources import Extract, Source
 from vintagelab.pipelines.errors import ConfigError, DataError, suggest
-from vintagelab.pipelines.kinds.loans import LOAN_KINDS
-from vintagelab.pipelines.lineage import digest
-from vintagelab.pipelines.opening import duckdb_settings
-from vintagelab.pipelines.readers.databases import read_database, save_table
-from vintagelab.pipelines.sources import Extract, Source
+from vintagelab.pipelines.history.lineage import digest
+from vintagelab.pipelines.load.kinds.loans import LOAN_KINDS
+from vintagelab.pipelines.process.opening import duckdb_settings
+from vintagelab.pipelines.readers.files.databases import read_database, save_table
 from vintagelab.pipelines.spark.session import spark_session
 from vintagelab.warehouse.quoting import literal
 
@@ -87,7 +87,7 @@ def _extract(
             notes = read_database(source.url, source.password_env, config.folder, save)
             notes.insert(0, "Only a refresh looks for changes in the database.")
         else:
-            from vintagelab.pipelines.readers.frames import save_frame
+            from vintagelab.pipelines.readers.files.frames import save_frame
 
             save_frame(frames[source.name], path)
             notes = ["Given from Python. Its rows stand until another frame is."]

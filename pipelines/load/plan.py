@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from vintagelab.pipelines.config import Config
+from vintagelab.pipelines.config.sources import Source
 from vintagelab.pipelines.errors import DataError
-from vintagelab.pipelines.lineage import digest, file_digest
-from vintagelab.pipelines.outputs import report_files
-from vintagelab.pipelines.sources import Source
-from vintagelab.pipelines.workbook_file import is_users_own
+from vintagelab.pipelines.history.lineage import digest, file_digest
+from vintagelab.pipelines.run.outputs import report_files
+from vintagelab.pipelines.run.workbook_file import is_users_own
 from vintagelab.warehouse import Warehouse
 
 Load = dict[str, Any]

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from vintagelab.pipelines.kinds import KINDS
-from vintagelab.pipelines.lineage import Run
+from vintagelab.pipelines.history.lineage import Run
 from vintagelab.pipelines.load.duplicates import drop_duplicates
+from vintagelab.pipelines.load.kinds import KINDS
 from vintagelab.pipelines.load.stage import Staged
 from vintagelab.pipelines.load.statements import define_staged, good_rows, loading_sql
 from vintagelab.warehouse import Warehouse

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from vintagelab.pipelines.errors import ConfigError, DataError
-from vintagelab.pipelines.kinds import KINDS
+from vintagelab.pipelines.load.kinds import KINDS
 from vintagelab.pipelines.load.plan import SourceFile
 from vintagelab.pipelines.readers.reader import Reading, read_file, refuse_if_damaged
 from vintagelab.warehouse import Warehouse

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from vintagelab.pipelines.kinds import KINDS
-from vintagelab.pipelines.lineage import Run
+from vintagelab.pipelines.history.lineage import Run
+from vintagelab.pipelines.load.kinds import KINDS
 from vintagelab.pipelines.load.stage import Staged
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.quoting import identifier, literal

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 
 from vintagelab.pipelines.config import Config
-from vintagelab.pipelines.kinds import KINDS
-from vintagelab.pipelines.lineage import Run
+from vintagelab.pipelines.history.lineage import Run
 from vintagelab.pipelines.load.ends import require_an_end
+from vintagelab.pipelines.load.kinds import KINDS
 from vintagelab.pipelines.load.rows import store_rows
 from vintagelab.pipelines.load.stage import Staged, blaming_files, problems
 from vintagelab.pipelines.load.tables import store_table
 from vintagelab.pipelines.load.tapes import store_tapes
 from vintagelab.warehouse import Warehouse
-from vintagelab.warehouse.joins import joins_as_written
+from vintagelab.warehouse.build.joins import joins_as_written
 from vintagelab.warehouse.quoting import literal
 
 SOURCE_REMOVED = "its source is not in the config"

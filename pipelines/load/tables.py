@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from vintagelab.pipelines.config.sources import Source
 from vintagelab.pipelines.load.stage import Staged
-from vintagelab.pipelines.sources import Source
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.comments import comment_sql
 from vintagelab.warehouse.quoting import relation

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from vintagelab.pipelines.lineage import Run
+from vintagelab.pipelines.history.lineage import Run
 from vintagelab.pipelines.load.duplicates import drop_duplicates
 from vintagelab.pipelines.load.rows import record_spans
 from vintagelab.pipelines.load.stage import Staged

@@ -10,24 +10,28 @@ from pathlib import Path
 import duckdb
 
 from vintagelab.pipelines.errors import ConfigError, DataError
-from vintagelab.pipelines.kinds import SQL_TYPES, Field, Kind
-from vintagelab.pipelines.readers import bounds
-from vintagelab.pipelines.readers.conversion import (
+from vintagelab.pipelines.load.kinds import SQL_TYPES, Field, Kind
+from vintagelab.pipelines.readers.columns.mapping import (
+    Mapping,
+    date_keys,
+    expected_keys,
+)
+from vintagelab.pipelines.readers.columns.needs import needs_of
+from vintagelab.pipelines.readers.columns.presets import preset_options
+from vintagelab.pipelines.readers.files import bounds
+from vintagelab.pipelines.readers.files.staging import scan_parquet, staged
+from vintagelab.pipelines.readers.options import ReadOptions
+from vintagelab.pipelines.readers.output import create
+from vintagelab.pipelines.readers.rows import CELL, Check, Rows, Value
+from vintagelab.pipelines.readers.shapes.triangles import in_policy_units
+from vintagelab.pipelines.readers.shapes.wide import is_wide, stack
+from vintagelab.pipelines.readers.values.conversion import (
     as_flag,
     as_found,
     as_text,
     choose,
     convert,
 )
-from vintagelab.pipelines.readers.mapping import Mapping, date_keys, expected_keys
-from vintagelab.pipelines.readers.needs import needs_of
-from vintagelab.pipelines.readers.options import ReadOptions
-from vintagelab.pipelines.readers.output import create
-from vintagelab.pipelines.readers.presets import preset_options
-from vintagelab.pipelines.readers.rows import CELL, Check, Rows, Value
-from vintagelab.pipelines.readers.staging import scan_parquet, staged
-from vintagelab.pipelines.readers.triangles import in_policy_units
-from vintagelab.pipelines.readers.wide import is_wide, stack
 from vintagelab.warehouse.quoting import identifier, literal
 
 _DAMAGE = (duckdb.Error, duckdb.IOException, duckdb.InvalidInputException)

@@ -8,7 +8,7 @@ from vintagelab.models import apc
 from vintagelab.models.drawing.chart import Row
 from vintagelab.models.drawing.formats import Calendar, fixed, listed, number, points
 from vintagelab.models.drawing.glossary import Glossary
-from vintagelab.models.periods import ends_of
+from vintagelab.models.shared.periods import ends_of
 from vintagelab.pipelines.report import stored
 from vintagelab.pipelines.report.measures import MEASURE_NAMES
 from vintagelab.pipelines.report.segments import Segment, rows_of

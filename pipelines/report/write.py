@@ -9,7 +9,7 @@ from pathlib import Path
 from vintagelab.pipelines.errors import ConfigError
 from vintagelab.pipelines.report import page, vega, workbook
 from vintagelab.pipelines.report.contents import sections
-from vintagelab.pipelines.workbook_file import is_users_own, workbook_beside
+from vintagelab.pipelines.run.workbook_file import is_users_own, workbook_beside
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.errors import WarehouseError
 

@@ -10,9 +10,9 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 from pyspark.sql.pandas.types import to_arrow_schema
 
+from vintagelab.pipelines.config.sources import Extract
 from vintagelab.pipelines.errors import DataError
-from vintagelab.pipelines.lineage import digest
-from vintagelab.pipelines.sources import Extract
+from vintagelab.pipelines.history.lineage import digest
 from vintagelab.warehouse.spark.cluster import spark_errors
 
 _PLAIN = (T.NumericType, T.BooleanType, T.DateType, T.TimestampNTZType)

@@ -8,13 +8,13 @@ from pathlib import Path
 
 from vintagelab.pipelines.config import Config
 from vintagelab.pipelines.errors import ConfigError
-from vintagelab.pipelines.kinds.loans import LOAN_KINDS
+from vintagelab.pipelines.load.kinds.loans import LOAN_KINDS
 from vintagelab.pipelines.load.stage import Reader
-from vintagelab.pipelines.plan import Plan
+from vintagelab.pipelines.run.plan import Plan
 from vintagelab.pipelines.spark import refusals
 from vintagelab.pipelines.spark.session import spark_session
 from vintagelab.warehouse import Warehouse, WarehouseError
-from vintagelab.warehouse.graph import Step
+from vintagelab.warehouse.build.graph import Step
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet
 from pyspark.sql import DataFrame
 
-from vintagelab.pipelines.readers.staging import scan_parquet
+from vintagelab.pipelines.readers.files.staging import scan_parquet
 from vintagelab.warehouse.spark.cluster import Cluster
 from vintagelab.warehouse.spark.relations import Relations
 

@@ -17,11 +17,11 @@ from sqlglot import exp
 from sqlglot.tokens import TokenType
 
 from vintagelab.pipelines.errors import ConfigError
-from vintagelab.pipelines.kinds.loans import LOAN_KINDS
+from vintagelab.pipelines.load.kinds.loans import LOAN_KINDS
 from vintagelab.pipelines.load.plan import SourceFile
+from vintagelab.pipelines.readers.files.staging import staged
 from vintagelab.pipelines.readers.reader import Reading, read_file
 from vintagelab.pipelines.readers.rows import Rows
-from vintagelab.pipelines.readers.staging import staged
 from vintagelab.pipelines.spark.portions import PORTION, Portions, of_file, of_frame
 from vintagelab.warehouse import WarehouseError
 from vintagelab.warehouse.quoting import identifier

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from vintagelab.pipelines.config import Config
 from vintagelab.pipelines.errors import ConfigError
-from vintagelab.pipelines.kinds.loans import LOAN_KINDS
+from vintagelab.pipelines.load.kinds.loans import LOAN_KINDS
 from vintagelab.pipelines.load.plan import SourceFile
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.quoting import literal

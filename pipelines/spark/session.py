@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from importlib.util import find_spec
 from typing import Any
 
+from vintagelab.pipelines.config.warehouse import WarehouseSettings
 from vintagelab.pipelines.errors import ConfigError
-from vintagelab.pipelines.warehouse_settings import WarehouseSettings
 
 # Executors on this machine need no open port, and have this Python's packages.
 _ON_ONE_MACHINE = {

@@ -6,8 +6,8 @@ import pytest
 from vintagelab import sql
 from vintagelab.pipelines import ConfigError
 from vintagelab.pipelines.config import read_config
-from vintagelab.pipelines.policy import Measure
-from vintagelab.pipelines.questions import open_questions
+from vintagelab.pipelines.config.policy import Measure
+from vintagelab.pipelines.config.questions import open_questions
 
 SOURCE = '[[source]]\nname = "tape"\nkind = "snapshots"\npath = "tape.csv"\n'
 

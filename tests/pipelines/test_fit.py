@@ -7,7 +7,7 @@ from polars.testing import assert_frame_equal
 from support.tapes import two_loans
 from vintagelab.models import apc
 from vintagelab.pipelines import ConfigError, FitError
-from vintagelab.pipelines.tasks import Refreshed
+from vintagelab.pipelines.process.tasks import Refreshed
 from vintagelab.warehouse import Warehouse
 
 

@@ -13,7 +13,7 @@ from support.tapes import tape, two_loans
 from vintagelab.pipelines import refresh
 from vintagelab.pipelines.cli import app
 from vintagelab.pipelines.config import read_config
-from vintagelab.pipelines.lock import one_writer
+from vintagelab.pipelines.process.lock import one_writer
 
 CELLS = [
     {"age": a, "period": p, "value": a + p % 3 + a * p % 5 / 9}

@@ -3,7 +3,7 @@ import pytest
 from support.books import Book
 from vintagelab.pipelines import ConfigError
 from vintagelab.pipelines.config import read_config
-from vintagelab.pipelines.limits import open_breaches
+from vintagelab.pipelines.config.limits import open_breaches
 from vintagelab.warehouse import Warehouse
 
 # Ten loans of 100 granted in January: 0 to 4 are cars, 5 to 9 cards.

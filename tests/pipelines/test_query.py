@@ -5,7 +5,7 @@ import io
 import sys
 
 from support.reports import AWKWARD
-from vintagelab.pipelines.query import print_query
+from vintagelab.pipelines.cli.query import print_query
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.quoting import identifier, literal
 

@@ -10,7 +10,7 @@ import pytest
 
 from vintagelab.models.results import Table
 from vintagelab.pipelines.fitting.declared import COPY, as_toml, frames_of
-from vintagelab.pipelines.registry import MODEL_KINDS, ModelKind
+from vintagelab.pipelines.fitting.registry import MODEL_KINDS, ModelKind
 
 DRAWS = Table(
     "One row for each name.",
@@ -46,7 +46,9 @@ def test_a_new_model_costs_one_module_and_one_registry_line(book, monkeypatch):
     monkeypatch.setitem(sys.modules, "vintagelab.models.toy", module)
     monkeypatch.setitem(MODEL_KINDS, "toy.shift", ModelKind("inputs.xs"))
     book.write("sql/total.sql", "select sum(value) as total from results.toy_draws")
-    monkeypatch.setattr("vintagelab.pipelines.run.write_outputs", lambda *_: None)
+    monkeypatch.setattr(
+        "vintagelab.pipelines.run.refreshing.write_outputs", lambda *_: None
+    )
     book.add("model", name="m", kind="toy.shift", seed=10).refresh()
     assert book.value("from marts.total") == 11 + 12
     assert book.value("select seed from meta.runs where model = 'm'") == 10

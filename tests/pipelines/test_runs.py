@@ -40,7 +40,9 @@ def fitted(tmp_path_factory):
     book = Book(tmp_path_factory.mktemp("runs")).source("cells", "table", cells())
     book.write("sql/kept.sql", "select distinct run_id from history.apc_info")
     entry = {"kind": "apc.intrinsic", "from": "inputs.cells", "spec": "AP"}
-    with patch("vintagelab.pipelines.run.write_outputs"):  # Nobody reads the reports.
+    with patch(
+        "vintagelab.pipelines.run.refreshing.write_outputs"
+    ):  # Nobody reads the reports.
         book.add("model", name="m", **entry).refresh()
         book.write("cells.csv", cells(shift=3)).refresh()
         book.sections["model"][0]["spec"] = "A"

@@ -8,10 +8,10 @@ import pytest
 from support.books import Book
 from support.same_marts import assert_same_marts
 from support.tapes import LOANS, tape, two_loans
-from vintagelab.pipelines import marts
+from vintagelab.pipelines.run import marts
 from vintagelab.warehouse import Warehouse
-from vintagelab.warehouse.graph import order_steps
-from vintagelab.warehouse.repeatable import unrepeatable
+from vintagelab.warehouse.build.graph import order_steps
+from vintagelab.warehouse.build.repeatable import unrepeatable
 from vintagelab.warehouse.sql_files import find_sql_files
 
 MARCH = ("A,2024-03-31,800,35", "B,2024-03-31,3000,126")

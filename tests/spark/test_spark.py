@@ -168,7 +168,7 @@ def test_a_bad_row_gets_the_same_words_and_changes_nothing(
     "sql", ["from query_table('core.loans')", "from loans_behind('roll_rates', 'lost')"]
 )
 def test_sql_that_would_find_no_loans_is_refused(book, sql):
-    from vintagelab.warehouse.graph import order_steps
+    from vintagelab.warehouse.build.graph import order_steps
     from vintagelab.warehouse.spark.relations import Relations
     from vintagelab.warehouse.spark.routing import SparkWarehouse
     from vintagelab.warehouse.spark.steps import Steps

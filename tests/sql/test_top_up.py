@@ -10,7 +10,7 @@ from support.books import Book
 from support.messy_tapes import END, MONTHLY, messy_tape
 from support.stories import loan, row
 from vintagelab import sql
-from vintagelab.warehouse import build
+from vintagelab.warehouse.build import builder
 
 IN_FULL = (sql.FOLDER / "core" / "pooled_moves.sql").read_text(encoding="utf-8")
 
@@ -18,13 +18,13 @@ IN_FULL = (sql.FOLDER / "core" / "pooled_moves.sql").read_text(encoding="utf-8")
 @pytest.fixture
 def topped_up(monkeypatch):
     """The period from which each build took up the moves."""
-    periods, top_up = [], build.top_up
+    periods, top_up = [], builder.top_up
 
     def spy(warehouse, graph, from_index):
         periods.append(from_index)
         return top_up(warehouse, graph, from_index)
 
-    monkeypatch.setattr(build, "top_up", spy)
+    monkeypatch.setattr(builder, "top_up", spy)
     return periods
 
 

@@ -8,8 +8,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
-from vintagelab.pipelines import opening, refresh
-from vintagelab.pipelines.opening import duckdb_settings
+from vintagelab.pipelines import refresh
+from vintagelab.pipelines.process import opening
+from vintagelab.pipelines.process.opening import duckdb_settings
 from vintagelab.warehouse import Warehouse
 
 

@@ -7,8 +7,8 @@ import duckdb
 
 from support.books import Book
 from vintagelab.pipelines.config import read_config
-from vintagelab.pipelines.lineage import Run, last_run_id
-from vintagelab.pipelines.publishing import publish, stale_targets
+from vintagelab.pipelines.history.lineage import Run, last_run_id
+from vintagelab.pipelines.run.publishing import publish, stale_targets
 from vintagelab.warehouse import Warehouse
 
 KINDS = ("duckdb", "parquet", "postgres")

@@ -87,7 +87,8 @@ def _tell(**news):
 
 
 def _refresh(config, last_phase=None, seconds=None, limits=None):
-    from vintagelab.pipelines import cli, commands
+    from vintagelab.pipelines import cli
+    from vintagelab.pipelines.cli import commands
 
     shown_progress, begun = commands.shown_progress, [None]
 
@@ -126,7 +127,7 @@ def _warm_up():
     from importlib import import_module
 
     from vintagelab.pipelines.report import vega
-    from vintagelab.warehouse.graph import order_steps
+    from vintagelab.warehouse.build.graph import order_steps
     from vintagelab.warehouse.sql_files import find_sql_files
 
     order_steps(find_sql_files())
@@ -134,8 +135,8 @@ def _warm_up():
         script()
     for name in (
         *("models.backtest", "warehouse.publish.postgres_schema"),
-        *("pipelines.cli", "pipelines.commands", "pipelines.update"),
-        *("pipelines.fitting.step", "pipelines.publishing"),
+        *("pipelines.cli", "pipelines.cli.commands", "pipelines.run.update"),
+        *("pipelines.fitting.step", "pipelines.run.publishing"),
     ):
         import_module(f"vintagelab.{name}")
     for name in ("pandas", "pyarrow.csv", "pyarrow.dataset"):

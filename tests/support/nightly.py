@@ -5,7 +5,7 @@ import zipfile
 
 from support.copies import KINDS, PublishedBook
 from vintagelab.pipelines.config import read_config
-from vintagelab.pipelines.outputs import report_files
+from vintagelab.pipelines.run.outputs import report_files
 from vintagelab.warehouse import Warehouse
 
 PUBLISHED = ["marts.risk_profile", "marts.vintage_matrix", "results.backtest_overall"]

@@ -19,9 +19,9 @@ from typer.main import get_command
 from vintagelab.pipelines import refresh
 from vintagelab.pipelines.cli import app
 from vintagelab.pipelines.config import Config
-from vintagelab.pipelines.kinds import KINDS
-from vintagelab.pipelines.readers.presets import preset_names
-from vintagelab.pipelines.registry import MODEL_KINDS
+from vintagelab.pipelines.fitting.registry import MODEL_KINDS
+from vintagelab.pipelines.load.kinds import KINDS
+from vintagelab.pipelines.readers.columns.presets import preset_names
 from vintagelab.warehouse import Warehouse
 
 LIST = Path(__file__).parents[1] / "public_surface.txt"

@@ -6,9 +6,9 @@ import shutil
 import pytest
 
 from vintagelab.warehouse import Warehouse, WarehouseError
-from vintagelab.warehouse.build import build
-from vintagelab.warehouse.fingerprints import Fingerprints, forget_builds
-from vintagelab.warehouse.graph import downstream, order_steps
+from vintagelab.warehouse.build.builder import build
+from vintagelab.warehouse.build.fingerprints import Fingerprints, forget_builds
+from vintagelab.warehouse.build.graph import downstream, order_steps
 from vintagelab.warehouse.sql_files import SqlFile
 
 VIEW = "-- kind: view\n"

@@ -5,7 +5,7 @@ from support.tapes import two_loans
 from vintagelab import sql
 from vintagelab.pipelines import DataError
 from vintagelab.warehouse import WarehouseError
-from vintagelab.warehouse.graph import order_steps
+from vintagelab.warehouse.build.graph import order_steps
 from vintagelab.warehouse.sql_files import SqlFile, find_sql_files
 
 

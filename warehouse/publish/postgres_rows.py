@@ -6,9 +6,9 @@ from io import BytesIO
 
 import duckdb
 
+from vintagelab.warehouse.build.fingerprints import count_and_hash, fingerprint
 from vintagelab.warehouse.database import Warehouse
 from vintagelab.warehouse.errors import WarehouseError, cause_of
-from vintagelab.warehouse.fingerprints import count_and_hash, fingerprint
 from vintagelab.warehouse.publish.tables import Column, Table
 from vintagelab.warehouse.quoting import identifier
 

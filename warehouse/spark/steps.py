@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Sequence
 
+from vintagelab.warehouse.build.graph import Step, downstream
 from vintagelab.warehouse.errors import WarehouseError
-from vintagelab.warehouse.graph import Step, downstream
 from vintagelab.warehouse.spark import dialect
 from vintagelab.warehouse.spark.cluster import spark_errors
 from vintagelab.warehouse.spark.dialect.types import no_rows

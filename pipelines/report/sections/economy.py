@@ -8,7 +8,7 @@ import polars as pl
 from vintagelab.models import var
 from vintagelab.models.drawing.formats import counted, fixed, number, percent, whole
 from vintagelab.models.drawing.glossary import Glossary
-from vintagelab.models.periods import ends_of
+from vintagelab.models.shared.periods import ends_of
 from vintagelab.models.var import charts
 from vintagelab.models.var.reading import Reading
 from vintagelab.pipelines.report import apc_fits, stored

@@ -7,7 +7,7 @@ from functools import partial
 from vintagelab.models.drawing import charts
 from vintagelab.models.drawing.chart import Chart, Row
 from vintagelab.models.drawing.formats import Calendar, counted, day, listed, percent
-from vintagelab.pipelines.limits import open_breaches
+from vintagelab.pipelines.config.limits import open_breaches
 from vintagelab.pipelines.report.measures import MEASURE_NAMES
 from vintagelab.pipelines.report.parts import Block, Column, Section, Table
 from vintagelab.pipelines.report.segments import Segment

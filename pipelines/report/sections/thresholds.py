@@ -7,7 +7,7 @@ from itertools import groupby
 from operator import itemgetter
 
 from vintagelab.models.drawing.formats import counted, listed, percent
-from vintagelab.models.periods import ends_of, period_of
+from vintagelab.models.shared.periods import ends_of, period_of
 from vintagelab.models.threshold import charts
 from vintagelab.models.threshold.reading import Reading
 from vintagelab.pipelines.report import stored

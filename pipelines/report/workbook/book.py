@@ -13,7 +13,7 @@ from vintagelab.pipelines.report.workbook.sheets import HEADER_ROW, Sheet, split
 from vintagelab.pipelines.report.workbook.tables import history, report_tables
 from vintagelab.pipelines.report.workbook.triangles import triangles
 from vintagelab.pipelines.report.workbook.writer import Writer, height_of
-from vintagelab.pipelines.workbook_file import AUTHOR
+from vintagelab.pipelines.run.workbook_file import AUTHOR
 from vintagelab.warehouse import Warehouse
 
 _SENTENCE_WIDTH = 110

@@ -3,7 +3,7 @@
 import pytest
 
 from vintagelab.pipelines.errors import DataError
-from vintagelab.pipelines.kinds.households import HOUSEHOLD_KINDS
+from vintagelab.pipelines.load.kinds.households import HOUSEHOLD_KINDS
 
 TAPE = "Contrato,Fecha corte,Dias mora,Fecha de colocación,"
 JANUARY, FEBRUARY = "\n1,2024-01-31,0,2023-01-02,", "\n1,2024-02-29,0,2023-01-02,"

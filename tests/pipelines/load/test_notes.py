@@ -1,6 +1,6 @@
-from vintagelab.pipelines import commands
-from vintagelab.pipelines.plan import Scope
-from vintagelab.pipelines.tasks import Refreshed
+from vintagelab.pipelines.cli import commands
+from vintagelab.pipelines.process.tasks import Refreshed
+from vintagelab.pipelines.run.plan import Scope
 
 
 def test_refresh_prints_each_note_once(book, capsys):

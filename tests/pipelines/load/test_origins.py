@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 from support.postgres import postgres  # noqa: F401
 from vintagelab.pipelines import ConfigError, DataError, refresh
 from vintagelab.pipelines.cli import app
-from vintagelab.pipelines.readers.databases import read_database
+from vintagelab.pipelines.readers.files.databases import read_database
 
 TAPE = pl.DataFrame(
     {

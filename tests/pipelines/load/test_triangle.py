@@ -6,8 +6,8 @@ from support.books import Book
 from support.tapes import two_loans
 from vintagelab.pipelines import DataError
 from vintagelab.pipelines.config import read_config
+from vintagelab.pipelines.config.policy import Policy
 from vintagelab.pipelines.load.plan import files_to_load
-from vintagelab.pipelines.policy import Policy
 from vintagelab.warehouse import Warehouse
 
 SEGMENTS = """

@@ -1,7 +1,7 @@
 import duckdb
 import pytest
 
-from vintagelab.pipelines.kinds import KINDS
+from vintagelab.pipelines.load.kinds import KINDS
 from vintagelab.pipelines.readers.options import ReadOptions
 from vintagelab.pipelines.readers.reader import read_file
 

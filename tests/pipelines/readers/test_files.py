@@ -13,7 +13,7 @@ from decimal import Decimal
 import pytest
 
 from vintagelab.pipelines.errors import DataError
-from vintagelab.pipelines.readers import bounds, delimited
+from vintagelab.pipelines.readers.files import bounds, delimited
 
 HEADER = "loan_id,as_of,days_past_due,region,principal\n"
 FIRST = "007,2024-01-31,0,São Paulo,1234.50\n"
@@ -227,7 +227,7 @@ def test_any_text_survives_and_every_line_is_accounted_for(read, seed):
 
 def test_options_and_presets_import_nothing_heavy():
     code = (
-        "import sys, vintagelab.pipelines.readers.presets as presets;"
+        "import sys, vintagelab.pipelines.readers.columns.presets as presets;"
         "assert presets.preset_kind('lendingclub') == 'outcomes';"
         "assert not {'sqlglot', 'duckdb'} & set(sys.modules)"
     )

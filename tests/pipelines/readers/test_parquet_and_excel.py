@@ -9,7 +9,7 @@ import pytest
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
 from vintagelab.pipelines.errors import DataError
-from vintagelab.pipelines.readers.frames import save_frame
+from vintagelab.pipelines.readers.files.frames import save_frame
 
 HEADER = ["loan_id", "as_of", "days_past_due"]
 

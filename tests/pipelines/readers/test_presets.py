@@ -4,8 +4,8 @@ from decimal import Decimal
 import pytest
 
 from vintagelab.pipelines.errors import ConfigError
-from vintagelab.pipelines.kinds import KINDS
-from vintagelab.pipelines.readers.presets import preset_kind, preset_names
+from vintagelab.pipelines.load.kinds import KINDS
+from vintagelab.pipelines.readers.columns.presets import preset_kind, preset_names
 
 # Synthetic loans in the layout of a raw export.
 EXPORT = """\

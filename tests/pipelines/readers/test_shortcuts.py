@@ -8,7 +8,8 @@ import pyarrow.parquet as pq
 import pytest
 
 from vintagelab.pipelines.errors import DataError
-from vintagelab.pipelines.readers import bounds, output
+from vintagelab.pipelines.readers import output
+from vintagelab.pipelines.readers.files import bounds
 
 USUAL = {
     "loan_id": "A",

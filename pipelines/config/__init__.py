@@ -1,0 +1,207 @@
+"""Read and check `vintagelab.toml`."""
+
+import tomllib
+from collections import Counter
+from pathlib import Path
+from typing import Annotated, Any, Self, get_args
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    PrivateAttr,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+from pydantic_core import ErrorDetails
+
+from vintagelab.pipelines.config.factors import Factors
+from vintagelab.pipelines.config.limits import Limit
+from vintagelab.pipelines.config.monitoring import Monitoring
+from vintagelab.pipelines.config.panel import Panel
+from vintagelab.pipelines.config.policy import Policy
+from vintagelab.pipelines.config.publish import Target
+from vintagelab.pipelines.config.sources import Name, Source
+from vintagelab.pipelines.config.warehouse import WarehouseSettings
+from vintagelab.pipelines.errors import ConfigError, one_of, suggest
+from vintagelab.pipelines.fitting.registry import MODEL_KINDS
+from vintagelab.pipelines.readers.names import attribute_name
+from vintagelab.pipelines.readers.options import Section
+from vintagelab.warehouse.text_files import read_text
+
+_LISTS = ("source", "limit", "model", "publish")
+
+
+class Model(BaseModel):
+    """A `[[model]]`. Its other keys are the function's arguments."""
+
+    model_config = ConfigDict(extra="allow", frozen=True)
+
+    name: Name
+    kind: str
+    relation: str | None = Field(None, alias="from")
+    segment_by: list[str] = []
+
+    @field_validator("segment_by", mode="before")
+    @classmethod
+    def _as_attributes(cls, given: object) -> object:
+        names = [given] if isinstance(given, str) else given
+        if not isinstance(names, list):
+            return given
+        return [attribute_name(str(name)) for name in names]
+
+    @model_validator(mode="after")
+    def _can_have_segments(self) -> Self:
+        if self.segment_by and not MODEL_KINDS[self.kind].has_segments:
+            raise ValueError(f"{self.kind} cannot be fitted by segment")
+        return self
+
+    @field_validator("kind")
+    @classmethod
+    def _known_kind(cls, kind: str) -> str:
+        return one_of("kind", kind, MODEL_KINDS)
+
+
+class Report(Section):
+    """How the report presents itself. One row."""
+
+    path: Name = "report.html"
+    title: Name = Field("Credit risk report", description="The report's title.")
+
+
+class Config(Section):
+    source: Annotated[list[Source], Field(min_length=1)]
+    warehouse: WarehouseSettings = WarehouseSettings()
+    report: Report = Report()
+    policy: Policy = Policy()
+    monitoring: Monitoring = Monitoring()
+    panel: Panel = Panel()
+    factors: Factors = Factors()
+    limit: list[Limit] = []
+    model: list[Model] | None = None
+    publish: list[Target] = []
+    _folder: Path = PrivateAttr()
+
+    @field_validator(*_LISTS)
+    @classmethod
+    def _distinct_names(cls, entries: list[Any]) -> list[Any]:
+        for name, uses in Counter(entry.name.lower() for entry in entries).items():
+            if uses > 1:
+                raise ValueError(f'{uses} entries are called "{name}"')
+        return entries
+
+    def build_settings(self) -> dict[str, Any]:
+        """The sections that the marts depend on."""
+        return self.model_dump(
+            exclude={
+                "source": True,
+                "warehouse": True,
+                "model": True,
+                "publish": True,
+                "policy": {"months_per_period"},
+                "report": {"path"},
+            }
+        )
+
+    @property
+    def folder(self) -> Path:
+        return self._folder
+
+    @property
+    def warehouse_path(self) -> Path:
+        return self._folder / Path(self.warehouse.path).expanduser()
+
+    @property
+    def report_path(self) -> Path:
+        return self._folder / Path(self.report.path).expanduser()
+
+    @property
+    def publish_paths(self) -> list[Path]:
+        """The files and folders that the targets write, with links followed."""
+        return [path for t in self.publish if (path := t.location(self._folder))]
+
+
+def read_config(path: str | Path) -> Config:
+    path = Path(path)
+    try:
+        config = Config.model_validate(tomllib.loads(_text(path)))
+    except tomllib.TOMLDecodeError as error:
+        hint = ""
+        if any(word in str(error) for word in ("Unescaped", "hex value")):
+            hint = " Write paths with /, or in 'single quotes'."
+        raise ConfigError(f"{path} is not valid TOML: {error}.{hint}") from error
+    except ValidationError as error:
+        # A misspelt key also shows as a missing one; the misspelling says more.
+        first = min(error.errors(), key=lambda e: e["type"] != "extra_forbidden")
+        raise ConfigError(f"{path}: {_explain(first)}") from error
+    config._folder = path.absolute().parent
+    if config.report_path.suffix.lower() not in (".html", ".htm"):
+        raise ConfigError(f"{path}: report.path must end in .html.")
+    _check_places(config, path)
+    return config
+
+
+def _check_places(config: Config, path: Path) -> None:
+    """Two writers of one place would undo each other's work at every refresh."""
+    taken: dict[object, str] = {
+        config.warehouse_path.resolve(): "the warehouse",
+        config.report_path.resolve(): "the report",
+    }
+    for target in config.publish:
+        place = target.location(config.folder) or (target.url, target.schema_name)
+        if place in taken:
+            raise ConfigError(
+                f'{path}: the target "{target.name}" is in the same place as '
+                f"{taken[place]}. Give it a place of its own."
+            )
+        taken[place] = f'"{target.name}"'
+
+
+def _text(path: Path) -> str:
+    try:
+        return read_text(path)
+    except FileNotFoundError as error:
+        raise ConfigError(
+            f"There is no config at {path}. Name one with --config, or run "
+            "`vintagelab demo` for an example."
+        ) from error
+    except OSError as error:
+        raise ConfigError(f"Cannot read {path}: {error.strerror}.") from error
+    except UnicodeDecodeError as error:
+        raise ConfigError(f"{path} is not UTF-8. Save it as UTF-8.") from error
+
+
+def _explain(error: ErrorDetails) -> str:
+    *parents, key = error["loc"]
+    if error["type"] == "extra_forbidden":
+        hint = suggest(str(key), _keys_at(parents))
+        return f'unknown key "{key}" {_place(parents)}. {hint}'
+    if error["type"] == "missing":
+        return f'"{key}" is missing {_place(parents)}.'
+    if key in _LISTS and error["type"] == "list_type":
+        return f"write [[{key}]], with two brackets, above each {key}."
+    cause = error["msg"].removeprefix("Value error, ")
+    if error["type"] != "value_error":
+        cause = f"{cause.replace('Input', 'it', 1)}, not {error['input']!r}"
+    return f"{_place(error['loc'])}: {cause}{'' if cause[-1] in '.?' else '.'}"
+
+
+def _place(location: Any) -> str:
+    parts = [f" {p + 1}" if isinstance(p, int) else f", {p}" for p in location]
+    return f"in {''.join(parts).removeprefix(', ')}" if parts else "at the top level"
+
+
+def _keys_at(location: list[int | str]) -> list[str]:
+    """The keys that the section at `location` accepts."""
+    section: type[BaseModel] = Config
+    for part in location:
+        if part in section.model_fields:
+            section = _section_in(section.model_fields[part].annotation) or section
+    return [field.alias or name for name, field in section.model_fields.items()]
+
+
+def _section_in(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_section_in, get_args(annotation))), None)

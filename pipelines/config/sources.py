@@ -1,0 +1,109 @@
+"""A `[[source]]` of the config."""
+
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PrivateAttr,
+    field_validator,
+    model_validator,
+)
+
+from vintagelab.pipelines.errors import one_of
+from vintagelab.pipelines.load.kinds import KINDS
+from vintagelab.pipelines.readers.columns.presets import preset_kind, preset_names
+from vintagelab.pipelines.readers.files.databases import checked_url
+from vintagelab.pipelines.readers.options import ReadOptions
+
+Name = Annotated[str, Field(min_length=1)]
+
+
+@dataclass(frozen=True)
+class Extract:
+    """The rows of a frame or a table, in a file that lasts one refresh."""
+
+    path: Path
+    content_hash: str
+    notes: tuple[str, ...]
+    frame: Any = None
+    """A Spark DataFrame, if the rows stay there and the file has only the columns."""
+
+
+class Source(ReadOptions):
+    """Its rows are in files, in a table or, with neither, in a frame.
+
+    A table is a database's if there is a url, and else is in Spark's catalogue.
+    """
+
+    name: Name
+    kind: str
+    path: list[Name] = Field(default=[], min_length=1)
+    url: Annotated[str | None, BeforeValidator(checked_url)] = None
+    table: Name | None = None
+    password_env: Name | None = None
+    on_error: Literal["stop", "quarantine"] = "stop"
+    extract_date: date | None = None
+    restates: Literal["rows", "months"] = "rows"
+    _extract: Extract | None = PrivateAttr(None)
+
+    @property
+    def origin(self) -> str:
+        """Where the rows come from, in words that are safe to store."""
+        if self.table:
+            return f"table {self.table}"
+        return ", ".join(self.path) or f"frame {self.name}"
+
+    @property
+    def extract(self) -> Extract | None:
+        return self._extract
+
+    def with_extract(self, extract: Extract) -> Self:
+        source = self.model_copy()
+        source._extract = extract
+        return source
+
+    @model_validator(mode="before")
+    @classmethod
+    def _defaults(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        given = dict(given)
+        if isinstance(given.get("path"), str):
+            given["path"] = [given["path"]]
+        if isinstance(preset := given.get("preset"), str):
+            one_of("preset", preset, preset_names())
+            kind = preset_kind(preset)
+            if given.setdefault("kind", kind) != kind:
+                raise ValueError(f'preset "{preset}" is of kind "{kind}"')
+        return given
+
+    @field_validator("kind")
+    @classmethod
+    def _known_kind(cls, kind: str) -> str:
+        return one_of("kind", kind, KINDS)
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        if any("://" in path for path in self.path):
+            raise ValueError("path is for files; give a database as url and table")
+        if self.path and self.url:
+            raise ValueError("give path or url, not both")
+        if self.url and not self.table:
+            raise ValueError('url needs table, as in table = "risk.loans"')
+        if self.path and self.table:
+            raise ValueError("give path or table, not both")
+        if self.password_env and not self.url:
+            raise ValueError("password_env is only for a source with a url")
+        return self
+
+    @model_validator(mode="after")
+    def _kind_has_an_extract_date(self) -> Self:
+        if self.extract_date and self.kind not in ("outcomes", "schedule", "payments"):
+            raise ValueError(
+                'extract_date is only for kind = "outcomes", "schedule" or "payments"'
+            )
+        return self

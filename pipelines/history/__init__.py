@@ -1,0 +1,1 @@
+"""The record of runs: what went into each, and how two of them differ."""

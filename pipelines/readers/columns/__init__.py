@@ -1,0 +1,1 @@
+"""From a file's columns to ours: mappings, expressions and presets."""

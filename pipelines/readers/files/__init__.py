@@ -1,0 +1,1 @@
+"""Each format of file, frame or database, into DuckDB with its values as they are."""

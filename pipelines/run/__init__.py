@@ -1,0 +1,1 @@
+"""A refresh, from its plan to its outputs. Start at `refreshing.py`."""

@@ -1,0 +1,109 @@
+"""Load what is new and build the marts, in one transaction."""
+
+from collections.abc import Sequence
+
+from vintagelab.pipelines.config import Config, Report
+from vintagelab.pipelines.config.factors import Factors, check_factors
+from vintagelab.pipelines.config.limits import Limit, check_limits, record_breaches
+from vintagelab.pipelines.config.meta_tables import write_settings
+from vintagelab.pipelines.config.monitoring import Monitoring
+from vintagelab.pipelines.config.panel import Panel
+from vintagelab.pipelines.config.panel_checks import check_panel
+from vintagelab.pipelines.config.policy import write_policy
+from vintagelab.pipelines.errors import ConfigError, suggest
+from vintagelab.pipelines.fitting.checking import check_inputs
+from vintagelab.pipelines.fitting.declared import all_layouts
+from vintagelab.pipelines.fitting.tables import create_result_tables
+from vintagelab.pipelines.history.lineage import Run, code_digest, digest, last_run_id
+from vintagelab.pipelines.load.stage import stage
+from vintagelab.pipelines.load.store import store
+from vintagelab.pipelines.process.progress import Progress
+from vintagelab.pipelines.run.checks import run_checks
+from vintagelab.pipelines.run.plan import Plan, record_build
+from vintagelab.pipelines.spark.engine import Engine, engine_for
+from vintagelab.warehouse import Warehouse
+from vintagelab.warehouse.build.builder import build
+from vintagelab.warehouse.build.fingerprints import forget_builds
+from vintagelab.warehouse.build.graph import Step
+from vintagelab.warehouse.comments import defining
+
+
+def build_marts(
+    warehouse: Warehouse,
+    config: Config,
+    plan: Plan,
+    graph: Sequence[Step],
+    progress: Progress,
+) -> None:
+    with engine_for(warehouse, config, plan, graph) as engine:
+        _build_on(engine, config, plan, graph, progress)
+
+
+def _build_on(
+    engine: Engine,
+    config: Config,
+    plan: Plan,
+    graph: Sequence[Step],
+    progress: Progress,
+) -> None:
+    warehouse = engine.warehouse
+    run = Run(last_run_id(warehouse) + 1, "marts", config.build_settings())
+    staged = stage(
+        warehouse, plan.files, lambda file: progress("Reading", file), engine.read
+    )
+    with warehouse.transaction():
+        progress("Loading", "")
+        store(warehouse, config, staged, run)
+        _follow_software(warehouse)
+        with defining(warehouse.connection):
+            _write_config(warehouse, config)
+            create_result_tables(warehouse, all_layouts())
+        build(
+            warehouse,
+            graph,
+            announce=lambda step: progress("Building", step.name),
+            select=engine.select,
+        )
+        _check_attributes(warehouse, config)
+        check_panel(warehouse, config.panel)
+        check_factors(warehouse, config.factors)
+        check_limits(warehouse, config.limit)
+        check_inputs(warehouse, plan.jobs)
+        progress("Checking", "")
+        run_checks(warehouse, config, graph)
+        record_breaches(warehouse, run.started_at)
+        warehouse.execute("update meta.models set is_stale = true")
+        record_build(warehouse, config, plan, run)
+
+
+def _follow_software(warehouse: Warehouse) -> None:
+    """Other code may give other rows from the same SQL, so none of them is kept."""
+    engine = warehouse.rows("select version(), current_setting('TimeZone')")
+    builder = digest(code_digest(), engine, warehouse.rows("from meta.format"))
+    if builder != warehouse.value("select builder_hash from meta.builder"):
+        forget_builds(warehouse)
+        warehouse.execute("delete from meta.builder")
+        warehouse.insert("meta.builder", [{"builder_hash": builder}])
+
+
+def _write_config(warehouse: Warehouse, config: Config) -> None:
+    write_policy(warehouse, config.policy)
+    write_settings(warehouse, "report", Report, [config.report])
+    write_settings(warehouse, "monitoring", Monitoring, [config.monitoring])
+    write_settings(warehouse, "panel", Panel, [config.panel])
+    write_settings(warehouse, "factors", Factors, [config.factors])
+    write_settings(warehouse, "limits", Limit, config.limit)
+
+
+def _check_attributes(warehouse: Warehouse, config: Config) -> None:
+    known = warehouse.column("select attribute from core.attributes")
+    named = [("[policy] segments", name) for name in config.policy.segments]
+    named += [("[policy] bands", name) for name in config.policy.bands]
+    if grade := config.monitoring.grade:
+        named.append(("[monitoring] grade", grade))
+    for key, name in named:
+        if name not in known:
+            raise ConfigError(
+                f'{key} names "{name}", but no source gives loans that '
+                f"attribute. {suggest(name, known)}"
+            )

@@ -1,0 +1,1 @@
+"""What each table and column means, as a page or for dbt."""
