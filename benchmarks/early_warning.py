@@ -68,7 +68,7 @@ def first_alerts(
         warehouse.execute(f"create schema meta; create schema slices; {_CELLS}")
         write_settings(warehouse, "monitoring", Monitoring, [Monitoring()])
         for name in ("warning_baselines", "warning_tests"):
-            text = (sql.FOLDER / "slices" / f"{name}.sql").read_text("utf-8")
+            text = next(sql.FOLDER.rglob(f"{name}.sql")).read_text("utf-8")
             warehouse.execute(f"create view slices.{name} as\n{text}")
         return warehouse.query(
             "select vintage, min(age) filter (is_alert) as age "

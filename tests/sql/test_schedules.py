@@ -8,7 +8,7 @@ import sqlglot
 from support.books import Book
 from support.ledgers import MONTHS, day_in, synthetic_ledger
 from support.same_marts import assert_same_marts
-from vintagelab import sql
+from support.steps import sql_of
 from vintagelab.pipelines import DataError
 
 SCHEDULE = """
@@ -185,7 +185,7 @@ def test_a_synthetic_book_gives_the_same_marts_either_way(tmp_path, frequency):
     ],
 )
 def test_sqlglot_carries_the_derivation_to_spark(name):
-    text = (sql.FOLDER / "core" / f"{name}.sql").read_text(encoding="utf-8")
+    text = sql_of(f"core.{name}")
     strict = sqlglot.ErrorLevel.RAISE
     (spark,) = sqlglot.transpile(text, "duckdb", "spark", unsupported_level=strict)
     assert "QUALIFY" not in spark

@@ -8,11 +8,11 @@ import pytest
 
 from support.books import Book
 from support.messy_tapes import END, MONTHLY, messy_tape
+from support.steps import sql_of
 from support.stories import loan, row
-from vintagelab import sql
 from vintagelab.warehouse.build import builder
 
-IN_FULL = (sql.FOLDER / "core" / "pooled_moves.sql").read_text(encoding="utf-8")
+IN_FULL = sql_of("core.pooled_moves")
 
 
 @pytest.fixture

@@ -3,11 +3,11 @@
 import shutil
 from datetime import date
 from decimal import Decimal
-from importlib.resources import files
 
 import pytest
 
 from support.books import Book
+from support.steps import sql_of
 from support.tapes import JANUARY, LOANS, tape
 from vintagelab.warehouse import Warehouse
 
@@ -181,13 +181,10 @@ def test_quarterly_rates_compound_four_times_a_year(book):
 )
 def test_a_cent_out_breaks_the_tie(small, tmp_path, fault, differences):
     assert small.cases("unreconciled_periods") == 0
-    sql = files("vintagelab.sql")
     with Warehouse.open(shutil.copy(small.warehouse, tmp_path)) as warehouse:
         warehouse.execute(f"update {fault}")
-        for name in ("core/tape_cube", "slices/reconciliation", "marts/reconciliation"):
-            select = (sql / f"{name}.sql").read_text(encoding="utf-8")
-            table = name.replace("/", ".")
-            warehouse.execute(f"create or replace table {table} as {select}")
+        for name in ("core.tape_cube", "slices.reconciliation", "marts.reconciliation"):
+            warehouse.execute(f"create or replace table {name} as {sql_of(name)}")
         found = warehouse.execute("from checks.unreconciled_periods").fetchall()
     assert found == [(date(2024, 2, 29), *(Decimal(str(d)) for d in differences))]
 

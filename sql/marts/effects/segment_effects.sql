@@ -9,7 +9,7 @@ select
     vintages,
     loans,
     -- The segment's share ever in default, with each vintage weighted as in
-    -- reference_rate (sql/slices/segment_contrasts.sql). Cannot be pooled. For
+    -- reference_rate (slices.segment_contrasts). Cannot be pooled. For
     -- a plain rate, divide defaults by loans.
     rate,
     reference_loans,
