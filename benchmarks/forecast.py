@@ -16,7 +16,7 @@ from vintagelab.pipelines.demo import Spell
 from vintagelab.warehouse import Warehouse
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from support import forecast_books as books
+from support.synthetic import forecast_books as books
 
 LOANS_A_MONTH = 250
 # The method's settings were chosen on seeds below this.

@@ -46,8 +46,8 @@ def ours(draws):
 
 def plain_numpy(draws):
     frames = _survey()
-    from support.slow_households import Slow
-    from support.surveys import world_of
+    from support.slow.households import Slow
+    from support.synthetic.surveys import world_of
     from vintagelab.models.household.chance import luck
 
     world = world_of(frames)
@@ -58,6 +58,6 @@ def plain_numpy(draws):
 
 def _survey():
     sys.path.append(str(ROOT / "tests"))
-    from support.surveys import survey
+    from support.synthetic.surveys import survey
 
     return survey(HOUSEHOLDS, QUARTERS)

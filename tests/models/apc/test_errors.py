@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from support.apc_tables import dated, planted
+from support.synthetic.apc_tables import dated, planted
 from vintagelab.models import apc
 from vintagelab.models.errors import ModelError, NotEnoughData
 

@@ -5,7 +5,13 @@ import statsmodels.formula.api as smf
 from polars.testing import assert_frame_equal
 from scipy.linalg import block_diag, null_space
 
-from support.apc_tables import assert_close, dated, effect, planted, with_vintage
+from support.synthetic.apc_tables import (
+    assert_close,
+    dated,
+    effect,
+    planted,
+    with_vintage,
+)
 from vintagelab.models import apc
 
 FACTORS = {"A": "age", "P": "period", "C": "vintage"}

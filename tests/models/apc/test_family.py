@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 import statsmodels.api as sm
 
-from support.apc_tables import (
+from support.synthetic.apc_tables import (
     FACTORS,
     assert_close,
     dated,

@@ -6,7 +6,7 @@ import statsmodels.formula.api as smf
 from scipy.linalg import block_diag
 from scipy.special import expit
 
-from support.apc_tables import (
+from support.synthetic.apc_tables import (
     FACTORS,
     assert_close,
     dummies,

@@ -6,7 +6,12 @@ import pytest
 import statsmodels.api as sm
 from sklearn.linear_model import ElasticNet
 
-from support.apc_tables import assert_close, dummies, planted_events, with_vintage
+from support.synthetic.apc_tables import (
+    assert_close,
+    dummies,
+    planted_events,
+    with_vintage,
+)
 from vintagelab.models import apc
 from vintagelab.models.errors import NotEnoughData
 

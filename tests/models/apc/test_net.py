@@ -5,7 +5,7 @@ from scipy.linalg import null_space
 from sklearn.linear_model import ElasticNet, ElasticNetCV, Ridge
 from sklearn.model_selection import PredefinedSplit
 
-from support.apc_tables import (
+from support.synthetic.apc_tables import (
     FACTORS,
     assert_close,
     dummies,

@@ -4,7 +4,13 @@ import numpy as np
 import polars as pl
 import pytest
 
-from support.apc_tables import assert_close, dummies, effect, planted, with_vintage
+from support.synthetic.apc_tables import (
+    assert_close,
+    dummies,
+    effect,
+    planted,
+    with_vintage,
+)
 from vintagelab.models import apc
 from vintagelab.models.errors import ModelError
 

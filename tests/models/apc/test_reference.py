@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from support.apc_tables import FACTORS, assert_close, effect
+from support.synthetic.apc_tables import FACTORS, assert_close, effect
 from vintagelab.models import apc
 
 

@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 from pydantic import TypeAdapter, ValidationError
 
-from support.apc_tables import assert_close, dated, effect, planted
+from support.synthetic.apc_tables import assert_close, dated, effect, planted
 from vintagelab.models import apc
 from vintagelab.models.results import tables_of
 

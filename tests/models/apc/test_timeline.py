@@ -3,7 +3,7 @@ from datetime import date
 import polars as pl
 import pytest
 
-from support.apc_tables import assert_close, dated, effect, planted
+from support.synthetic.apc_tables import assert_close, dated, effect, planted
 from vintagelab.models import apc
 
 TABLE = planted(12, 12, triangle=True)

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from support.apc_tables import dated, effect, planted
+from support.synthetic.apc_tables import dated, effect, planted
 from vintagelab.models import apc
 from vintagelab.models.apc.window import largest_rectangle
 

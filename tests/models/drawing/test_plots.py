@@ -14,9 +14,9 @@ import polars as pl
 import pytest
 import vl_convert
 
-from support import forecast_books
-from support.economies import COMPONENT, economy, months, quick_fit
-from support.surveys import quarters, survey
+from support.synthetic import forecast_books
+from support.synthetic.economies import COMPONENT, economy, months, quick_fit
+from support.synthetic.surveys import quarters, survey
 from vintagelab.models import apc, backtest, beta, forecast, household, threshold
 from vintagelab.models.errors import ModelError, NotEnoughData
 from vintagelab.models.threshold.reading import Reading

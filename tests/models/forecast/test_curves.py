@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from support import forecast_books as books
+from support.synthetic import forecast_books as books
 from vintagelab.models import forecast
 from vintagelab.models.errors import NotEnoughData
 from vintagelab.models.forecast import hazards

@@ -7,7 +7,7 @@ import statsmodels.formula.api as smf
 from polars.testing import assert_frame_equal
 from scipy.stats import norm
 
-from support.surveys import quarters, survey, world_of
+from support.synthetic.surveys import quarters, survey, world_of
 from vintagelab.models import household
 from vintagelab.models.household.cells import Cells
 

@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from support.surveys import quarters, survey
+from support.synthetic.surveys import quarters, survey
 from vintagelab.models import household
 from vintagelab.models.errors import ModelError, NotEnoughData
 

@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from support.surveys import survey, world_of
+from support.synthetic.surveys import survey, world_of
 from vintagelab.models import household
 from vintagelab.models.household import chance, engine, kernel
 from vintagelab.models.results import tables_of

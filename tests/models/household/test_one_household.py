@@ -22,7 +22,7 @@ quarter 5 is 1500 - 520.45 = 979.55.
 import polars as pl
 import pytest
 
-from support.surveys import quarters, world_of
+from support.synthetic.surveys import quarters, world_of
 from vintagelab.models import household
 
 FRAMES = {

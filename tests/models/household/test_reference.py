@@ -4,8 +4,8 @@ import numpy as np
 import polars as pl
 import pytest
 
-from support.slow_households import Slow
-from support.surveys import survey, world_of
+from support.slow.households import Slow
+from support.synthetic.surveys import survey, world_of
 from vintagelab.models import household
 from vintagelab.models.household import chance, engine
 

@@ -3,7 +3,7 @@ from datetime import date
 import polars as pl
 import pytest
 
-from support.economies import COMPONENT, economy, long, months, quick_fit
+from support.synthetic.economies import COMPONENT, economy, long, months, quick_fit
 from vintagelab.models.errors import ModelError, NotEnoughData
 
 WIDE = economy()

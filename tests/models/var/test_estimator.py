@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from polars.testing import assert_frame_equal
 from statsmodels.tsa.api import VAR
 
-from support.economies import (
+from support.synthetic.economies import (
     COMPONENT,
     IMPACT,
     MACRO,

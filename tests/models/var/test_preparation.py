@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 from polars.testing import assert_frame_equal
 
-from support.economies import COMPONENT, economy, long, months, quick_fit
+from support.synthetic.economies import COMPONENT, economy, long, months, quick_fit
 
 WIDE = economy()
 

@@ -5,8 +5,8 @@ import random
 import pytest
 
 from support.books import Book
-from support.ledgers import MONTHS, day_in, synthetic_ledger
 from support.same_marts import assert_same_marts
+from support.synthetic.ledgers import MONTHS, day_in, synthetic_ledger
 from support.tapes import FEBRUARY, JANUARY, LOANS, outstanding, tape
 from vintagelab.pipelines import ConfigError
 from vintagelab.pipelines.withdraw import restore, withdraw

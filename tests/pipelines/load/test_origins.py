@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 from typer.testing import CliRunner
 
-from support.postgres import postgres  # noqa: F401
+from support.services.postgres import postgres  # noqa: F401
 from vintagelab.pipelines import ConfigError, DataError, refresh
 from vintagelab.pipelines.cli import app
 from vintagelab.pipelines.readers.files.databases import read_database

@@ -3,7 +3,7 @@
 import pytest
 
 from support.books import Book
-from support.stories import month_end
+from support.synthetic.stories import month_end
 
 # DuckDB's `hash` is the same for the two lenders, and for `product=` with each product.
 LENDERS = ("Branch 3 North 0", "Branch 8 North 5")

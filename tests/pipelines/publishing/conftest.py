@@ -3,8 +3,8 @@ import shutil
 import pytest
 
 from support.books import Book
-from support.copies import PASSWORD_ENV, PublishedBook
-from support.postgres import postgres  # noqa: F401
+from support.publishing.copies import PASSWORD_ENV, PublishedBook
+from support.services.postgres import postgres  # noqa: F401
 from support.tapes import two_loans
 from vintagelab.warehouse import Warehouse
 

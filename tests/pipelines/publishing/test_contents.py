@@ -9,8 +9,8 @@ from uuid import UUID
 import pyarrow.parquet
 import pytest
 
-from support.copies import DUCKDB_COMMENTS, KINDS, by_column, quoted
-from support.dashboards import dashboards
+from support.publishing.copies import DUCKDB_COMMENTS, KINDS, by_column, quoted
+from support.publishing.dashboards import dashboards
 from vintagelab.warehouse.quoting import literal
 
 HOSTILE = [

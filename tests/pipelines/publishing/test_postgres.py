@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from support.copies import KINDS, PASSWORD_ENV
+from support.publishing.copies import KINDS, PASSWORD_ENV
 from vintagelab.warehouse.publish import postgres_schema
 
 

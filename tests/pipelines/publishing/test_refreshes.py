@@ -13,10 +13,10 @@ from types import SimpleNamespace
 import duckdb
 import pytest
 
-from support.copies import KINDS, PASSWORD_ENV
-from support.dashboards import QUERY, dashboards
-from support.faulty_refresh import PHASES, refreshes
-from support.nightly import NightlyBook
+from support.publishing.copies import KINDS, PASSWORD_ENV
+from support.publishing.dashboards import QUERY, dashboards
+from support.publishing.faulty_refresh import PHASES, refreshes
+from support.publishing.nightly import NightlyBook
 from vintagelab.pipelines import PublishError
 
 REFRESHES = int(os.environ.get("VINTAGELAB_TEST_REFRESHES", 1))

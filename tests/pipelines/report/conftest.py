@@ -1,8 +1,8 @@
 import pytest
 
 from support.books import Book
-from support.economies import NAMES, economy
 from support.reports import AWKWARD
+from support.synthetic.economies import NAMES, economy
 
 
 @pytest.fixture(scope="session")

@@ -2,8 +2,8 @@
 
 import pytest
 
-from support.browser import Reader, chromium
 from support.reports import AWKWARD, Page
+from support.services.browser import Reader, chromium
 
 KIND = "kind_a_b_0_script"
 

@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 
 from support.books import Book
-from support.economies import COMPONENT, MACRO, economy, months, quick_fit
+from support.synthetic.economies import COMPONENT, MACRO, economy, months, quick_fit
 from vintagelab.models.drawing.chart import Chart
 from vintagelab.models.drawing.glossary import Glossary
 from vintagelab.models.var.reading import Reading

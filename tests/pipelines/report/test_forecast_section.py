@@ -6,8 +6,8 @@ from datetime import date
 import polars as pl
 import pytest
 
-from support import forecast_books as books
 from support.reports import Page
+from support.synthetic import forecast_books as books
 from vintagelab.pipelines.demo import Spell, macro_series
 from vintagelab.pipelines.report.sections.forecast import section
 from vintagelab.pipelines.report.segments import Segment

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from support.books import Book
-from support.lenders import farm_credit
+from support.real.lenders import farm_credit
 from support.reports import Page, findings_of
 
 QUARTERS = [

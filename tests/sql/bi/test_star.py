@@ -10,8 +10,8 @@ from shutil import copy
 import pytest
 
 from support.books import Book
-from support.messy_tapes import messy_tape
 from support.rates import check_formulas, formula_of
+from support.synthetic.messy_tapes import messy_tape
 from vintagelab.warehouse import Warehouse
 
 # Values of a series, regressors and a model's parts. Any other fraction is a rate.

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from support.counted_books import counted_book, month, section_of
+from support.synthetic.counted_books import counted_book, month, section_of
 from vintagelab.pipelines.report.sections import early_warning
 
 BENCHMARK = runpy.run_path(f"{Path(__file__).parents[3]}/benchmarks/early_warning.py")

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from support.books import Book
-from support.lenders import farm_credit
+from support.real.lenders import farm_credit
 
 # The reference files hold ten significant digits.
 CLOSE = {"rtol": 1e-8, "atol": 1e-8}

@@ -1,0 +1,49 @@
+"""42,535 real loans, one row each, against cells computed in pandas."""
+
+import pytest
+
+from support.books import Book
+from support.real.expected_cells import expected_tables, six_places
+from support.slow.agreement import assert_shares_sum_to_one
+
+
+@pytest.fixture(scope="module")
+def lendingclub(reference_data, tmp_path_factory):
+    file = reference_data / "loans/lendingclub/lendingclub_2007_2011.csv.gz"
+    book = Book(tmp_path_factory.mktemp("lendingclub")).policy(segments=["term"])
+    return book.add("source", name="loans", preset="lendingclub", path=file).build()
+
+
+def test_cells(lendingclub, reference_data):
+    cells, _ = expected_tables(reference_data, "LendingClub")
+    for expected in cells:
+        (cell,) = lendingclub.records(f"""
+            from marts.risk_profile
+            where vintage = '{expected["vintage"]}-01' and age = {expected["age"]}""")
+        assert expected == {
+            "vintage": f"{cell['vintage']:%Y-%m}",
+            "age": cell["age"],
+            "loans": cell["originated_loans"],
+            "funded": cell["originated_amount"],
+            "cum. defaults": cell["ever_default_loans"],
+            "count rate": six_places(cell["ever_default_loan_share"]),
+            "cum. defaulted principal": cell["ever_default_amount"],
+            "amount rate": six_places(cell["ever_default_amount_share"]),
+        }
+
+
+def test_control_totals(lendingclub, reference_data):
+    _, totals = expected_tables(reference_data, "LendingClub")
+    assert totals == lendingclub.records("""
+        select
+            year(vintage) as "issue year",
+            sum(originated_loans) as loans,
+            sum(originated_amount) as funded,
+            sum(lost_loans) as "charged off"
+        from marts.risk_profile
+        where as_of = (select max(as_of) from marts.risk_profile)
+        group by all order by all""")
+
+
+def test_shares_sum_to_one(lendingclub):
+    assert_shares_sum_to_one(lendingclub)
