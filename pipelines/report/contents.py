@@ -3,27 +3,24 @@
 from collections.abc import Callable
 
 from vintagelab.pipelines.report.parts import Section
-from vintagelab.pipelines.report.sections import (
-    backtest,
-    betas,
-    book,
-    checks,
-    components,
-    early_warning,
-    economy,
-    effects,
-    forecast,
-    households,
+from vintagelab.pipelines.report.sections import betas, forecast, households
+from vintagelab.pipelines.report.sections.apc import components
+from vintagelab.pipelines.report.sections.audit import checks, loads, models
+from vintagelab.pipelines.report.sections.flows import (
     indicators,
-    limits,
-    loads,
-    maturity,
-    models,
     reconciliation,
     roll_rates,
-    thresholds,
-    vintages,
 )
+from vintagelab.pipelines.report.sections.monitoring import (
+    backtest,
+    early_warning,
+    effects,
+    limits,
+    maturity,
+)
+from vintagelab.pipelines.report.sections.portfolio import book, vintages
+from vintagelab.pipelines.report.sections.threshold import thresholds
+from vintagelab.pipelines.report.sections.var import economy
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.errors import NotBuilt
 

@@ -7,8 +7,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from vintagelab.pipelines.errors import ConfigError
-from vintagelab.pipelines.report import page, vega, workbook
+from vintagelab.pipelines.report import page, workbook
 from vintagelab.pipelines.report.contents import sections
+from vintagelab.pipelines.report.page import vega
 from vintagelab.pipelines.run.workbook_file import is_users_own, workbook_beside
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.errors import WarehouseError

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from vintagelab.pipelines.report.measures import MEASURE_NAMES, Basis
-from vintagelab.pipelines.report.sections.vintages import year_curves
+from vintagelab.pipelines.report.sections.portfolio.vintages import year_curves
 from vintagelab.pipelines.report.workbook.cells import (
     MONTH,
     PERCENT,

@@ -13,8 +13,8 @@ from vintagelab.models.drawing.chart import Chart
 from vintagelab.models.drawing.glossary import Glossary
 from vintagelab.models.var.reading import Reading
 from vintagelab.pipelines.report.parts import Table
-from vintagelab.pipelines.report.sections.economy import section
-from vintagelab.pipelines.report.var_findings import var_findings
+from vintagelab.pipelines.report.sections.var.economy import section
+from vintagelab.pipelines.report.sections.var.findings import var_findings
 from vintagelab.warehouse import Warehouse
 
 ODD = "O'Brien's [a.b]"

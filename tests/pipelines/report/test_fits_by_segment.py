@@ -5,7 +5,8 @@ import pytest
 from support.books import Book
 from vintagelab.models.drawing.chart import Chart
 from vintagelab.pipelines.report.parts import Table
-from vintagelab.pipelines.report.sections import backtest, components
+from vintagelab.pipelines.report.sections.apc import components
+from vintagelab.pipelines.report.sections.monitoring import backtest
 from vintagelab.pipelines.report.segments import Segment
 from vintagelab.warehouse import Warehouse
 

@@ -7,7 +7,11 @@ import pytest
 from support.books import Book
 from support.tapes import JANUARY, LOANS, tape
 from vintagelab.pipelines.report.parts import Figures, Notice, Table
-from vintagelab.pipelines.report.sections import indicators, reconciliation, roll_rates
+from vintagelab.pipelines.report.sections.flows import (
+    indicators,
+    reconciliation,
+    roll_rates,
+)
 from vintagelab.warehouse import Warehouse
 
 # In March A prepays 100 beyond its instalment, B defaults and C has no row.

@@ -12,7 +12,8 @@ import pytest
 from vintagelab.pipelines.config import read_config
 from vintagelab.pipelines.errors import ConfigError
 from vintagelab.pipelines.load.plan import _matching
-from vintagelab.pipelines.report import page, vega, workbook, write_report
+from vintagelab.pipelines.report import page, workbook, write_report
+from vintagelab.pipelines.report.page import vega
 from vintagelab.pipelines.run.outputs import due_outputs
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.errors import NotBuilt, WarehouseError

@@ -8,7 +8,7 @@ from scipy import stats
 from statsmodels.stats.proportion import confint_proportions_2indep
 
 from support.synthetic.counted_books import counted_book, month, section_of
-from vintagelab.pipelines.report.sections import effects
+from vintagelab.pipelines.report.sections.monitoring import effects
 from vintagelab.warehouse.errors import WarehouseError
 
 GROUPS = [

@@ -10,7 +10,7 @@ import pytest
 from scipy import stats
 
 from support.synthetic.counted_books import counted_book, month, section_of
-from vintagelab.pipelines.report.sections import early_warning
+from vintagelab.pipelines.report.sections.monitoring import early_warning
 
 BENCHMARK = runpy.run_path(f"{Path(__file__).parents[3]}/benchmarks/early_warning.py")
 

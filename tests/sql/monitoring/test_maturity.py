@@ -6,7 +6,11 @@ import pytest
 
 from support.books import Book
 from support.synthetic.counted_books import counted_book, month, section_of
-from vintagelab.pipelines.report.sections import early_warning, effects, maturity
+from vintagelab.pipelines.report.sections.monitoring import (
+    early_warning,
+    effects,
+    maturity,
+)
 
 # Of a vintage's defaults, 50% have come by age 2, 90% by age 4 and all by age 6.
 GROUPS = [

@@ -126,7 +126,7 @@ def _refresh(config, last_phase=None, seconds=None, limits=None):
 def _warm_up():
     from importlib import import_module
 
-    from vintagelab.pipelines.report import vega
+    from vintagelab.pipelines.report.page import vega
     from vintagelab.warehouse.build.graph import order_steps
     from vintagelab.warehouse.sql_files import find_sql_files
 

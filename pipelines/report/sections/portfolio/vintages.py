@@ -7,9 +7,9 @@ from typing import Any
 
 from vintagelab.models.drawing.chart import Row
 from vintagelab.models.drawing.formats import counted, percent, whole
-from vintagelab.pipelines.report import vintage_charts
 from vintagelab.pipelines.report.measures import Basis, read_basis
 from vintagelab.pipelines.report.parts import Block, Column, Section, Table
+from vintagelab.pipelines.report.sections.portfolio import vintage_charts
 from vintagelab.pipelines.report.segments import Segment, rows_of
 from vintagelab.warehouse import Warehouse
 

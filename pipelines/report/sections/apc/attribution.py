@@ -6,8 +6,8 @@ from vintagelab.models.apc.charts import COLOURS
 from vintagelab.models.drawing import charts
 from vintagelab.models.drawing.chart import Chart, Row
 from vintagelab.models.drawing.formats import percent, points
-from vintagelab.pipelines.report.apc_fits import TRENDS, ApcFit
 from vintagelab.pipelines.report.parts import Block, Column, Notice, Table
+from vintagelab.pipelines.report.sections.apc.fits import TRENDS, ApcFit
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.quoting import literal
 

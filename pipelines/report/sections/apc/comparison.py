@@ -6,8 +6,8 @@ from itertools import groupby
 
 from vintagelab.models.apc.comparison import by_model, by_segment
 from vintagelab.models.drawing.formats import fixed, whole
-from vintagelab.pipelines.report.apc_fits import FACTORS, ApcFit, in_words
 from vintagelab.pipelines.report.parts import Block, Column, Heading, Table
+from vintagelab.pipelines.report.sections.apc.fits import FACTORS, ApcFit, in_words
 from vintagelab.pipelines.report.stored import read_segments
 from vintagelab.warehouse import Warehouse
 

@@ -16,8 +16,8 @@ from vintagelab.models.drawing.formats import (
 )
 from vintagelab.pipelines.report.measures import Basis, read_basis
 from vintagelab.pipelines.report.parts import Figures, Section
-from vintagelab.pipelines.report.sections import totals
-from vintagelab.pipelines.report.segment_tables import by_segment
+from vintagelab.pipelines.report.sections.portfolio import totals
+from vintagelab.pipelines.report.sections.portfolio.segment_tables import by_segment
 from vintagelab.pipelines.report.segments import Segment, rows_of
 from vintagelab.warehouse import Warehouse
 

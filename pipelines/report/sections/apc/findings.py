@@ -11,7 +11,7 @@ from math import hypot
 from statistics import fmean
 
 from vintagelab.models.drawing.chart import Row
-from vintagelab.pipelines.report.apc_fits import ApcFit
+from vintagelab.pipelines.report.sections.apc.fits import ApcFit
 
 FALSE_ALARMS = 0.05
 FEWEST_CELLS = 3

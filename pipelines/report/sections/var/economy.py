@@ -11,10 +11,11 @@ from vintagelab.models.drawing.glossary import Glossary
 from vintagelab.models.shared.periods import ends_of
 from vintagelab.models.var import charts
 from vintagelab.models.var.reading import Reading
-from vintagelab.pipelines.report import apc_fits, stored
+from vintagelab.pipelines.report import stored
 from vintagelab.pipelines.report.parts import Block, Column, Notice, Section, Table
+from vintagelab.pipelines.report.sections.apc import fits as apc_fits
+from vintagelab.pipelines.report.sections.var.findings import horizon, var_findings
 from vintagelab.pipelines.report.stored import Stored
-from vintagelab.pipelines.report.var_findings import horizon, var_findings
 from vintagelab.warehouse import Warehouse
 
 _INTRODUCTION = (

@@ -5,16 +5,18 @@ from functools import partial
 
 from vintagelab.models.apc import charts
 from vintagelab.models.drawing.formats import fixed, listed, number, whole
-from vintagelab.pipelines.report import apc_attribution, apc_comparison, stored
-from vintagelab.pipelines.report.apc_findings import apc_findings
-from vintagelab.pipelines.report.apc_fits import (
+from vintagelab.pipelines.report import stored
+from vintagelab.pipelines.report.parts import Block, Column, Notice, Section, Table
+from vintagelab.pipelines.report.sections.apc import attribution as apc_attribution
+from vintagelab.pipelines.report.sections.apc import comparison as apc_comparison
+from vintagelab.pipelines.report.sections.apc.findings import apc_findings
+from vintagelab.pipelines.report.sections.apc.fits import (
     FACTORS,
     TRENDS,
     ApcFit,
     in_words,
     read_fits,
 )
-from vintagelab.pipelines.report.parts import Block, Column, Notice, Section, Table
 from vintagelab.pipelines.report.segments import Segment
 from vintagelab.warehouse import Warehouse
 

@@ -12,7 +12,7 @@ from importlib.resources import files
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 
 from vintagelab.models.drawing import formats
-from vintagelab.pipelines.report.drawings import Drawings
+from vintagelab.pipelines.report.page.drawings import Drawings
 from vintagelab.pipelines.report.parts import Section
 from vintagelab.pipelines.report.segments import Segment, count_segments, offered
 from vintagelab.warehouse import Warehouse

@@ -3,9 +3,9 @@
 from vintagelab.models.drawing import charts
 from vintagelab.models.drawing.chart import Chart
 from vintagelab.models.drawing.formats import Calendar, counted, percent
-from vintagelab.pipelines.report import vintage_charts
 from vintagelab.pipelines.report.measures import MEASURE_NAMES, read_basis
 from vintagelab.pipelines.report.parts import Block, Column, Section, Table
+from vintagelab.pipelines.report.sections.portfolio import vintage_charts
 from vintagelab.warehouse import Warehouse
 
 _CELLS = "select vintage, period, age, value from marts.lexis order by vintage, age"

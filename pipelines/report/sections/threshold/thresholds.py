@@ -11,10 +11,10 @@ from vintagelab.models.shared.periods import ends_of, period_of
 from vintagelab.models.threshold import charts
 from vintagelab.models.threshold.reading import Reading
 from vintagelab.pipelines.report import stored
-from vintagelab.pipelines.report import threshold_tables as tables
 from vintagelab.pipelines.report.parts import Block, Notice, Section, Table
+from vintagelab.pipelines.report.sections.threshold import tables
+from vintagelab.pipelines.report.sections.threshold.fits import read_fits
 from vintagelab.pipelines.report.segments import Segment
-from vintagelab.pipelines.report.threshold_fits import read_fits
 from vintagelab.warehouse import Warehouse
 
 _INTRODUCTION = (

@@ -1,0 +1,1 @@
+"""The section on age, period and vintage."""

@@ -1,0 +1,1 @@
+"""The sections on what the numbers rest on: models, checks and loads."""

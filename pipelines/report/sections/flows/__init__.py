@@ -1,0 +1,1 @@
+"""The sections on what moves between one date and the next."""

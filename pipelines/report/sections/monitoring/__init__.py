@@ -1,0 +1,1 @@
+"""The sections that judge the lending: limits, alerts, effects and back-tests."""
