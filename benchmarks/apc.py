@@ -53,7 +53,7 @@ def case(bench: Bench) -> Iterator[Figure]:
 
 def ours(periods):
     from vintagelab.models import apc
-    from vintagelab.models.apc.net_search import Net
+    from vintagelab.models.apc.estimation.net_search import Net
 
     design, fold, _, _ = _problem(periods)
     table = synthetic_table(periods)
@@ -72,7 +72,7 @@ def scikit_learn(periods):
     from sklearn.linear_model import ElasticNetCV
     from sklearn.model_selection import PredefinedSplit
 
-    from vintagelab.models.apc.net_search import L1_RATIOS
+    from vintagelab.models.apc.estimation.net_search import L1_RATIOS
 
     _, fold, x, y = _problem(periods)
     # It cannot lay out a path for ridge, so it gets the nearest mix that it can.
@@ -89,8 +89,8 @@ def scikit_learn(periods):
 
 
 def _problem(periods):
-    from vintagelab.models.apc.cells import read_cells
-    from vintagelab.models.apc.design import Design
+    from vintagelab.models.apc.estimation.design import Design
+    from vintagelab.models.apc.inputs.cells import read_cells
 
     table = synthetic_table(periods)
     design = Design(read_cells(table, "age", "period", "value", None, None))
@@ -100,7 +100,7 @@ def _problem(periods):
 
 def _require_as_good(periods, mix, penalty, coefficients):
     """The peer stops short of the minimum, so ours must be no higher, not equal."""
-    from vintagelab.models.apc.net_search import Choice, Net
+    from vintagelab.models.apc.estimation.net_search import Choice, Net
 
     design, fold, x, y = _problem(periods)
 

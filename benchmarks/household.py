@@ -48,7 +48,7 @@ def plain_numpy(draws):
     frames = _survey()
     from support.slow.households import Slow
     from support.synthetic.surveys import world_of
-    from vintagelab.models.household.chance import luck
+    from vintagelab.models.household.simulator.chance import luck
 
     world = world_of(frames)
     baseline = world.settings.scenarios()["baseline"]

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import get_args
 
-from vintagelab.models.apc.design import SPECS
-from vintagelab.models.apc.trend import Trend
-from vintagelab.models.apc.window import Window
+from vintagelab.models.apc.estimation.design import SPECS
+from vintagelab.models.apc.estimation.trend import Trend
+from vintagelab.models.apc.inputs.window import Window
 from vintagelab.models.errors import check_choice
 from vintagelab.models.shared.arguments import check_number
 

@@ -6,13 +6,18 @@ from dataclasses import asdict, dataclass, field
 import numpy as np
 import polars as pl
 
-from vintagelab.models.apc.design import Design, Spec, factors_of
-from vintagelab.models.apc.persistence import MAX_PERSISTENCE
+from vintagelab.models.apc.estimation.design import Design, Spec, factors_of
+from vintagelab.models.apc.estimation.persistence import MAX_PERSISTENCE
+from vintagelab.models.apc.estimation.selection import Score
+from vintagelab.models.apc.estimation.trend import (
+    Trend,
+    detrend,
+    factors_shown,
+    flatten,
+)
+from vintagelab.models.apc.inputs.window import Window
 from vintagelab.models.apc.result import Fit
-from vintagelab.models.apc.selection import Score
 from vintagelab.models.apc.tables import EFFECTS, FITTED, INFO, SELECTION
-from vintagelab.models.apc.trend import Trend, detrend, factors_shown, flatten
-from vintagelab.models.apc.window import Window
 from vintagelab.models.results import numbered
 from vintagelab.models.shared.arrays import Floats
 

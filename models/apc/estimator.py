@@ -6,14 +6,19 @@ import numpy as np
 
 from vintagelab.models.apc.arguments import check_shared
 from vintagelab.models.apc.assemble import Solution, assemble
-from vintagelab.models.apc.cells import read_cells
-from vintagelab.models.apc.design import Design, Spec
-from vintagelab.models.apc.least_squares import LeastSquares
-from vintagelab.models.apc.persistence import Errors, error_root
+from vintagelab.models.apc.estimation.design import Design, Spec
+from vintagelab.models.apc.estimation.least_squares import LeastSquares
+from vintagelab.models.apc.estimation.persistence import Errors, error_root
+from vintagelab.models.apc.estimation.selection import (
+    candidates,
+    check_varies,
+    choose,
+    score,
+)
+from vintagelab.models.apc.estimation.trend import Trend, smallest
+from vintagelab.models.apc.inputs.cells import read_cells
+from vintagelab.models.apc.inputs.window import Window, take_window
 from vintagelab.models.apc.result import Fit
-from vintagelab.models.apc.selection import candidates, check_varies, choose, score
-from vintagelab.models.apc.trend import Trend, smallest
-from vintagelab.models.apc.window import Window, take_window
 from vintagelab.models.errors import check_choice
 from vintagelab.models.frames import Frame
 from vintagelab.models.shared.threads import one_thread

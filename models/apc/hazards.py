@@ -8,15 +8,19 @@ import numpy as np
 
 from vintagelab.models.apc.arguments import check_shared, check_tuning
 from vintagelab.models.apc.assemble import Solution, assemble
-from vintagelab.models.apc.binomial import Binomial
-from vintagelab.models.apc.cells import read_cells
-from vintagelab.models.apc.design import Design, Spec
-from vintagelab.models.apc.events import as_rates, check_estimable, check_events
-from vintagelab.models.apc.links import Link
+from vintagelab.models.apc.estimation.binomial import Binomial
+from vintagelab.models.apc.estimation.design import Design, Spec
+from vintagelab.models.apc.estimation.events import (
+    as_rates,
+    check_estimable,
+    check_events,
+)
+from vintagelab.models.apc.estimation.links import Link
+from vintagelab.models.apc.estimation.selection import Score, candidates, choose
+from vintagelab.models.apc.estimation.trend import Trend, smallest
+from vintagelab.models.apc.inputs.cells import read_cells
+from vintagelab.models.apc.inputs.window import Window, take_window
 from vintagelab.models.apc.result import Fit
-from vintagelab.models.apc.selection import Score, candidates, choose
-from vintagelab.models.apc.trend import Trend, smallest
-from vintagelab.models.apc.window import Window, take_window
 from vintagelab.models.errors import check_choice
 from vintagelab.models.frames import Frame
 from vintagelab.models.shared.threads import one_thread

@@ -8,15 +8,25 @@ import numpy as np
 
 from vintagelab.models.apc.arguments import check_shared, check_tuning
 from vintagelab.models.apc.assemble import Solution, assemble
-from vintagelab.models.apc.cells import read_cells
-from vintagelab.models.apc.design import Design, Spec, factors_of
-from vintagelab.models.apc.least_squares import LeastSquares
-from vintagelab.models.apc.net_search import Net, NetFit
-from vintagelab.models.apc.persistence import Errors, error_root
+from vintagelab.models.apc.estimation.design import Design, Spec, factors_of
+from vintagelab.models.apc.estimation.least_squares import LeastSquares
+from vintagelab.models.apc.estimation.net_search import Net, NetFit
+from vintagelab.models.apc.estimation.persistence import Errors, error_root
+from vintagelab.models.apc.estimation.selection import (
+    candidates,
+    check_varies,
+    choose,
+    score,
+)
+from vintagelab.models.apc.estimation.trend import (
+    Trend,
+    flatten,
+    smallest,
+    smallest_overall,
+)
+from vintagelab.models.apc.inputs.cells import read_cells
+from vintagelab.models.apc.inputs.window import Window, take_window
 from vintagelab.models.apc.result import Fit
-from vintagelab.models.apc.selection import candidates, check_varies, choose, score
-from vintagelab.models.apc.trend import Trend, flatten, smallest, smallest_overall
-from vintagelab.models.apc.window import Window, take_window
 from vintagelab.models.errors import NotEnoughData, check_choice
 from vintagelab.models.frames import Frame
 from vintagelab.models.shared.arguments import check_whole

@@ -6,7 +6,7 @@ from typing import Annotated
 import polars as pl
 
 from vintagelab.models.apc import charts
-from vintagelab.models.apc.design import FACTORS
+from vintagelab.models.apc.estimation.design import FACTORS
 from vintagelab.models.apc.tables import EFFECTS, FITTED, INFO, SELECTION
 from vintagelab.models.results import Plots, Result
 from vintagelab.models.shared import summary as text

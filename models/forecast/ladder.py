@@ -10,7 +10,7 @@ import polars as pl
 from vintagelab.models.errors import ModelError, NotEnoughData, check_choice
 from vintagelab.models.forecast import charts
 from vintagelab.models.forecast.arguments import check_level
-from vintagelab.models.forecast.mack import LastSigma, develop
+from vintagelab.models.forecast.projection.mack import LastSigma, develop
 from vintagelab.models.frames import Frame, to_polars
 from vintagelab.models.results import Plots, Result
 from vintagelab.models.shared import summary as text

@@ -9,17 +9,17 @@ import polars as pl
 
 from vintagelab.models.errors import ModelError
 from vintagelab.models.forecast import tables
+from vintagelab.models.forecast.book.hazards import HALF_LIFE_MONTHS, fit_hazard
+from vintagelab.models.forecast.book.history import IN_DEFAULT, History, read_moves
+from vintagelab.models.forecast.book.severity import Severity, tape_lgd
 from vintagelab.models.forecast.completion import about_tail, check_defaults
-from vintagelab.models.forecast.economy import Economy
-from vintagelab.models.forecast.hazards import HALF_LIFE_MONTHS, fit_hazard
-from vintagelab.models.forecast.history import IN_DEFAULT, History, read_moves
-from vintagelab.models.forecast.path_table import read_path
-from vintagelab.models.forecast.paths import Future
 from vintagelab.models.forecast.result import ExpectedLoss
 from vintagelab.models.forecast.run_off import Lending, RunOff
-from vintagelab.models.forecast.scenarios import Scenario, read_scenarios
 from vintagelab.models.forecast.segments import hold_the_book, read_segments, share_out
-from vintagelab.models.forecast.severity import Severity, tape_lgd
+from vintagelab.models.forecast.stress.economy import Economy
+from vintagelab.models.forecast.stress.path_table import read_path
+from vintagelab.models.forecast.stress.paths import Future
+from vintagelab.models.forecast.stress.scenarios import Scenario, read_scenarios
 from vintagelab.models.frames import Frame, rereadable
 from vintagelab.models.shared.arguments import check_counts, check_fraction
 from vintagelab.models.shared.threads import one_thread

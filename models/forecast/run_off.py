@@ -5,11 +5,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from vintagelab.models.forecast.hazards import Hazard
-from vintagelab.models.forecast.history import History
-from vintagelab.models.forecast.paths import Future
-from vintagelab.models.forecast.scenarios import Scenario
-from vintagelab.models.forecast.severity import Severity
+from vintagelab.models.forecast.book.hazards import Hazard
+from vintagelab.models.forecast.book.history import History
+from vintagelab.models.forecast.book.severity import Severity
+from vintagelab.models.forecast.stress.paths import Future
+from vintagelab.models.forecast.stress.scenarios import Scenario
 from vintagelab.models.shared.arrays import Floats
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
-from vintagelab.models.forecast.ages import CREDIBLE_EVENTS
-from vintagelab.models.forecast.history import History, period_count
+from vintagelab.models.forecast.book.ages import CREDIBLE_EVENTS
+from vintagelab.models.forecast.book.history import History, period_count
 from vintagelab.models.frames import Frame, to_polars
 from vintagelab.models.shared.arrays import Floats
 

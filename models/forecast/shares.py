@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import polars as pl
 
 from vintagelab.models.errors import ModelError, NotEnoughData
-from vintagelab.models.forecast import backtest, tables
-from vintagelab.models.forecast.intervals import HORIZON_MONTHS
+from vintagelab.models.forecast import tables
 from vintagelab.models.forecast.ladder import chain_ladder
+from vintagelab.models.forecast.projection import backtest
+from vintagelab.models.forecast.projection.intervals import HORIZON_MONTHS
 from vintagelab.models.forecast.result import Curves
 from vintagelab.models.frames import Frame, to_polars
 from vintagelab.models.shared.arguments import check_counts

@@ -7,20 +7,15 @@ import polars as pl
 
 from vintagelab.models.errors import NotEnoughData
 from vintagelab.models.frames import Frame, rereadable
-from vintagelab.models.household import (
-    cautions,
-    engine,
-    inputs,
-    measures,
-    tables,
-    validation,
-)
-from vintagelab.models.household.calibration import Calibration, calibrate
-from vintagelab.models.household.history import read_history
+from vintagelab.models.household import cautions, measures, tables, validation
+from vintagelab.models.household.inputs import columns
+from vintagelab.models.household.inputs.calibration import Calibration, calibrate
+from vintagelab.models.household.inputs.history import read_history
+from vintagelab.models.household.inputs.survey import active, read_survey
 from vintagelab.models.household.result import Simulation
 from vintagelab.models.household.settings import Scenario, Settings
-from vintagelab.models.household.survey import active, read_survey
-from vintagelab.models.household.world import World, build
+from vintagelab.models.household.simulator import engine
+from vintagelab.models.household.simulator.world import World, build
 from vintagelab.models.shared.arrays import Floats
 
 
@@ -28,11 +23,11 @@ def prepare(
     frames: Mapping[str, Frame], settings: Settings
 ) -> tuple[World, Calibration]:
     names = ("households", "workers", "loans", "labour", "funding", "spending")
-    read = {name: inputs.read(name, frames.get(name)) for name in names}
+    read = {name: columns.read(name, frames.get(name)) for name in names}
     # A survey with one worker or one loan to a household needs only one frame.
     for name, column in (("workers", "earnings"), ("loans", "balance")):
-        if read[name].is_empty() and inputs.has_column(frames["households"], column):
-            read[name] = inputs.read(name, frames["households"])
+        if read[name].is_empty() and columns.has_column(frames["households"], column):
+            read[name] = columns.read(name, frames["households"])
     if read["households"].is_empty():
         raise NotEnoughData("There are no households. Load a survey.")
     workers = active(read["workers"])
@@ -46,7 +41,7 @@ def run(frames: Mapping[str, Frame], settings: Settings, threads: int) -> Simula
     frames = {name: rereadable(frame) for name, frame in frames.items()}
     world, calibration = prepare(frames, settings)
     groups = measures.Groups.of(world.survey)
-    observed = inputs.read("observed", frames["observed"])
+    observed = columns.read("observed", frames["observed"])
     indebted = groups.labels.filter(pl.col("debtors") > 0)
     validation.check_observed(observed, indebted["portfolio"].to_list())
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from vintagelab.models.household.world import World
+from vintagelab.models.household.simulator.world import World
 
 FEW_DEBTORS = 30
 MANY_IN_DEFICIT = 0.25

@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 from scipy.sparse import csr_array
 
-from vintagelab.models.household.inputs import LENDER_CLASSES
-from vintagelab.models.household.survey import SYSTEM, Survey
+from vintagelab.models.household.inputs.columns import LENDER_CLASSES
+from vintagelab.models.household.inputs.survey import SYSTEM, Survey
+from vintagelab.models.household.simulator.world import Records
 from vintagelab.models.household.validation import is_flat
-from vintagelab.models.household.world import Records
 from vintagelab.models.shared.arrays import Floats
 
 MEASURES = ("npl", "enpl")

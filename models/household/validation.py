@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from vintagelab.models.errors import check_choice
-from vintagelab.models.household.inputs import check_unique
+from vintagelab.models.household.inputs.columns import check_unique
 from vintagelab.models.household.settings import Settings
 from vintagelab.models.household.tables import VALIDATION
 from vintagelab.models.shared.arrays import Floats

@@ -7,13 +7,14 @@ import numpy as np
 import polars as pl
 
 from vintagelab.models.results import Table, numbered
-from vintagelab.models.threshold import tables, takeaways
-from vintagelab.models.threshold.arguments import rejects
+from vintagelab.models.threshold import tables
+from vintagelab.models.threshold.analyses import takeaways
 from vintagelab.models.threshold.cautions import Tests, is_supported
-from vintagelab.models.threshold.regression import Regression, wald_tests
+from vintagelab.models.threshold.estimation.regression import Regression, wald_tests
+from vintagelab.models.threshold.estimation.splits import critical_ratio
+from vintagelab.models.threshold.inputs.arguments import rejects
+from vintagelab.models.threshold.inputs.sample import Sample
 from vintagelab.models.threshold.result import Fit
-from vintagelab.models.threshold.sample import Sample
-from vintagelab.models.threshold.splits import critical_ratio
 
 ERRORS = {
     "plain": "std_error",

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from vintagelab.models.threshold.arguments import can_reject, rejects
-from vintagelab.models.threshold.bootstrap import LEAST_BLOCKS, is_common
-from vintagelab.models.threshold.regression import Regression
+from vintagelab.models.threshold.estimation.bootstrap import LEAST_BLOCKS, is_common
+from vintagelab.models.threshold.estimation.regression import Regression
+from vintagelab.models.threshold.inputs.arguments import can_reject, rejects
 
 Tests = Sequence[Mapping[str, Any]]
 

@@ -9,21 +9,24 @@ from vintagelab.models.errors import ModelError, check_choice
 from vintagelab.models.frames import Frame, rereadable
 from vintagelab.models.shared.arguments import check_counts
 from vintagelab.models.shared.threads import one_thread
-from vintagelab.models.threshold import (
-    assemble,
-    cautions,
-    defaults,
-    holdout,
-    stability,
-    takeaways,
+from vintagelab.models.threshold import assemble, cautions
+from vintagelab.models.threshold.analyses import holdout, stability, takeaways
+from vintagelab.models.threshold.analyses import stress as stressing
+from vintagelab.models.threshold.estimation.bootstrap import Scheme
+from vintagelab.models.threshold.estimation.selection import (
+    Settings,
+    deciding,
+    estimate,
 )
-from vintagelab.models.threshold import stress as stressing
-from vintagelab.models.threshold.arguments import as_names, can_reject, check_shared
-from vintagelab.models.threshold.bootstrap import Scheme
-from vintagelab.models.threshold.grid import Grid, grids_for
+from vintagelab.models.threshold.inputs import defaults
+from vintagelab.models.threshold.inputs.arguments import (
+    as_names,
+    can_reject,
+    check_shared,
+)
+from vintagelab.models.threshold.inputs.grid import Grid, grids_for
+from vintagelab.models.threshold.inputs.sample import Terms, read_sample
 from vintagelab.models.threshold.result import Fit
-from vintagelab.models.threshold.sample import Terms, read_sample
-from vintagelab.models.threshold.selection import Settings, deciding, estimate
 
 Convention = Literal["within", "hansen1999"]
 Thresholds = Literal[1, 2, 3, "auto"]

@@ -10,10 +10,10 @@ from vintagelab.models.results import numbered
 from vintagelab.models.shared.arrays import Floats
 from vintagelab.models.shared.periods import first_day
 from vintagelab.models.var import tables
-from vintagelab.models.var.prepare import Preparation
-from vintagelab.models.var.sample import Sample
+from vintagelab.models.var.checks.verdicts import Outcome
+from vintagelab.models.var.inputs.prepare import Preparation
+from vintagelab.models.var.inputs.sample import Sample
 from vintagelab.models.var.system import System, contributions, standard_errors
-from vintagelab.models.var.verdicts import Outcome
 
 BASELINE = "baseline"
 

@@ -12,10 +12,12 @@ from vintagelab.models.errors import ModelError, check_choice
 from vintagelab.models.frames import Frame, rereadable
 from vintagelab.models.shared.arguments import check_counts
 from vintagelab.models.shared.threads import one_thread
-from vintagelab.models.var import assemble, cautions
+from vintagelab.models.var import assemble
 from vintagelab.models.var.bootstrap import check_draws, response_bands
-from vintagelab.models.var.diagnostics import diagnose
-from vintagelab.models.var.prepare import Preparation, prepare
+from vintagelab.models.var.checks import cautions
+from vintagelab.models.var.checks.diagnostics import diagnose
+from vintagelab.models.var.checks.unit_roots import Trend, examine
+from vintagelab.models.var.inputs.prepare import Preparation, prepare
 from vintagelab.models.var.result import Fit
 from vintagelab.models.var.selection import choose, compare_orders, fitted_data
 from vintagelab.models.var.system import (
@@ -25,7 +27,6 @@ from vintagelab.models.var.system import (
     responses,
 )
 from vintagelab.models.var.tables import INFO, SELECTION
-from vintagelab.models.var.unit_roots import Trend, examine
 
 
 @one_thread()

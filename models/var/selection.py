@@ -7,10 +7,10 @@ import numpy as np
 
 from vintagelab.models.errors import ModelError, NotEnoughData
 from vintagelab.models.shared.arrays import Floats
-from vintagelab.models.var.diagnostics import portmanteau
-from vintagelab.models.var.sample import Sample
+from vintagelab.models.var.checks.diagnostics import portmanteau
+from vintagelab.models.var.checks.verdicts import SIGNIFICANCE
+from vintagelab.models.var.inputs.sample import Sample
 from vintagelab.models.var.system import blocks, estimate, log_determinant, windows
-from vintagelab.models.var.verdicts import SIGNIFICANCE
 
 # Observations beyond the least that gives a covariance. A bootstrap draw repeats
 # some residuals and misses others, and must still have one.

@@ -16,7 +16,7 @@ from support.synthetic.apc_tables import (
     with_vintage,
 )
 from vintagelab.models import apc
-from vintagelab.models.apc import binomial
+from vintagelab.models.apc.estimation import binomial
 from vintagelab.models.errors import ModelError, NotEnoughData
 
 AGE, PERIOD, DEFAULTS = pl.col("age"), pl.col("period"), pl.col("defaults")

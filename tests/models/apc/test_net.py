@@ -15,10 +15,10 @@ from support.synthetic.apc_tables import (
     with_vintage,
 )
 from vintagelab.models import apc
-from vintagelab.models.apc import net_solver
-from vintagelab.models.apc.cells import read_cells
-from vintagelab.models.apc.design import Design
-from vintagelab.models.apc.net_search import Choice, Net
+from vintagelab.models.apc.estimation import net_solver
+from vintagelab.models.apc.estimation.design import Design
+from vintagelab.models.apc.estimation.net_search import Choice, Net
+from vintagelab.models.apc.inputs.cells import read_cells
 from vintagelab.models.errors import ModelError, NotEnoughData
 
 TABLE = with_vintage(planted(10, 14, noise=0.5, triangle=True))

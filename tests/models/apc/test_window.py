@@ -6,7 +6,7 @@ import pytest
 
 from support.synthetic.apc_tables import dated, effect, planted
 from vintagelab.models import apc
-from vintagelab.models.apc.window import largest_rectangle
+from vintagelab.models.apc.inputs.window import largest_rectangle
 
 AGE, PERIOD = pl.col("age"), pl.col("period")
 

@@ -10,7 +10,7 @@ from polars.testing import assert_frame_equal
 from support.synthetic import forecast_books as books
 from vintagelab.models import forecast
 from vintagelab.models.errors import NotEnoughData
-from vintagelab.models.forecast import hazards
+from vintagelab.models.forecast.book import hazards
 
 ORIGIN = date(2012, 12, 1)
 PERIOD, BOUNDS = pl.col("period"), ["forecast", "lower", "upper"]

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from vintagelab.models.household import chance, kernel, records
+from vintagelab.models.household.simulator import chance, kernel, records
 
 
 @pytest.fixture(scope="session")

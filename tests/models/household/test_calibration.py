@@ -9,7 +9,7 @@ from scipy.stats import norm
 
 from support.synthetic.surveys import quarters, survey, world_of
 from vintagelab.models import household
-from vintagelab.models.household.cells import Cells
+from vintagelab.models.household.inputs.cells import Cells
 
 FRAMES = survey()
 DUMMIES = {

@@ -9,7 +9,7 @@ from polars.testing import assert_frame_equal
 
 from support.synthetic.surveys import survey, world_of
 from vintagelab.models import household
-from vintagelab.models.household import chance, engine, kernel
+from vintagelab.models.household.simulator import chance, engine, kernel
 from vintagelab.models.results import tables_of
 
 FRAMES = survey()

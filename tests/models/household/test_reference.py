@@ -7,7 +7,7 @@ import pytest
 from support.slow.households import Slow
 from support.synthetic.surveys import survey, world_of
 from vintagelab.models import household
-from vintagelab.models.household import chance, engine
+from vintagelab.models.household.simulator import chance, engine
 
 DRAWS = 1200
 SWITCHED = {

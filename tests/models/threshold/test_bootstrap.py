@@ -8,9 +8,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from vintagelab.models import threshold
-from vintagelab.models.threshold.bootstrap import Bootstrap, block_length
-from vintagelab.models.threshold.sample import Terms, read_sample
-from vintagelab.models.threshold.within import Within
+from vintagelab.models.threshold.estimation.bootstrap import Bootstrap, block_length
+from vintagelab.models.threshold.estimation.within import Within
+from vintagelab.models.threshold.inputs.sample import Terms, read_sample
 
 panel = partial(threshold.panel, controls=["size"])
 

@@ -9,8 +9,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from vintagelab.models import threshold
-from vintagelab.models.threshold.holdout import held_out
-from vintagelab.models.threshold.sample import Terms, read_sample
+from vintagelab.models.threshold.analyses.holdout import held_out
+from vintagelab.models.threshold.inputs.sample import Terms, read_sample
 
 panel = partial(threshold.panel, controls=["size"])
 

@@ -8,7 +8,7 @@ import pytest
 
 from support.books import Book
 from support.reports import Page
-from vintagelab.models.household.equations import US_CONSUMPTION
+from vintagelab.models.household.inputs.equations import US_CONSUMPTION
 
 SCF = ("households", "workers", "cards", "vehicle_loans", "other_loans")
 

@@ -1,0 +1,1 @@
+"""What the tape shows: the book's history, its hazard and its loss given default."""

@@ -1,0 +1,1 @@
+"""The compiled loop that follows each household, and what it is fed."""

@@ -1,0 +1,1 @@
+"""What is done with a fit: who is cyclical, stress paths, and refits on subsamples."""

@@ -1,0 +1,1 @@
+"""The search for thresholds, the regression at them, and the tests."""

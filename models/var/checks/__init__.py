@@ -1,0 +1,1 @@
+"""Tests of the series and of the residuals, and the warnings that follow."""
