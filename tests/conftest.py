@@ -1,10 +1,13 @@
+import fcntl
 import gc
 import os
+import shutil
 from pathlib import Path
 
 import pytest
 
 from support.books import Book
+from support.demo import run_demo
 
 # As the command line does: sweeping a large heap was a quarter of Python's time.
 gc.set_threshold(100_000)
@@ -32,3 +35,30 @@ def pytest_runtest_makereport():
 @pytest.fixture
 def book(tmp_path):
     return Book(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def built_once(tmp_path_factory):
+    """The folder that `build(folder)` fills, once for all workers. Only read it."""
+    root = tmp_path_factory.getbasetemp()
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        root = root.parent
+
+    def built_once(build):
+        folder = root / build.__name__
+        with folder.with_suffix(".lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if not folder.with_suffix(".done").exists():
+                shutil.rmtree(folder, ignore_errors=True)
+                folder.mkdir()
+                build(folder)
+                folder.with_suffix(".done").touch()
+        return folder
+
+    return built_once
+
+
+@pytest.fixture(scope="session")
+def demo(built_once):
+    """The whole demo, with every model fitted and the report written. Only read it."""
+    return Book(built_once(run_demo) / "book")

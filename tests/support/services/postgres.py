@@ -1,7 +1,7 @@
 """A PostgreSQL server of the tests' own, on loopback, in a temporary folder.
 
 It runs as the user who runs the tests, or as `nobody` if that is root.
-A test module takes it with `from support.services.postgres import postgres  # noqa: F401`.
+A test module imports the fixture `postgres` from here.
 """
 
 import os
