@@ -4,10 +4,13 @@ A result is a frozen dataclass. Each frame is annotated with its `Table`, so tha
 tables for them exist before any fit:
 
     effects: Annotated[pl.DataFrame, EFFECTS]
+
+A family with charts declares those frames in a base class in its `tables.py`. The
+charts take that base, and the result imports the charts, so imports run one way.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 from typing import Any, get_type_hints
@@ -68,6 +71,13 @@ class Table:
         return pl.DataFrame(data, strict=False).select(
             pl.col(name).cast(dtype) for name, dtype in schema.items()
         )
+
+    def from_rows(self, rows: Sequence[Mapping[str, Any]]) -> pl.DataFrame:
+        """A column that a row leaves out, or gives as NaN, is NULL."""
+        return pl.DataFrame(
+            pl.Series(name, [row.get(name) for row in rows], dtype)
+            for name, (dtype, _) in self.columns.items()
+        ).fill_nan(None)
 
 
 def tables_of(result: type) -> dict[str, Table]:

@@ -1,22 +1,18 @@
 """Charts of an age-period-vintage fit."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from math import exp, expm1
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import polars as pl
 
+from vintagelab.models.apc.tables import FitFrames
 from vintagelab.models.drawing import charts
 from vintagelab.models.drawing.chart import Chart, Row, Spec
 from vintagelab.models.drawing.formats import Calendar
 from vintagelab.models.drawing.glossary import PLAIN, Glossary
 from vintagelab.models.shared.periods import period_of
-
-if TYPE_CHECKING:
-    from vintagelab.models.apc.result import Fit
 
 COLOURS = {"age": charts.BLUE, "period": charts.ORANGE, "vintage": charts.GREEN}
 _CAPTIONS = {
@@ -29,12 +25,12 @@ _CAPTIONS = {
 }
 
 
-def effects(fit: Fit, glossary: Glossary = PLAIN) -> Iterator[Chart]:
+def effects(fit: FitFrames, glossary: Glossary = PLAIN) -> Iterator[Chart]:
     for factor in COLOURS:
         yield from effect(fit, factor, glossary)
 
 
-def effect(fit: Fit, factor: str, glossary: Glossary = PLAIN) -> Iterator[Chart]:
+def effect(fit: FitFrames, factor: str, glossary: Glossary = PLAIN) -> Iterator[Chart]:
     """One factor's estimates, if the spec has that factor."""
     if not (levels := levels_of(fit, factor)):
         return
@@ -83,7 +79,7 @@ def effect(fit: Fit, factor: str, glossary: Glossary = PLAIN) -> Iterator[Chart]
     )
 
 
-def parts(fit: Fit, glossary: Glossary = PLAIN) -> Iterator[Chart]:
+def parts(fit: FitFrames, glossary: Glossary = PLAIN) -> Iterator[Chart]:
     """One vintage's observed values, over a stack of the parts that add to its fit."""
     info = fit.info.row(0, named=True)
     if info["method"] == "hazard":
@@ -162,7 +158,7 @@ def factor_axis(
     return x, charts.time_tip(calendar, "place", factor.capitalize())
 
 
-def _scale(fit: Fit, factor: str) -> Callable[[float], float]:
+def _scale(fit: FitFrames, factor: str) -> Callable[[float], float]:
     """From an effect to what is drawn. A hazard's age is a rate, the rest multiples."""
     shift: float = levels_of(fit, "intercept")[0]["estimate"] if factor == "age" else 0
     if fit.info["method"][0] != "hazard":
@@ -178,7 +174,7 @@ def _multiplied(info: Row) -> str:
     return "odds" if info["link"] == "logit" else "hazard"
 
 
-def levels_of(fit: Fit, factor: str) -> list[dict[str, Any]]:
+def levels_of(fit: FitFrames, factor: str) -> list[dict[str, Any]]:
     return fit.effects.filter(factor=factor).sort("level").to_dicts()
 
 

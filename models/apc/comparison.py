@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import polars as pl
 
 from vintagelab.models.apc.charts import factor_axis, levels_of
-from vintagelab.models.apc.result import Fit
+from vintagelab.models.apc.tables import FitFrames
 from vintagelab.models.drawing import charts
 from vintagelab.models.drawing.chart import Chart, Spec
 from vintagelab.models.drawing.formats import Calendar
@@ -17,7 +17,7 @@ _LOW_TO_HIGH = (charts.BLUE, "#f4f5f7", charts.VERMILION)
 
 
 def by_model(
-    fits: Mapping[str, Fit], factor: str, subject: str, glossary: Glossary
+    fits: Mapping[str, FitFrames], factor: str, subject: str, glossary: Glossary
 ) -> Iterator[Chart]:
     """A line for each fit, if two or more have the factor."""
     rows = [
@@ -58,7 +58,7 @@ def by_model(
 
 
 def by_segment(
-    fits: Mapping[str, Fit], factor: str, attribute: str, glossary: Glossary
+    fits: Mapping[str, FitFrames], factor: str, attribute: str, glossary: Glossary
 ) -> Iterator[Chart]:
     """A strip of colour for each fit, since a line for each would be a tangle."""
     levels = pl.concat(

@@ -1,13 +1,12 @@
 """What an age-period-vintage fit returns."""
 
 from dataclasses import dataclass
-from typing import Annotated
 
 import polars as pl
 
 from vintagelab.models.apc import charts
 from vintagelab.models.apc.estimation.design import FACTORS
-from vintagelab.models.apc.tables import EFFECTS, FITTED, INFO, SELECTION
+from vintagelab.models.apc.tables import FitFrames
 from vintagelab.models.results import Plots, Result
 from vintagelab.models.shared import summary as text
 from vintagelab.models.shared.periods import ends_of
@@ -19,13 +18,8 @@ TREND_NOTE = (
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(Result):
+class Fit(FitFrames, Result):
     """Age, period and vintage effects, with what is needed to judge them."""
-
-    effects: Annotated[pl.DataFrame, EFFECTS]
-    selection: Annotated[pl.DataFrame, SELECTION]
-    fitted: Annotated[pl.DataFrame, FITTED]
-    info: Annotated[pl.DataFrame, INFO]
 
     def __repr__(self) -> str:
         method, spec, cells = self.info.select("method", "spec", "cells_used").row(0)

@@ -1,5 +1,8 @@
 """The frames of a fit. Their descriptions become the warehouse's comments."""
 
+from dataclasses import dataclass
+from typing import Annotated
+
 import polars as pl
 
 from vintagelab.models.results import Table
@@ -223,3 +226,11 @@ INFO = Table(
         ),
     },
 )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FitFrames:
+    effects: Annotated[pl.DataFrame, EFFECTS]
+    selection: Annotated[pl.DataFrame, SELECTION]
+    fitted: Annotated[pl.DataFrame, FITTED]
+    info: Annotated[pl.DataFrame, INFO]

@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from vintagelab.models.backtest import result, tails
+from vintagelab.models.backtest import tables, tails
+from vintagelab.models.backtest.result import Backtest
 from vintagelab.models.errors import ModelError, NotEnoughData
 from vintagelab.models.frames import Frame, to_polars
 from vintagelab.models.shared.arguments import check_number
@@ -13,7 +14,7 @@ _LOANS, _DEFAULTS, _PD = pl.col("loans"), pl.col("defaults"), pl.col("predicted_
 
 def calibration(
     frame: Frame, *, correlation: float = 0.0, min_loans: int = 30
-) -> result.Backtest:
+) -> Backtest:
     """Back-test PDs overall, by grade, by vintage, and by both.
 
     `frame` has `vintage` (a date), `grade`, `predicted_pd` and `defaults`. A row is one
@@ -40,11 +41,11 @@ def calibration(
         correlation=pl.lit(correlation),
         loans_left_out=pl.lit(rows.filter(_DEFAULTS.is_null())["loans"].sum()),
     )
-    return result.Backtest(
-        overall=result.OVERALL.frame(overall),
-        grades=result.GRADES.frame(grades),
-        vintages=result.VINTAGES.frame(tested("vintage")),
-        cells=result.CELLS.frame(tested("vintage", "grade")),
+    return Backtest(
+        overall=tables.OVERALL.frame(overall),
+        grades=tables.GRADES.frame(grades),
+        vintages=tables.VINTAGES.frame(tested("vintage")),
+        cells=tables.CELLS.frame(tested("vintage", "grade")),
     )
 
 

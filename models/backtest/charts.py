@@ -1,24 +1,19 @@
 """Charts of a PD back-test."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from math import gcd
-from typing import TYPE_CHECKING
 
+from vintagelab.models.backtest.tables import BacktestFrames
 from vintagelab.models.drawing import charts
 from vintagelab.models.drawing.chart import Chart, Spec
 from vintagelab.models.drawing.formats import Calendar
-
-if TYPE_CHECKING:
-    from vintagelab.models.backtest.result import Backtest
 
 _LIGHTS = ["green", "amber", "red"]
 _SHOWN = ("loans", "predicted_pd", "default_rate", "light")
 _MARKS = "Each mark is the share that defaulted, in the colour of its light."
 
 
-def grades(backtest: Backtest) -> Iterator[Chart]:
+def grades(backtest: BacktestFrames) -> Iterator[Chart]:
     rows = backtest.grades.sort("predicted_pd", "grade")["grade", *_SHOWN].to_dicts()
     y: Spec = {"field": "grade", "type": "nominal", "title": None}
     y["scale"] = {"domain": [row["grade"] for row in rows]}
@@ -37,7 +32,9 @@ def grades(backtest: Backtest) -> Iterator[Chart]:
     yield Chart("Predicted and observed defaults by grade", caption, spec, rows)
 
 
-def vintages(backtest: Backtest, calendar: Calendar | None = None) -> Iterator[Chart]:
+def vintages(
+    backtest: BacktestFrames, calendar: Calendar | None = None
+) -> Iterator[Chart]:
     dated = backtest.vintages.drop_nulls("vintage").sort("vintage")
     if dated.is_empty():
         return

@@ -1,19 +1,18 @@
 """Charts of the forecasts."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import polars as pl
 
 from vintagelab.models.drawing import charts
 from vintagelab.models.drawing.chart import Chart, Row, Spec
 from vintagelab.models.drawing.formats import Calendar
-
-if TYPE_CHECKING:
-    from vintagelab.models.forecast.ladder import ChainLadder
-    from vintagelab.models.forecast.result import Curves, ExpectedLoss
+from vintagelab.models.forecast.tables import (
+    ChainLadderFrames,
+    CurvesFrames,
+    ExpectedLossFrames,
+)
 
 METHOD_NAMES = {
     "hazard": "Hazard model",
@@ -28,7 +27,7 @@ _MOST_FANS = 6
 _SPANS = {"loss_12m": "12 months", "loss_lifetime": "Lifetime"}
 
 
-def curves(result: Curves) -> Iterator[Chart]:
+def curves(result: CurvesFrames) -> Iterator[Chart]:
     ahead = result.curves.filter("chosen")
     if ahead.is_empty():
         return
@@ -46,7 +45,7 @@ def curves(result: Curves) -> Iterator[Chart]:
     yield from _fans(paths, x, f"its {result.info['level'][0]:.0%} interval", rate=True)
 
 
-def ladder(result: ChainLadder) -> Iterator[Chart]:
+def ladder(result: ChainLadderFrames) -> Iterator[Chart]:
     cells = result.curves.sort("age").with_columns(observed="value", forecast="value")
     seen, ahead = cells.filter(~pl.col("is_forecast")), cells.filter("is_forecast")
     paths = {
@@ -115,7 +114,7 @@ def _fan(rows: list[Row], y: dict[str, Spec], interval: str) -> tuple[list[Spec]
     return layers, " ".join(legend)
 
 
-def scenarios(result: ExpectedLoss) -> Iterator[Chart]:
+def scenarios(result: ExpectedLossFrames) -> Iterator[Chart]:
     rows = result.scenarios.sort("ordering").rename({"scenario": "name"})
     if not rows["loss_lifetime"].sum():
         return
@@ -125,14 +124,14 @@ def scenarios(result: ExpectedLoss) -> Iterator[Chart]:
     yield _losses("Scenario", caption, rows)
 
 
-def vintages(result: ExpectedLoss) -> Iterator[Chart]:
+def vintages(result: ExpectedLossFrames) -> Iterator[Chart]:
     rows = weighted(result, YEAR)
     caption = "Weighted over the scenarios. Years with no loss to come are left out."
     if (rows := rows.filter(pl.col("loss_lifetime") > 0)).height:
         yield _losses("Year of granting", caption, rows)
 
 
-def weighted(result: ExpectedLoss, name: pl.Expr) -> pl.DataFrame:
+def weighted(result: ExpectedLossFrames, name: pl.Expr) -> pl.DataFrame:
     """The amounts of `losses` for each `name`, weighted over the scenarios."""
     amounts = pl.col("performing_amount", "default_amount", *_SPANS)
     weights = result.scenarios.select("scenario", "weight")
@@ -173,7 +172,7 @@ def _losses(by: str, caption: str, losses: pl.DataFrame) -> Chart:
     return Chart(f"Loss by {by.lower()}", caption, spec, rows, half_width=True)
 
 
-def backtest(result: Curves) -> Iterator[Chart]:
+def backtest(result: CurvesFrames) -> Iterator[Chart]:
     if result.backtest.is_empty():
         return
     scores = (

@@ -11,6 +11,7 @@ from vintagelab.models.errors import ModelError, NotEnoughData, check_choice
 from vintagelab.models.forecast import charts
 from vintagelab.models.forecast.arguments import check_level
 from vintagelab.models.forecast.projection.mack import LastSigma, develop
+from vintagelab.models.forecast.tables import ChainLadderFrames
 from vintagelab.models.frames import Frame, to_polars
 from vintagelab.models.results import Plots, Result
 from vintagelab.models.shared import summary as text
@@ -20,16 +21,8 @@ from vintagelab.models.shared.columns import check_numbers
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ChainLadder(Result):
+class ChainLadder(ChainLadderFrames, Result):
     """A completed triangle. `vintage` and `age` keep the types that they came with."""
-
-    factors: pl.DataFrame
-    """age, factor, sigma: from that age to the next."""
-    ultimates: pl.DataFrame
-    """vintage, latest, ultimate, std_error, lower, upper, method."""
-    curves: pl.DataFrame
-    """vintage, age, value, std_error, lower, upper, is_forecast."""
-    tail: float
 
     def __repr__(self) -> str:
         return f"<forecast.ChainLadder: {self.ultimates.height:,} vintages>"

@@ -1,26 +1,16 @@
 """What the forecasts of a book return."""
 
-from dataclasses import dataclass, field
-from typing import Annotated
+from dataclasses import dataclass
 
-import polars as pl
-
-from vintagelab.models.forecast import charts, tables
+from vintagelab.models.forecast import charts
+from vintagelab.models.forecast.tables import CurvesFrames, ExpectedLossFrames
 from vintagelab.models.results import Plots, Result
 from vintagelab.models.shared import summary as text
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Curves(Result):
+class Curves(CurvesFrames, Result):
     """Vintage curves continued by every method, and each method's record."""
-
-    curves: Annotated[pl.DataFrame, tables.CURVES]
-    backtest: Annotated[pl.DataFrame, tables.BACKTEST]
-    trials: Annotated[pl.DataFrame, tables.TRIALS]
-    info: Annotated[pl.DataFrame, tables.INFO]
-    observed: Annotated[pl.DataFrame, tables.OBSERVED] = field(
-        default_factory=tables.OBSERVED.frame
-    )
 
     def __repr__(self) -> str:
         vintages = self.curves["vintage"].n_unique()
@@ -50,13 +40,8 @@ class Curves(Result):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ExpectedLoss(Result):
+class ExpectedLoss(ExpectedLossFrames, Result):
     """12-month and lifetime loss on today's book."""
-
-    weighted: Annotated[pl.DataFrame, tables.WEIGHTED]
-    scenarios: Annotated[pl.DataFrame, tables.SCENARIOS]
-    losses: Annotated[pl.DataFrame, tables.LOSSES]
-    losses_by_segment: Annotated[pl.DataFrame, tables.SEGMENT_LOSSES]
 
     def __repr__(self) -> str:
         lifetime = self.weighted["loss_lifetime"][0]

@@ -1,5 +1,8 @@
 """The frames of the forecasts."""
 
+from dataclasses import dataclass, field
+from typing import Annotated
+
 import polars as pl
 
 from vintagelab.models.results import Columns, Table
@@ -151,3 +154,31 @@ WEIGHTED = Table(
         **_ASSUMPTIONS,
     },
 )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CurvesFrames:
+    curves: Annotated[pl.DataFrame, CURVES]
+    backtest: Annotated[pl.DataFrame, BACKTEST]
+    trials: Annotated[pl.DataFrame, TRIALS]
+    info: Annotated[pl.DataFrame, INFO]
+    observed: Annotated[pl.DataFrame, OBSERVED] = field(default_factory=OBSERVED.frame)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ExpectedLossFrames:
+    weighted: Annotated[pl.DataFrame, WEIGHTED]
+    scenarios: Annotated[pl.DataFrame, SCENARIOS]
+    losses: Annotated[pl.DataFrame, LOSSES]
+    losses_by_segment: Annotated[pl.DataFrame, SEGMENT_LOSSES]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ChainLadderFrames:
+    factors: pl.DataFrame
+    """age, factor, sigma: from that age to the next."""
+    ultimates: pl.DataFrame
+    """vintage, latest, ultimate, std_error, lower, upper, method."""
+    curves: pl.DataFrame
+    """vintage, age, value, std_error, lower, upper, is_forecast."""
+    tail: float

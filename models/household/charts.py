@@ -1,9 +1,6 @@
 """Charts of a household simulation."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING
 
 import polars as pl
 
@@ -11,9 +8,7 @@ from vintagelab.models.drawing import charts
 from vintagelab.models.drawing.chart import Chart, Row, Spec
 from vintagelab.models.drawing.formats import Calendar, fixed, percent
 from vintagelab.models.drawing.layers import hover
-
-if TYPE_CHECKING:
-    from vintagelab.models.household.result import Simulation
+from vintagelab.models.household.tables import SimulationFrames
 
 QUARTERS = Calendar(3)
 _AGE_BANDS = ["up to 35", "36-54", "55+"]
@@ -21,7 +16,7 @@ _COLOURS = (charts.BLUE, charts.ORANGE, charts.GREEN, charts.PURPLE, charts.SKY)
 _MOST_COMPARISONS = 4
 
 
-def history(simulation: Simulation) -> Iterator[Chart]:
+def history(simulation: SimulationFrames) -> Iterator[Chart]:
     largest = simulation.risk.filter(scenario="baseline", level="portfolio").sort(
         -pl.col("debt_share"), "portfolio"
     )
@@ -42,7 +37,7 @@ def history(simulation: Simulation) -> Iterator[Chart]:
     )
 
 
-def segments(simulation: Simulation) -> Iterator[Chart]:
+def segments(simulation: SimulationFrames) -> Iterator[Chart]:
     rows = simulation.risk.filter(scenario="baseline", level="segment").to_dicts()
     caption = "Of each group's debt, over all the periods."
     yield from _grid(rows, "mean_npl", "Mean NPL by income and age", caption, percent)
@@ -50,19 +45,19 @@ def segments(simulation: Simulation) -> Iterator[Chart]:
     yield from _grid(rows, "npl_return_beta", "Beta by income and age", caption, fixed)
 
 
-def validation(simulation: Simulation) -> Iterator[Chart]:
+def validation(simulation: SimulationFrames) -> Iterator[Chart]:
     rows, joined = _series(simulation), simulation.info["observed_as"][0]
     for row in compared(simulation)[:_MOST_COMPARISONS]:
         yield from _against_observed(rows, row["portfolio"], row["measure"], joined)
 
 
-def compared(simulation: Simulation) -> Sequence[Row]:
+def compared(simulation: SimulationFrames) -> Sequence[Row]:
     """The rows of `validation`, from the system's NPL."""
     order = pl.col("portfolio") != "system", "portfolio", pl.col("measure") != "npl"
     return simulation.validation.sort(order).to_dicts()
 
 
-def _series(simulation: Simulation) -> Sequence[Row]:
+def _series(simulation: SimulationFrames) -> Sequence[Row]:
     rows = simulation.series.filter(pl.col("level") != "segment")
     return rows.sort("portfolio", "period").to_dicts()
 

@@ -1,25 +1,18 @@
 """What a simulation returns."""
 
 from dataclasses import dataclass
-from typing import Annotated
 
 import polars as pl
 
-from vintagelab.models.household import charts, tables
+from vintagelab.models.household import charts
+from vintagelab.models.household.tables import SimulationFrames
 from vintagelab.models.results import Plots, Result
 from vintagelab.models.shared import summary as text
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Simulation(Result):
+class Simulation(SimulationFrames, Result):
     """The default risk of portfolios, segments and households, and what it rests on."""
-
-    series: Annotated[pl.DataFrame, tables.SERIES]
-    risk: Annotated[pl.DataFrame, tables.RISK]
-    households: Annotated[pl.DataFrame, tables.HOUSEHOLDS]
-    coefficients: Annotated[pl.DataFrame, tables.COEFFICIENTS]
-    validation: Annotated[pl.DataFrame, tables.VALIDATION]
-    info: Annotated[pl.DataFrame, tables.INFO]
 
     def __repr__(self) -> str:
         draws, periods = self.info.select("draws", "periods").row(0)

@@ -1,5 +1,8 @@
 """The frames of a simulation. Their descriptions become the warehouse's comments."""
 
+from dataclasses import dataclass
+from typing import Annotated
+
 import polars as pl
 
 from vintagelab.models.results import Columns, Table
@@ -131,3 +134,13 @@ INFO = Table(
         "warnings": (pl.String, "Reasons for doubt, one to a line. NULL for none."),
     },
 )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SimulationFrames:
+    series: Annotated[pl.DataFrame, SERIES]
+    risk: Annotated[pl.DataFrame, RISK]
+    households: Annotated[pl.DataFrame, HOUSEHOLDS]
+    coefficients: Annotated[pl.DataFrame, COEFFICIENTS]
+    validation: Annotated[pl.DataFrame, VALIDATION]
+    info: Annotated[pl.DataFrame, INFO]

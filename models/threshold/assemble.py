@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from vintagelab.models.results import Table, numbered
+from vintagelab.models.results import numbered
 from vintagelab.models.threshold import tables
 from vintagelab.models.threshold.analyses import takeaways
 from vintagelab.models.threshold.cautions import Tests, is_supported
 from vintagelab.models.threshold.estimation.regression import Regression, wald_tests
-from vintagelab.models.threshold.estimation.splits import critical_ratio
+from vintagelab.models.threshold.estimation.splits import critical_ratio, regime_number
 from vintagelab.models.threshold.inputs.arguments import rejects
-from vintagelab.models.threshold.inputs.sample import Sample
 from vintagelab.models.threshold.result import Fit
 
 ERRORS = {
@@ -38,7 +37,7 @@ def frames(
     has_regimes = bool(fit.splits.thresholds)
     info = {
         **facts,
-        **span(sample),
+        **sample.span(),
         "response": sample.terms.y,
         "cycle": sample.terms.cycle,
         "threshold_variables": ", ".join(sample.terms.by),
@@ -48,7 +47,7 @@ def frames(
         "is_balanced": sample.is_balanced,
         "thresholds": len(fit.splits.thresholds),
         "regimes": fit.splits.regimes,
-        "cyclical_regime": counted(fit.cyclical),
+        "cyclical_regime": regime_number(fit.cyclical),
         "is_supported": has_regimes and is_supported(deciding, level),
         "rss": fit.residuals @ fit.residuals,
         "linear_slope": fit.linear_slope,
@@ -64,7 +63,7 @@ def frames(
         "regime_rules": _rules(fit),
         "shares": takeaways.shares(rows, fit),
         "periods": takeaways.periods(rows),
-        "info": from_rows(tables.INFO, [info]),
+        "info": tables.INFO.from_rows([info]),
     }
 
 
@@ -78,27 +77,6 @@ def result(found: Mapping[str, pl.DataFrame]) -> Fit:
             for name, frame in found.items()
         }
     )
-
-
-def from_rows(table: Table, rows: Sequence[Mapping[str, Any]]) -> pl.DataFrame:
-    """What a row does not give, or gives as NaN, is NULL."""
-    return pl.DataFrame(
-        pl.Series(name, [row.get(name) for row in rows], dtype)
-        for name, (dtype, _) in table.columns.items()
-    ).fill_nan(None)
-
-
-def counted(regime: int | None) -> int | None:
-    """Results number the regimes from 1."""
-    return None if regime is None else regime + 1
-
-
-def span(sample: Sample) -> dict[str, Any]:
-    row: dict[str, Any] = {"observations": len(sample), "units": sample.units}
-    for column in ("period", "period_level"):
-        values = sample.keys[column]
-        row |= {f"first_{column}": values.min(), f"last_{column}": values.max()}
-    return row
 
 
 def _thresholds(fit: Regression, level: float) -> dict[str, pl.DataFrame]:
@@ -119,7 +97,7 @@ def _thresholds(fit: Regression, level: float) -> dict[str, pl.DataFrame]:
                 tables.PROFILE.frame(key | curve).filter(np.isfinite(each.rss))
             )
     return {
-        "thresholds": from_rows(tables.THRESHOLDS, rows),
+        "thresholds": tables.THRESHOLDS.from_rows(rows),
         "profile": pl.concat(curves),
     }
 
@@ -127,15 +105,15 @@ def _thresholds(fit: Regression, level: float) -> dict[str, pl.DataFrame]:
 def _coefficients(fit: Regression) -> pl.DataFrame:
     errors = {ERRORS[k]: np.sqrt(np.diag(v)) for k, v in fit.covariances().items()}
     rows = [
-        {"term": term, "regime": counted(regime), "estimate": fit.slopes[place]}
+        {"term": term, "regime": regime_number(regime), "estimate": fit.slopes[place]}
         | {column: values[place] for column, values in errors.items()}
         for place, (term, regime) in enumerate(fit.terms)
     ]
-    return from_rows(tables.COEFFICIENTS, rows)
+    return tables.COEFFICIENTS.from_rows(rows)
 
 
 def _tests(tests: Tests, level: float) -> pl.DataFrame:
-    frame = from_rows(tables.TESTS, tests)
+    frame = tables.TESTS.from_rows(tests)
     verdicts = [None if p is None else rejects(p, level) for p in frame["p_value"]]
     return frame.with_columns(rejected=pl.Series(verdicts, dtype=pl.Boolean))
 

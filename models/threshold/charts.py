@@ -1,11 +1,8 @@
 """A threshold model's charts: where it splits, the slopes, and who was where when."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from statistics import median
-from typing import TYPE_CHECKING
 
 from vintagelab.models.drawing import charts
 from vintagelab.models.drawing.chart import Chart, Row, Spec
@@ -14,15 +11,13 @@ from vintagelab.models.drawing.layers import ONCE
 from vintagelab.models.drawing.ranking import ranking
 from vintagelab.models.shared.periods import Period, period_of
 from vintagelab.models.threshold.reading import Reading
-
-if TYPE_CHECKING:
-    from vintagelab.models.threshold.result import Fit
+from vintagelab.models.threshold.tables import FitFrames
 
 _CALM = (charts.BLUE, charts.GREEN, charts.PURPLE, charts.SKY)
 _MOST_SLOPES = 40
 
 
-def profile(fit: Fit, glossary: Glossary = PLAIN) -> Iterator[Chart]:
+def profile(fit: FitFrames, glossary: Glossary = PLAIN) -> Iterator[Chart]:
     """The likelihood ratio of each candidate, for each threshold."""
     for found in fit.thresholds.sort("variable", "position").iter_rows(named=True):
         variable, is_rate = found["variable"], found["variable"] in glossary.rates
@@ -71,7 +66,7 @@ def profile(fit: Fit, glossary: Glossary = PLAIN) -> Iterator[Chart]:
         )
 
 
-def slopes(fit: Fit, glossary: Glossary = PLAIN) -> Iterator[Chart]:
+def slopes(fit: FitFrames, glossary: Glossary = PLAIN) -> Iterator[Chart]:
     reading = Reading(fit, glossary)
     info, rows = reading.info, _slope_rows(reading)
     step = "a point" if reading.is_in_points else "1"
@@ -107,7 +102,9 @@ def by_category(readings: Mapping[str, Reading]) -> Iterator[Chart]:
 
 
 def shares(
-    fit: Fit, glossary: Glossary = PLAIN, recessions: Sequence[tuple[date, date]] = ()
+    fit: FitFrames,
+    glossary: Glossary = PLAIN,
+    recessions: Sequence[tuple[date, date]] = (),
 ) -> Iterator[Chart]:
     """Who was in which regime, and when."""
     reading = Reading(fit, glossary)

@@ -1,27 +1,22 @@
 """A fit as its charts and a report read it: regimes in words, slopes with intervals."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise, product
 from math import gcd
 from statistics import NormalDist
-from typing import TYPE_CHECKING
 
 from vintagelab.models.drawing.chart import Row
 from vintagelab.models.drawing.formats import Calendar, number
 from vintagelab.models.drawing.glossary import PLAIN, Glossary
 from vintagelab.models.drawing.ranking import interval
 from vintagelab.models.shared.periods import period_of
-
-if TYPE_CHECKING:
-    from vintagelab.models.threshold.result import Fit
+from vintagelab.models.threshold.tables import FitFrames
 
 
 @dataclass(frozen=True)
 class Reading:
-    fit: Fit
+    fit: FitFrames
     glossary: Glossary = PLAIN
 
     @cached_property

@@ -1,47 +1,22 @@
 """What a threshold model returns."""
 
-from dataclasses import dataclass, field
-from typing import Annotated
+from dataclasses import dataclass
 
 import polars as pl
 
 from vintagelab.models.results import Plots, Result
 from vintagelab.models.shared import summary as text
 from vintagelab.models.shared.periods import ends_of, label
-from vintagelab.models.threshold import charts, tables
-from vintagelab.models.threshold import takeaway_tables as more
-
-Rows = pl.DataFrame
+from vintagelab.models.threshold import charts
+from vintagelab.models.threshold.tables import FitFrames
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(Result):
+class Fit(FitFrames, Result):
     """Thresholds, slopes by regime, and who is in which.
 
     A frame that does not apply, or was not asked for, is empty.
     """
-
-    thresholds: Annotated[Rows, tables.THRESHOLDS]
-    coefficients: Annotated[Rows, tables.COEFFICIENTS]
-    tests: Annotated[Rows, tables.TESTS]
-    profile: Annotated[Rows, tables.PROFILE]
-    regimes: Annotated[Rows, tables.REGIMES]
-    regime_rules: Annotated[Rows, tables.REGIME_RULES]
-    info: Annotated[Rows, tables.INFO]
-    shares: Annotated[Rows, more.SHARES]
-    periods: Annotated[Rows, more.PERIODS]
-    current: Annotated[Rows, more.CURRENT] = field(default_factory=more.CURRENT.frame)
-    comparison: Annotated[Rows, more.COMPARISON] = field(
-        default_factory=more.COMPARISON.frame
-    )
-    subsamples: Annotated[Rows, more.SUBSAMPLES] = field(
-        default_factory=more.SUBSAMPLES.frame
-    )
-    holdouts: Annotated[Rows, more.HOLDOUTS] = field(
-        default_factory=more.HOLDOUTS.frame
-    )
-    stress: Annotated[Rows, more.STRESS] = field(default_factory=more.STRESS.frame)
-    buffers: Annotated[Rows, more.BUFFERS] = field(default_factory=more.BUFFERS.frame)
 
     def __repr__(self) -> str:
         kind, regimes, rows = self.info["estimator", "regimes", "observations"].row(0)

@@ -1,19 +1,14 @@
 """Charts of a VAR."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from math import expm1
-from typing import TYPE_CHECKING
 
 from vintagelab.models.drawing import charts
 from vintagelab.models.drawing.chart import Chart, Spec
 from vintagelab.models.drawing.formats import percent
 from vintagelab.models.drawing.glossary import PLAIN, Glossary
 from vintagelab.models.var.reading import Reading
-
-if TYPE_CHECKING:
-    from vintagelab.models.var.result import Fit
+from vintagelab.models.var.tables import FitFrames
 
 _SHOCK_COLOURS = (
     *(charts.BLUE, charts.VERMILION, charts.GREEN, charts.ORANGE, charts.PURPLE),
@@ -22,13 +17,13 @@ _SHOCK_COLOURS = (
 _OWN_COLOUR = "#b8c2cc"
 
 
-def responses(fit: Fit, glossary: Glossary = PLAIN) -> Iterator[Chart]:
+def responses(fit: FitFrames, glossary: Glossary = PLAIN) -> Iterator[Chart]:
     reading = Reading(fit, glossary)
     for response in reading.explained:
         yield from _responses(reading, response)
 
 
-def history(fit: Fit, glossary: Glossary = PLAIN) -> Iterator[Chart]:
+def history(fit: FitFrames, glossary: Glossary = PLAIN) -> Iterator[Chart]:
     reading = Reading(fit, glossary)
     for response in reading.explained:
         yield _history(reading, response)

@@ -1,24 +1,20 @@
 """A fit as its charts and a report read it: in levels, and about the components."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import polars as pl
 
 from vintagelab.models.drawing.chart import Row
 from vintagelab.models.drawing.formats import Calendar
 from vintagelab.models.drawing.glossary import PLAIN, Glossary
-
-if TYPE_CHECKING:
-    from vintagelab.models.var.result import Fit
+from vintagelab.models.var.tables import FitFrames
 
 
 @dataclass(frozen=True)
 class Reading:
-    fit: Fit
+    fit: FitFrames
     glossary: Glossary = PLAIN
 
     @cached_property

@@ -1,14 +1,14 @@
 """What a VAR returns."""
 
 from dataclasses import dataclass
-from typing import Annotated
 
 import polars as pl
 
 from vintagelab.models.results import Plots, Result
 from vintagelab.models.shared import summary as text
 from vintagelab.models.shared.periods import ends_of
-from vintagelab.models.var import charts, tables
+from vintagelab.models.var import charts
+from vintagelab.models.var.tables import FitFrames
 
 ORDER_NOTE = (
     "Responses are associations, and no proof of cause. They assume that within a "
@@ -17,17 +17,8 @@ ORDER_NOTE = (
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(Result):
+class Fit(FitFrames, Result):
     """How components respond to the economy, with what is needed to judge that."""
-
-    series: Annotated[pl.DataFrame, tables.SERIES]
-    coefficients: Annotated[pl.DataFrame, tables.COEFFICIENTS]
-    responses: Annotated[pl.DataFrame, tables.RESPONSES]
-    variance: Annotated[pl.DataFrame, tables.VARIANCE]
-    history: Annotated[pl.DataFrame, tables.HISTORY]
-    tests: Annotated[pl.DataFrame, tables.TESTS]
-    selection: Annotated[pl.DataFrame, tables.SELECTION]
-    info: Annotated[pl.DataFrame, tables.INFO]
 
     def __repr__(self) -> str:
         lags, periods = self.info.select("lags", "periods").row(0)

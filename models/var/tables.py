@@ -1,5 +1,8 @@
 """The frames of a fit. Their descriptions become the warehouse's comments."""
 
+from dataclasses import dataclass
+from typing import Annotated
+
 import polars as pl
 
 from vintagelab.models.results import Table
@@ -181,3 +184,15 @@ INFO = Table(
         ),
     },
 )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FitFrames:
+    series: Annotated[pl.DataFrame, SERIES]
+    coefficients: Annotated[pl.DataFrame, COEFFICIENTS]
+    responses: Annotated[pl.DataFrame, RESPONSES]
+    variance: Annotated[pl.DataFrame, VARIANCE]
+    history: Annotated[pl.DataFrame, HISTORY]
+    tests: Annotated[pl.DataFrame, TESTS]
+    selection: Annotated[pl.DataFrame, SELECTION]
+    info: Annotated[pl.DataFrame, INFO]

@@ -9,13 +9,12 @@ import polars as pl
 
 from vintagelab.models.errors import ModelError, NotEnoughData
 from vintagelab.models.shared.arrays import Mask
-from vintagelab.models.threshold.assemble import counted, from_rows
 from vintagelab.models.threshold.estimation.regression import design_of
 from vintagelab.models.threshold.estimation.selection import Settings, estimate
-from vintagelab.models.threshold.estimation.splits import Splits
+from vintagelab.models.threshold.estimation.splits import Splits, regime_number
 from vintagelab.models.threshold.estimation.within import demean
 from vintagelab.models.threshold.inputs.sample import Sample
-from vintagelab.models.threshold.takeaway_tables import HOLDOUTS
+from vintagelab.models.threshold.tables import HOLDOUTS
 
 HELD_SHARE = 0.25
 
@@ -41,7 +40,7 @@ def holdouts(sample: Sample, settings: Settings, refits: int) -> pl.DataFrame:
         | {"lower": np.quantile(values, tail), "upper": np.quantile(values, 1 - tail)}
         for key, values in found.items()
     ]
-    return from_rows(HOLDOUTS, rows)
+    return HOLDOUTS.from_rows(rows)
 
 
 def held_out(sample: Sample, refits: int, seed: int) -> Iterator[Mask]:
@@ -78,4 +77,4 @@ def _refit(
         for position, each in enumerate(thresholds, 1):
             yield ("threshold", variable, position), each.estimate
     for (term, regime), slope in zip(fit.terms, fit.slopes, strict=True):
-        yield ("slope", term, counted(regime)), slope
+        yield ("slope", term, regime_number(regime)), slope

@@ -11,14 +11,14 @@ import polars as pl
 from vintagelab.models.errors import ModelError, NotEnoughData
 from vintagelab.models.shared.arrays import Mask
 from vintagelab.models.shared.periods import ends_of, label, level_of
-from vintagelab.models.threshold.assemble import counted, from_rows, span
 from vintagelab.models.threshold.estimation.selection import (
     Settings,
     deciding,
     estimate,
 )
+from vintagelab.models.threshold.estimation.splits import regime_number
 from vintagelab.models.threshold.inputs.sample import Sample
-from vintagelab.models.threshold.takeaway_tables import SUBSAMPLES
+from vintagelab.models.threshold.tables import SUBSAMPLES
 
 # How the sample was cut, the part's name unless its dates name it, and its rows.
 Part = tuple[str, str | None, Mask]
@@ -38,14 +38,14 @@ def subsamples(sample: Sample, cut: Sequence[Part], settings: Settings) -> pl.Da
     found = []
     for sample_by, name, rows in cut:
         part = sample.take(rows)
-        key = span(part)
+        key = part.span()
         ends = map(label, ends_of(key))
         key |= {"sample_by": sample_by, "sample": name or " to ".join(ends)}
         try:
             found += [key | row for row in _refit(part, settings)]
         except ModelError as error:
             found.append(key | {"message": str(error)})
-    return from_rows(SUBSAMPLES, found)
+    return SUBSAMPLES.from_rows(found)
 
 
 def _refit(sample: Sample, settings: Settings) -> Iterator[dict[str, Any]]:
@@ -68,7 +68,9 @@ def _refit(sample: Sample, settings: Settings) -> Iterator[dict[str, Any]]:
     reach = NormalDist().inv_cdf((1 + settings.level) / 2) * errors
     for (term, regime), slope, half in zip(fit.terms, fit.slopes, reach, strict=True):
         if regime is not None:
-            yield row("slope", term, counted(regime), slope, slope - half, slope + half)
+            yield row(
+                "slope", term, regime_number(regime), slope, slope - half, slope + half
+            )
 
 
 def _windows(sample: Sample, window: int) -> Iterator[Part]:

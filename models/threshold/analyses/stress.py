@@ -11,7 +11,7 @@ from vintagelab.models.shared.arrays import Floats, Ints
 from vintagelab.models.threshold.estimation.regression import Regression, design_of
 from vintagelab.models.threshold.estimation.within import demean
 from vintagelab.models.threshold.inputs.sample import Sample
-from vintagelab.models.threshold.takeaway_tables import BUFFERS, STRESS
+from vintagelab.models.threshold.tables import BUFFERS, STRESS
 
 BASELINE = "baseline"
 

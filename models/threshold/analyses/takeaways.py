@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from vintagelab.models.errors import ModelError
-from vintagelab.models.threshold import takeaway_tables as tables
+from vintagelab.models.threshold import tables
 from vintagelab.models.threshold.estimation.regression import Regression
 
 _PERIOD = ["period_level", "period"]

@@ -75,3 +75,8 @@ class Splits:
                 [f"{name} {upto} {ends[0]}", *between, f"{name} {over} {ends[-1]}"]
             )
         return [" and ".join(parts) or "all rows" for parts in product(*ranges)]
+
+
+def regime_number(regime: int | None) -> int | None:
+    """Results number the regimes from 1."""
+    return None if regime is None else regime + 1

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import polars as pl
@@ -82,6 +82,14 @@ class Sample:
     def follows(self) -> Mask:
         """Whether the row before is the same unit, one period earlier."""
         return np.append(False, (np.diff(self.unit) == 0) & (np.diff(self.period) == 1))
+
+    def span(self) -> dict[str, Any]:
+        """The columns of a result that give the sample's size and dates."""
+        row: dict[str, Any] = {"observations": len(self), "units": self.units}
+        for column in ("period", "period_level"):
+            values = self.keys[column]
+            row |= {f"first_{column}": values.min(), f"last_{column}": values.max()}
+        return row
 
     def matrix(self, names: Sequence[str]) -> Floats:
         columns = np.array([self.columns[name] for name in names])
