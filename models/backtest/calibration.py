@@ -1,5 +1,6 @@
 """Compare predicted default probabilities with what happened."""
 
+import numpy as np
 import polars as pl
 
 from vintagelab.models.backtest import tables, tails
@@ -34,10 +35,9 @@ def calibration(
         return _tested(seen, keys, correlation, min_loans)
 
     grades = tested("grade").sort("predicted_pd", "grade")
+    scores = _hosmer_lemeshow(grades) | _brier_and_auc(seen)
     overall = tested().with_columns(
-        **{key: pl.lit(value) for key, value in _hosmer_lemeshow(grades).items()},
-        brier=pl.lit(_brier(seen)),
-        auc=pl.lit(_auc(seen)),
+        **{key: pl.lit(value) for key, value in scores.items()},
         correlation=pl.lit(correlation),
         loans_left_out=pl.lit(rows.filter(_DEFAULTS.is_null())["loans"].sum()),
     )
@@ -123,15 +123,15 @@ def _hosmer_lemeshow(grades: pl.DataFrame) -> dict[str, float | None]:
     }
 
 
-def _brier(rows: pl.DataFrame) -> float:
-    errors = _DEFAULTS * (1 - _PD) ** 2 + (_LOANS - _DEFAULTS) * _PD**2
-    return float(rows.select(errors.sum() / _LOANS.sum()).item())
+def _brier_and_auc(rows: pl.DataFrame) -> dict[str, float | None]:
+    """Each PD enters twice, weighted by its defaults and then by its other loans."""
+    from sklearn.metrics import brier_score_loss, roc_auc_score
 
-
-def _auc(rows: pl.DataFrame) -> float | None:
-    levels = rows.group_by(_PD).agg(
-        bad=_DEFAULTS.sum(), good=(_LOANS - _DEFAULTS).sum()
-    )
-    bad, good = levels.sort(_PD).select("bad", "good").to_numpy().T
-    pairs = bad.sum() * good.sum()
-    return float(bad @ (good.cumsum() - good / 2) / pairs) if pairs else None
+    by_pd = rows.group_by(_PD).agg(_DEFAULTS.sum(), (_LOANS - _DEFAULTS).sum())
+    pds, bad, good = by_pd.sort(_PD).to_numpy().T
+    sample, loans = (np.repeat([1, 0], len(pds)), np.tile(pds, 2)), np.r_[bad, good]
+    has_both = bad.any() and good.any()
+    return {
+        "brier": brier_score_loss(*sample, sample_weight=loans),
+        "auc": roc_auc_score(*sample, sample_weight=loans) if has_both else None,
+    }

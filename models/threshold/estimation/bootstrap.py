@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
+import polars as pl
 
 from vintagelab.models.errors import ModelError
 from vintagelab.models.shared.arrays import Floats
@@ -84,10 +85,7 @@ def schemes_for(sample: Sample, by: Sequence[str], asked: Scheme) -> list[Scheme
 
 def is_common(sample: Sample, name: str) -> bool:
     """Whether the period explains most of a variable's ranks, as it does the gap's."""
-    _, which, ties = np.unique(
-        sample.columns[name], return_inverse=True, return_counts=True
-    )
-    ranks = (ties.cumsum() - ties / 2)[which]
+    ranks = pl.Series(sample.columns[name]).rank().to_numpy()
     left = ranks - _period_means(sample, ranks)[sample.period]
     freedom = len(sample) - sample.periods
     return not freedom or bool(left @ left / freedom < ranks.var() / 2)

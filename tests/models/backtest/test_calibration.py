@@ -4,7 +4,6 @@ import numpy as np
 import polars as pl
 import pytest
 from scipy import integrate, stats
-from sklearn.metrics import brier_score_loss, roc_auc_score
 
 from vintagelab.models import backtest
 from vintagelab.models.errors import ModelError, NotEnoughData
@@ -24,7 +23,7 @@ def cells(defaults, loans, pd):
     return pl.DataFrame({"vintage": JANUARY, **columns}, strict=False)
 
 
-def test_statistics_match_scipy_and_scikit_learn():
+def test_statistics_match_scipy_and_their_definitions():
     rng = np.random.default_rng(0)
     grade = rng.integers(5, size=4000)
     pd = (PDS[grade] * rng.uniform(0.8, 1.2, 4000)).round(3)
@@ -45,8 +44,9 @@ def test_statistics_match_scipy_and_scikit_learn():
     overall = fit.overall.row(0, named=True)
     assert overall["hosmer_lemeshow"] == pytest.approx(pearson.statistic, rel=1e-9)
     assert overall["hosmer_lemeshow_p"] == pytest.approx(pearson.pvalue, rel=1e-9)
-    assert overall["brier"] == pytest.approx(brier_score_loss(bad, pd), rel=1e-12)
-    assert overall["auc"] == pytest.approx(roc_auc_score(bad, pd), rel=1e-12)
+    assert overall["brier"] == pytest.approx(np.mean((bad - pd) ** 2), rel=1e-12)
+    wins = (1 + np.sign(pd[bad, None] - pd[~bad])) / 2  # A tie counts half.
+    assert overall["auc"] == pytest.approx(wins.mean(), rel=1e-12)
     assert "Hosmer-Lemeshow" in fit.summary()
 
 
