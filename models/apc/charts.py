@@ -9,7 +9,7 @@ import polars as pl
 
 from vintagelab.models.apc.tables import FitFrames
 from vintagelab.models.drawing import charts
-from vintagelab.models.drawing.chart import Chart, Row, Spec
+from vintagelab.models.drawing.chart import Chart, Spec
 from vintagelab.models.drawing.formats import Calendar
 from vintagelab.models.drawing.glossary import PLAIN, Glossary
 from vintagelab.models.shared.periods import period_of
@@ -60,7 +60,8 @@ def effect(fit: FitFrames, factor: str, glossary: Glossary = PLAIN) -> Iterator[
     if is_hazard and factor == "age":
         caption += f" It is the share of those at risk, in one {calendar.unit}."
     elif is_hazard:
-        caption += f" It multiplies the {_multiplied(info)}, so 1 is the average."
+        multiplied = "odds" if info["link"] == "logit" else "hazard"
+        caption += f" It multiplies the {multiplied}, so 1 is the average."
     if factor != "age":
         detrended = charts.line(axis("detrended"), charts.INK)
         detrended["mark"] |= {"strokeWidth": 1, "strokeDash": [2, 3]}
@@ -168,10 +169,6 @@ def _scale(fit: FitFrames, factor: str) -> Callable[[float], float]:
     if fit.info["link"][0] == "logit":
         return lambda effect: 1 / (1 + exp(-effect - shift))
     return lambda effect: -expm1(-exp(effect + shift))
-
-
-def _multiplied(info: Row) -> str:
-    return "odds" if info["link"] == "logit" else "hazard"
 
 
 def levels_of(fit: FitFrames, factor: str) -> list[dict[str, Any]]:

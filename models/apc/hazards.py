@@ -8,14 +8,13 @@ import numpy as np
 
 from vintagelab.models.apc.arguments import check_shared, check_tuning
 from vintagelab.models.apc.assemble import Solution, assemble
-from vintagelab.models.apc.estimation.binomial import Binomial
+from vintagelab.models.apc.estimation.binomial import Binomial, Link
 from vintagelab.models.apc.estimation.design import Design, Spec
 from vintagelab.models.apc.estimation.events import (
     as_rates,
     check_estimable,
     check_events,
 )
-from vintagelab.models.apc.estimation.links import Link
 from vintagelab.models.apc.estimation.selection import Score, candidates, choose
 from vintagelab.models.apc.estimation.trend import Trend, smallest
 from vintagelab.models.apc.inputs.cells import read_cells

@@ -36,6 +36,7 @@ class Fit(FitFrames, Result):
         """The fit as text: its facts, the seven specs, every effect and the caveats."""
         info = self.info.row(0, named=True)
         first, last = ends_of(info)
+        noise = "Dispersion" if info["method"] == "hazard" else "Residual variance"
         facts = {
             "Method": info["method"],
             "Spec": info["spec"],
@@ -49,9 +50,7 @@ class Fit(FitFrames, Result):
             "Cells left out": f"{info['cells_left_out']:,}",
             "Rank": info["rank"],
             "Df residuals": f"{info['residual_df']:,g}",
-            "Dispersion" if info["method"] == "hazard" else "Residual variance": info[
-                "sigma2"
-            ],
+            noise: info["sigma2"],
             "R-squared": info["r2"],
             "Converged": "yes" if info["converged"] else "no",
         }

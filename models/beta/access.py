@@ -50,7 +50,7 @@ def credit_access(households: Frame, *, simulation: str | None = None) -> Credit
             for outcome, beta, has_controls in product(_OUTCOMES, _BETAS, (False, True))
             for term in _terms(rows, outcome, beta, has_controls)
         ]
-    return CreditAccess(ACCESS.frame(pl.DataFrame(terms, ACCESS.frame().schema)))
+    return CreditAccess(pl.DataFrame(terms, ACCESS.frame().schema))
 
 
 def _read(households: Frame, simulation: str | None) -> pl.DataFrame:

@@ -78,7 +78,7 @@ def fit(
             series, name, name in system, one, quantiles, hac_lags, min_periods
         )
     ]
-    estimates = ESTIMATES.frame(pl.DataFrame(rows, ESTIMATES.frame().schema))
+    estimates = pl.DataFrame(rows, ESTIMATES.frame().schema)
     of_risk = estimates.filter(pl.col("measure").ne_missing(_YARDSTICK["measure"]))
     if (longest := max(of_risk["periods"], default=0)) < min_periods:
         raise NotEnoughData(

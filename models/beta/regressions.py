@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from vintagelab.models.shared.arrays import Floats
+from vintagelab.models.shared.regression import independent
 
 Terms = list[dict[str, object]]
 
@@ -21,7 +22,9 @@ def regress(sample: pl.DataFrame, regressors: Sequence[str], is_probit: bool) ->
         return _no_fit("There are too few rows with every value.")
     if np.ptp(y) < 1e-12:
         return _no_fit("The outcome does not vary.")
-    columns = _independent(columns)
+    # Beta is tried last, so that it is the one dropped if it repeats the others.
+    kept = independent(sorted(columns.items(), key=lambda item: item[0] == "beta"))
+    columns = {name: column for name, column in columns.items() if name in kept}
     if "beta" not in columns:
         return _no_fit("The beta does not vary apart from the other regressors.")
     weights = sample["weight"].to_numpy() if "weight" in sample else np.ones(len(y))
@@ -43,18 +46,6 @@ def regress(sample: pl.DataFrame, regressors: Sequence[str], is_probit: bool) ->
 
 def _no_fit(note: str) -> Terms:
     return [{"term": "beta", "note": note}]
-
-
-def _independent(columns: dict[str, Floats]) -> dict[str, Floats]:
-    """Without those that repeat others. Beta is judged last, so it takes no credit."""
-    basis = np.empty((len(columns["intercept"]), 0))
-    kept = set()
-    for name in sorted(columns, key=lambda name: name == "beta"):
-        rest = columns[name] - basis @ (basis.T @ columns[name])
-        if np.linalg.norm(rest) > 1e-7 * np.linalg.norm(columns[name]):
-            basis = np.column_stack([basis, rest / np.linalg.norm(rest)])
-            kept.add(name)
-    return {name: column for name, column in columns.items() if name in kept}
 
 
 def _least_squares(y: Floats, x: Floats, weights: Floats) -> tuple[Any, float]:

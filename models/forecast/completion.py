@@ -8,10 +8,9 @@ import polars as pl
 
 from vintagelab.models.errors import NotEnoughData, check_choice
 from vintagelab.models.forecast import tables
-from vintagelab.models.forecast.arguments import check_level
 from vintagelab.models.forecast.book.history import History, read_moves
 from vintagelab.models.forecast.projection import backtest
-from vintagelab.models.forecast.projection.intervals import PRIOR_ERROR
+from vintagelab.models.forecast.projection.intervals import PRIOR_ERROR, check_level
 from vintagelab.models.forecast.projection.methods import METHODS, Method
 from vintagelab.models.forecast.result import Curves
 from vintagelab.models.frames import Frame

@@ -1,7 +1,6 @@
 """Complete any cumulative triangle by the chain ladder."""
 
 from dataclasses import dataclass
-from statistics import NormalDist
 from typing import get_args
 
 import numpy as np
@@ -9,15 +8,16 @@ import polars as pl
 
 from vintagelab.models.errors import ModelError, NotEnoughData, check_choice
 from vintagelab.models.forecast import charts
-from vintagelab.models.forecast.arguments import check_level
+from vintagelab.models.forecast.projection.intervals import check_level
 from vintagelab.models.forecast.projection.mack import LastSigma, develop
 from vintagelab.models.forecast.tables import ChainLadderFrames
 from vintagelab.models.frames import Frame, to_polars
 from vintagelab.models.results import Plots, Result
 from vintagelab.models.shared import summary as text
-from vintagelab.models.shared.arguments import check_number
+from vintagelab.models.shared.arguments import check_fraction, check_number
 from vintagelab.models.shared.arrays import Floats
 from vintagelab.models.shared.columns import check_numbers
+from vintagelab.models.shared.regression import z_value
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,7 +76,7 @@ def chain_ladder(
     check_level(level)
     check_choice("last_sigma", last_sigma, get_args(LastSigma))
     check_number("tail", tail, "above 0, such as 1.05", lambda x: x > 0)
-    check_number("min_developed", min_developed, "from 0 to 1", lambda x: 0 <= x <= 1)
+    check_fraction("min_developed", min_developed)
     cells = _read(frame, vintage, age, value, exposure)
     vintages, ages = cells["vintage"].unique().sort(), cells["age"].unique().sort()
     rows, columns = (cells[c].rank("dense").to_numpy() - 1 for c in ("vintage", "age"))
@@ -115,7 +115,7 @@ def _interval(
     latest: Floats, value: Floats, error: Floats, level: float
 ) -> dict[str, Floats]:
     """Log-normal for a rise, which cannot be negative; otherwise normal."""
-    z, rise = NormalDist().inv_cdf(0.5 + level / 2), value - latest
+    z, rise = z_value(level), value - latest
     spread = np.sqrt(np.log1p((error / rise) ** 2))
     lower, upper = (
         np.where(

@@ -84,7 +84,6 @@ def expected_loss(
     check_defaults(history)
     in_default = history.stock(IN_DEFAULT, IN_DEFAULT)[1][:, :, -1].sum(axis=0)
     severity = tape_lgd(history) if lgd is None else Severity(lgd, lgd, cured=0)
-    held_lgd = severity.held
     hazard = fit_hazard(history)
 
     @cache
@@ -113,7 +112,9 @@ def expected_loss(
     for ordering, scenario in enumerate(chosen, 1):
         losses, facts = book.under(scenario)
         name = pl.lit(scenario.name).alias("scenario")
-        whole = {k: v.sum(axis=0) + in_default * held_lgd for k, v in losses.items()}
+        whole = {
+            k: v.sum(axis=0) + in_default * severity.held for k, v in losses.items()
+        }
         rows = pl.DataFrame(held | whole).with_columns(name)
         by_vintage.append(rows.filter(pl.sum_horizontal(_TOTALS[:2]) > 0))
         totals.append(
@@ -122,7 +123,7 @@ def expected_loss(
             | {"ordering": ordering, "weight": scenario.weight}
         )
         if parts is not None:
-            shared = share_out(parts, losses, held_lgd).with_columns(name)
+            shared = share_out(parts, losses, severity.held).with_columns(name)
             by_segment.append(tables.SEGMENT_LOSSES.frame(shared))
 
     sums = pl.col(*_TOTALS, "new_lending_loss", "uncovered_amount")
@@ -140,7 +141,7 @@ def expected_loss(
         "period": history.dates(np.array([history.now]))[0],
         "new_lending_amount": lending.principal.sum(),
         "lgd": severity.new,
-        "lgd_in_default": held_lgd,
+        "lgd_in_default": severity.held,
         "discount_rate": discount_rate,
         "assumptions": "\n".join(notes),
     }

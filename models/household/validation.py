@@ -54,7 +54,7 @@ def validate(series: pl.DataFrame, horizon: int) -> pl.DataFrame:
         for pairs in series.drop_nulls(f"observed_{name}").partition_by("portfolio")
         if pairs.height > 2
     ]
-    return VALIDATION.frame(rows or None)
+    return VALIDATION.from_rows(rows)
 
 
 def _compare(simulated: Floats, observed: Floats, horizon: int) -> dict[str, object]:
@@ -68,7 +68,7 @@ def _compare(simulated: Floats, observed: Floats, horizon: int) -> dict[str, obj
     }
     slopes = ("alpha", "theta", "std_error", "hac_std_error", "correlation")
     if is_flat(simulated) or is_flat(observed):
-        return row | dict.fromkeys(slopes)
+        return row
     model = OLS(simulated, np.column_stack([np.ones(len(observed)), observed]))
     fit = model.fit(cov_type="HC1")
     lags = {"maxlags": min(horizon, len(observed)) - 1}

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise, product
 from math import gcd
-from statistics import NormalDist
 
 from vintagelab.models.drawing.chart import Row
 from vintagelab.models.drawing.formats import Calendar, number
 from vintagelab.models.drawing.glossary import PLAIN, Glossary
 from vintagelab.models.drawing.ranking import interval
 from vintagelab.models.shared.periods import period_of
+from vintagelab.models.shared.regression import z_value
 from vintagelab.models.threshold.tables import FitFrames
 
 
@@ -77,7 +77,7 @@ class Reading:
     @cached_property
     def slopes(self) -> dict[int, Row]:
         """Each regime's slope on the cycle: its `estimate`, `lower` and `upper`."""
-        z = NormalDist().inv_cdf((1 + self.info["level"]) / 2)
+        z = z_value(self.info["level"])
         column = "period_std_error" if self.is_panel else "robust_std_error"
         rows = self.fit.coefficients.filter(term=self.info["cycle"])
         rows = rows.drop_nulls("regime").sort("regime")["regime", "estimate", column]

@@ -8,6 +8,8 @@ That takes each factor for a random walk whose steps have variance 1 / penalty. 
 with no events then stays finite, and a break that the data insists on stays a break.
 """
 
+from typing import Literal
+
 import numpy as np
 
 from vintagelab.models.apc.estimation.design import Design, Spec, factors_of
@@ -16,9 +18,10 @@ from vintagelab.models.apc.estimation.least_squares import (
     free_columns,
     inverse_root,
 )
-from vintagelab.models.apc.estimation.links import Link, log_rates, predictor_of
 from vintagelab.models.apc.inputs.timeline import step
 from vintagelab.models.shared.arrays import Floats
+
+Link = Literal["logit", "cloglog"]
 
 MAX_ITERATIONS = 200
 # Steps of 5 in log odds are as good as free, and still keep every effect finite.
@@ -54,7 +57,7 @@ class Binomial:
 
         self.coefficients = np.zeros(design.size)
         pooled = np.average(self._rate, weights=self._exposure)
-        self.coefficients[0] = predictor_of(link, float(pooled))
+        self.coefficients[0] = _predictor_of(link, float(pooled))
         self.null_deviance = self._deviance(self.coefficients)
         self.converged = self._iterate(penalty is None, dispersion is None)
         self.deviance = self._deviance(self.coefficients)
@@ -79,16 +82,15 @@ class Binomial:
 
     def _linearise(self) -> None:
         design = self._design
-        event, survival, slope = log_rates(
+        event, survival, slope = _log_rates(
             self._link, design.predict(self.coefficients)
         )
         self.fitted = np.exp(event)
         gain = np.exp(slope - event - survival)
-        missed = self._exposure * (self._rate - self.fitted)
+        self._missed = self._exposure * (self._rate - self.fitted)
         self._variance = self._exposure * np.exp(event + survival)
-        self._missed = missed
         self._weight = self._variance * gain**2 / self.dispersion
-        self._score = design.totals(missed * gain) / self.dispersion
+        self._score = design.totals(self._missed * gain) / self.dispersion
         self._gram = design.gram(self._weight)
         self._prior = np.zeros_like(self._gram)
         for factor, roughness in self._roughness.items():
@@ -162,7 +164,7 @@ class Binomial:
     def _deviance(self, coefficients: Floats) -> float:
         from scipy.special import entr
 
-        event, survival, _ = log_rates(self._link, self._design.predict(coefficients))
+        event, survival, _ = _log_rates(self._link, self._design.predict(coefficients))
         rate, rest = self._rate, 1 - self._rate
         gaps = entr(rate) + entr(rest) + rate * event + rest * survival
         return max(-2 * float(self._exposure @ gaps), 0.0)
@@ -173,3 +175,17 @@ def _roughness(design: Design, factor: str) -> Floats:
     levels = design.levels[factor]
     changes = np.diff(np.eye(len(levels)), axis=0)
     return np.asarray(changes.T * (step(levels) / np.diff(levels)) @ changes)
+
+
+def _predictor_of(link: Link, rate: float) -> float:
+    return float(np.log(rate / (1 - rate) if link == "logit" else -np.log1p(-rate)))
+
+
+def _log_rates(link: Link, predictor: Floats) -> tuple[Floats, Floats, Floats]:
+    """Logs of the rate, of 1 - rate and of the rate's slope. Logs keep the tails."""
+    if link == "logit":
+        event, survival = -np.logaddexp(0, -predictor), -np.logaddexp(0, predictor)
+        return event, survival, event + survival
+    predictor = predictor.clip(-700, 30)
+    survival = -np.exp(predictor)
+    return np.log(-np.expm1(survival)), survival, predictor + survival

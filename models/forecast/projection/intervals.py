@@ -1,11 +1,11 @@
 """Intervals for defaults to come: chance, and how far the method has missed before."""
 
-from statistics import NormalDist
-
 import numpy as np
 import polars as pl
 
+from vintagelab.models.shared.arguments import check_number
 from vintagelab.models.shared.arrays import Floats, Ints
+from vintagelab.models.shared.regression import z_value
 
 HORIZON_MONTHS = (3, 6, 12, 24, 36, 48, 60)
 # The relative error assumed of a method with no record, and the years of record that
@@ -13,6 +13,10 @@ HORIZON_MONTHS = (3, 6, 12, 24, 36, 48, 60)
 PRIOR_ERROR, PRIOR_WEIGHT = 0.2, 1.0
 # Below 0, a method beats plain chance, as by knowing who is late.
 _ERRORS = np.linspace(-0.3, 1.4, 69)
+
+
+def check_level(level: float) -> None:
+    check_number("level", level, "from 0.5 to below 1", lambda x: 0.5 <= x < 1)
 
 
 def bounds(cells: pl.DataFrame, error: Floats, level: float) -> tuple[Floats, Floats]:
@@ -23,7 +27,7 @@ def bounds(cells: pl.DataFrame, error: Floats, level: float) -> tuple[Floats, Fl
     mean, lump, variance, owed = (
         cells[name].to_numpy() for name in ("mean", "lump", "variance", "owed")
     )
-    z = NormalDist().inv_cdf(0.5 + level / 2)
+    z = z_value(level)
     variance = variance * (1 + np.minimum(error, 0)) ** 2
     variance = variance + (np.maximum(error, 0) * mean) ** 2
     spread = np.sqrt(variance)

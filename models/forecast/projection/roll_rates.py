@@ -36,7 +36,7 @@ def _from_current(
     """Rates by term and age, at the level of the last year."""
     is_current, exposure = history.source == 0, history.opening(stock[1])
     is_recent = history.ahead > -history.periods_in(RECENT_MONTHS)
-    rates, slipped = [], np.zeros(history.shape[::2])
+    rates = []
     for target in targets:
         moves = is_current & (history.target == target)
         amounts = _arrivals(history, moves, target)
@@ -47,7 +47,7 @@ def _from_current(
             recent = amounts[:, is_recent].sum(), expected[:, is_recent].sum()
             rate *= (recent[0] + prior) / (recent[1] + prior)
         rates.append(rate)
-        slipped += rate
+    slipped = np.sum(rates, axis=0)
     stays = is_current & np.isin(history.target, (0, OUTSIDE))
     kept = (kept_share(history, stock, stays) - slipped).clip(0)
     shares = np.stack([kept, *rates], axis=2)

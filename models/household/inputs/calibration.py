@@ -18,6 +18,7 @@ from vintagelab.models.household.inputs.survey import Survey
 from vintagelab.models.household.settings import Settings
 from vintagelab.models.household.tables import COEFFICIENTS
 from vintagelab.models.shared.arrays import Floats
+from vintagelab.models.shared.regression import independent
 
 MIN_ROWS = 100
 MIN_OF_A_KIND = 30
@@ -158,14 +159,8 @@ def _probit(survey: Survey, debt: str, settings: Settings) -> Equation:
 
 def _independent(rows: pl.DataFrame, terms: Terms) -> Terms:
     """Without the terms that earlier ones determine, such as a flag that none has."""
-    kept: Terms = {}
-    basis = np.empty((rows.height, 0))
-    for name, column in zip(terms, equations.design(rows, terms).T, strict=True):
-        rest = column - basis @ (basis.T @ column)
-        if (size := np.linalg.norm(rest)) > 1e-7 * np.linalg.norm(column):
-            kept[name] = terms[name]
-            basis = np.column_stack([basis, rest / size])
-    return kept
+    columns = zip(terms, equations.design(rows, terms).T, strict=True)
+    return {name: terms[name] for name in independent(columns)}
 
 
 def _named(terms: Terms, values: Floats) -> dict[str, float]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import polars as pl
 from vintagelab.models.errors import ModelError, NotEnoughData
 from vintagelab.models.shared.arrays import Mask
 from vintagelab.models.shared.periods import ends_of, label, level_of
+from vintagelab.models.shared.regression import z_value
 from vintagelab.models.threshold.estimation.selection import (
     Settings,
     deciding,
@@ -65,7 +65,7 @@ def _refit(sample: Sample, settings: Settings) -> Iterator[dict[str, Any]]:
             yield row("threshold", variable, position, each.estimate, lower, upper)
     covariances = fit.covariances()
     errors = np.sqrt(np.diag(covariances.get("period", covariances["robust"])))
-    reach = NormalDist().inv_cdf((1 + settings.level) / 2) * errors
+    reach = z_value(settings.level) * errors
     for (term, regime), slope, half in zip(fit.terms, fit.slopes, reach, strict=True):
         if regime is not None:
             yield row(
