@@ -10,8 +10,9 @@ from vintagelab.models.errors import ModelError, NotEnoughData
 from vintagelab.models.frames import Frame, to_polars
 from vintagelab.models.shared.arrays import Floats, Ints, Mask
 
-# Stages from 0 up count months late, and those below 0 periods in default.
-IN_DEFAULT, OUTSIDE = -1, -99
+# Stages from 0 up count months late, and those below 0 periods in default. OUTSIDE is
+# the stage of a loan that has yet to enter the book, or has left it.
+IN_DEFAULT, OUTSIDE = -1, np.iinfo(np.int32).min
 # Rarer terms join the nearest of these.
 MAX_TERMS = 12
 
@@ -126,7 +127,7 @@ class History:
         sums = np.bincount(self._cell[where], values, int(np.prod(self.shape)))
         return sums.reshape(self.shape).astype(float)
 
-    def stock(self, first: int, last: int = 99) -> tuple[Floats, Floats]:
+    def stock(self, first: int, last: float = np.inf) -> tuple[Floats, Floats]:
         """Loans and principal in a range of stages at the end of each age."""
         out = (first <= self.source) & (self.source <= last)
         into = (first <= self.target) & (self.target <= last)

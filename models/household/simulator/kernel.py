@@ -4,7 +4,7 @@ Everything compiled is in this one file, since numba's cache watches no other.
 """
 
 from collections.abc import Callable
-from math import erfc, exp, log, sqrt
+from math import erfc, exp, isnan, log, sqrt
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
@@ -88,7 +88,7 @@ def live(
                 passing -= flows.transitory_sd * flows.transitory_sd / 2
             job.permanent_income *= flows.income_growth * exp(lasting)
             kept = job.replacement_ratio if job.is_unemployed else 1.0
-            kept = flows.replacement_ratio if kept < 0 else kept
+            kept = flows.replacement_ratio if isnan(kept) else kept
             pay += job.permanent_income * exp(passing) * kept
             lasting_pay += job.permanent_income
             pay_at_risk += job.permanent_income * flows.unemployment_rate
@@ -168,7 +168,7 @@ def live(
 @compiled
 def _open(loan: Record, home: Record, prices: Record, rules: Rules) -> None:
     loan.balance *= prices.debt_multiplier
-    if loan.rate < 0:
+    if isnan(loan.rate):
         loss = rules.loss_given_default * home.opening_risk[loan.lender]
         rate = break_even(prices.opening_cost, loss)
         loan.rate = _quarterly(min(rate, prices.opening_cap))

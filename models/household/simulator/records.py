@@ -26,10 +26,10 @@ HOUSEHOLD = _record(
     "first_worker workers first_loan loans first_peer peers",
     "score opening_risk",
 )
-# A negative `replacement_ratio` stands for that of the worker's type.
+# `replacement_ratio` is NaN if the worker states none, and that of the type applies.
 WORKER = _record("permanent_income replacement_ratio", "type is_unemployed")
 # `quarters` counts an annuity's payments to come, and is below 1 for other loans. A
-# surveyed loan has a negative `rate` if it states none.
+# surveyed loan has a `rate` of NaN if it states none.
 LOAN = _record("balance instalment rate", "lender quarters is_new")
 LABOUR = _record(
     "job_loss job_finding unemployment_rate income_growth permanent_sd transitory_sd "

@@ -22,7 +22,7 @@ def classified(fit: Regression, weight: str | None) -> pl.DataFrame:
     amount = pl.lit(pl.Series(weights, nan_to_null=True))
     return sample.keys.with_columns(
         regime=regime + 1,
-        is_cyclical=regime == (-1 if fit.cyclical is None else fit.cyclical),
+        is_cyclical=regime == fit.cyclical,
         slope=fit.cycle_slopes[regime],
         weight=amount,
     ).with_columns(

@@ -52,7 +52,7 @@ class Slow:
         loans = spread_out(world.loans, home["first_loan"], home["loans"], self.width)
         risk = np.take_along_axis(home["opening_risk"], loans["lender"], axis=1)
         offered = quarterly(np.minimum(self.break_even(cost, risk), self.cap(cost)))
-        rate = np.where(loans["rate"] < 0, offered, loans["rate"])
+        rate = np.where(np.isnan(loans["rate"]), offered, loans["rate"])
         balance = loans["balance"] * funding["debt_multiplier"]
         instalment = np.where(
             loans["quarters"] > 0,
@@ -88,7 +88,7 @@ class Slow:
         lasting = flows["income_growth"] * state["permanent_income"] * eta
         state["permanent_income"] = lasting
         own = state["replacement_ratio"]
-        kept = np.where(own < 0, flows["replacement_ratio"], own)
+        kept = np.where(np.isnan(own), flows["replacement_ratio"], own)
         pay = lasting * zeta * np.where(state["is_unemployed"], kept, 1)
         at_risk = (lasting * flows["unemployment_rate"]).sum(1)
         return pay.sum(1), lasting.sum(1), at_risk / np.maximum(lasting.sum(1), 1e-300)
