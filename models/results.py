@@ -91,7 +91,7 @@ def tables_of(result: type) -> dict[str, Table]:
 
 
 def numbered(frame: pl.DataFrame, *names: str) -> pl.DataFrame:
-    """Where a date column has no dates, the integers of its `_level` twin."""
+    """Fill each named date column that is all NULL from its `_level` column."""
     return frame.with_columns(
         pl.col(f"{name}_level").alias(name) for name in names if not frame[name].count()
     )

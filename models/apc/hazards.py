@@ -73,7 +73,7 @@ def hazard(
     check_events(design.cells)
     specs = candidates(spec, lambda name: check_estimable(design, name, penalty != 0))
 
-    # The fullest spec measures the noise, or a missing factor would pass for noise.
+    # Dispersion comes from the fullest spec, as a missing factor would inflate it.
     fullest = "APC" if spec == "best" or "APC" in specs else spec
     full = Binomial(design, fullest, link, penalty, dispersion)
     fits = {

@@ -66,8 +66,8 @@ def elastic_net(
         l1_ratio: From 0 (ridge) to 1 (lasso). By default each spec takes the best of
             0, 0.1, ..., 1 by cross-validation.
         penalty: Above 0. By default each spec takes the best of 100 for each ratio.
-        folds: The number of parts into which cross-validation deals the cells.
-        seed: Decides that deal.
+        folds: The number of parts into which cross-validation splits the cells.
+        seed: Fixes that split.
 
     Raises:
         NotEnoughData: The table is too small, constant or disconnected.

@@ -106,15 +106,17 @@ def _tested(
 def _hosmer_lemeshow(grades: pl.DataFrame) -> dict[str, float | None]:
     from scipy.special import chdtrc
 
-    gap = _DEFAULTS - pl.col("expected_defaults")
+    excess = _DEFAULTS - pl.col("expected_defaults")
     is_certain = (_PD == 0) | (_PD == 1)
     uncertain = grades.filter(~is_certain)
     statistic: float | None = None
     p_value: float | None = None
-    if not grades.filter(is_certain & (gap != 0)).is_empty():
+    if not grades.filter(is_certain & (excess != 0)).is_empty():
         p_value = 0.0
     elif not uncertain.is_empty():
-        statistic = uncertain.select((gap**2 / (_LOANS * _PD * (1 - _PD))).sum()).item()
+        statistic = uncertain.select(
+            (excess**2 / (_LOANS * _PD * (1 - _PD))).sum()
+        ).item()
         p_value = float(chdtrc(uncertain.height, statistic))
     return {
         "hosmer_lemeshow": statistic,

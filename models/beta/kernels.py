@@ -9,7 +9,7 @@ from vintagelab.models.errors import ModelError
 from vintagelab.models.shared.columns import as_floats
 
 SOURCES = ("kernel_1", "kernel_2")
-"""Their ratio is 1 / growth, so together they give every other."""
+"""Their ratio is 1 / growth, so they give the kernel at any other risk aversion."""
 
 
 def _name(aversion: float) -> str:
@@ -18,7 +18,7 @@ def _name(aversion: float) -> str:
 
 
 def aversion_of(factor: str) -> str | None:
-    """The reverse, or None for any other factor."""
+    """`kernel_0_5` as "0.5", or None if the factor is not a kernel."""
     aversion = factor.removeprefix("kernel_").replace("_", ".", 1)
     is_kernel = factor.startswith("kernel_") and aversion.replace(".", "").isdigit()
     return aversion if is_kernel else None

@@ -21,7 +21,7 @@ class Line(NamedTuple):
 
 
 def least_squares(x: Floats, y: Floats, times: Ints, lags: int) -> Line:
-    """`times` count periods, so that Newey-West pairs no rows across a hole."""
+    """`times` count periods, so that Newey-West pairs no rows across a gap."""
     dx, dy = x - x.mean(), y - y.mean()
     beta = dx @ dy / (dx @ dx)
     residuals = dy - beta * dx

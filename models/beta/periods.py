@@ -23,10 +23,10 @@ def count_periods(column: pl.Series) -> Ints:
         raise ModelError(f"{column.name!r} is missing in a row.")
     if column.dtype in (pl.Date, pl.Datetime):
         days = column.dt.date().cast(pl.Int64)
-        gaps = np.diff(np.unique(days.to_numpy()))
-        step = np.gcd.reduce(gaps)
+        spacings = np.diff(np.unique(days.to_numpy()))
+        step = np.gcd.reduce(spacings)
         # Weeks or days, and not months whose day varies.
-        if 0 < step < 28 and np.mean(gaps == step) > 0.9:
+        if 0 < step < 28 and np.mean(spacings == step) > 0.9:
             return steps(days)
     return steps(levels)
 

@@ -67,7 +67,7 @@ def _probit(y: Floats, x: Floats, weights: Floats) -> tuple[Any, float]:
 
     model = GLM(y, x, families.Binomial(families.links.Probit()), var_weights=weights)
     with catch_warnings():
-        # It is judged below, and reported in the result.
+        # Separation is detected below, and reported in the result.
         simplefilter("ignore", PerfectSeparationWarning)
         try:
             fitted = model.fit(cov_type="HC0", tol=1e-12)

@@ -15,7 +15,7 @@ from vintagelab.models.shared.columns import as_floats
 
 KEYS = ("measure", "level", "portfolio")
 HORIZON = 8
-"""Of a frame that states none: that of the household simulation."""
+"""For a frame with no `horizon` column. It is the household simulation's default."""
 FACTORS = (
     *("system_risk", "roa", "stocks"),
     *("kernel_0_5", "kernel_1", "kernel_1_5", "kernel_2"),

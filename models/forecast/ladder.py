@@ -55,8 +55,8 @@ def chain_ladder(
 ) -> ChainLadder:
     """Complete cumulative values by volume-weighted factors, with Mack's errors.
 
-    A 0 is a value, and NULL is a gap. A vintage that no factor can carry, such as one
-    still at 0, is completed by Bornhuetter-Ferguson, and has no error.
+    A 0 is a value, and NULL a missing one. A vintage that factors cannot complete,
+    such as one still at 0, is completed by Bornhuetter-Ferguson, with no interval.
 
     Args:
         frame: A Polars, pandas or Arrow frame, with a row for each vintage and age.

@@ -15,7 +15,7 @@ from vintagelab.models.forecast.book.severity import Severity, tape_lgd
 from vintagelab.models.forecast.completion import about_tail, check_defaults
 from vintagelab.models.forecast.result import ExpectedLoss
 from vintagelab.models.forecast.run_off import Lending, RunOff
-from vintagelab.models.forecast.segments import hold_the_book, read_segments, share_out
+from vintagelab.models.forecast.segments import add_up_to_book, read_segments, share_out
 from vintagelab.models.forecast.stress.economy import Economy
 from vintagelab.models.forecast.stress.path_table import read_path
 from vintagelab.models.forecast.stress.paths import Future
@@ -107,7 +107,7 @@ def expected_loss(
         "default_amount": in_default,
     }
     parts = None
-    if segments is not None and hold_the_book(segments, pl.DataFrame(held)):
+    if segments is not None and add_up_to_book(segments, pl.DataFrame(held)):
         parts = read_segments(segments, history)
     for ordering, scenario in enumerate(chosen, 1):
         losses, facts = book.under(scenario)

@@ -13,15 +13,15 @@ _SUMS = ("loans", "defaults", "performing_amount", "default_amount")
 _ROUNDING = 1e-4  # A share of the book's balance.
 
 
-def hold_the_book(frame: Frame, held: pl.DataFrame) -> bool:
+def add_up_to_book(frame: Frame, held: pl.DataFrame) -> bool:
     """Whether the segments' balances are, vintage by vintage, those in `held`."""
     segments = to_polars(frame, [*_KEYS, "vintage", *_SUMS])
     owed = pl.sum_horizontal("performing_amount", "default_amount").cast(pl.Float64)
     book = held.select("vintage", owed=owed)
     for _, rows in segments.group_by("segment_by"):
         parts = rows.select(pl.col("vintage").cast(pl.Date), owed=-owed)
-        gaps = pl.concat([book, parts]).group_by("vintage").agg(pl.sum("owed").abs())
-        if float(gaps["owed"].sum()) > _ROUNDING * float(book["owed"].sum()):
+        net = pl.concat([book, parts]).group_by("vintage").agg(pl.sum("owed").abs())
+        if float(net["owed"].sum()) > _ROUNDING * float(book["owed"].sum()):
             return False
     return True
 

@@ -83,12 +83,12 @@ def _against_observed(
         half_width=True,
     )
     line = "simulated less observed"
-    gaps = [{"period": at, "line": line, "rate": a - b} for at, a, b in pairs]
+    misses = [{"period": at, "line": line, "rate": a - b} for at, a, b in pairs]
     yield Chart(
-        f"The gap in {measure.upper()}: {portfolio}",
+        f"The difference in {measure.upper()}: {portfolio}",
         "Flat if the two move together, and at 0 if they agree.",
-        _lines(gaps, {line: charts.GREY}),
-        gaps,
+        _lines(misses, {line: charts.GREY}),
+        misses,
         half_width=True,
     )
 

@@ -28,7 +28,7 @@ def check_number(
     is_allowed: Callable[[float], bool],
     advice: str = "",
 ) -> None:
-    """`allowed` is `is_allowed` in words, such as "above 0"."""
+    """`allowed` describes the valid range, such as "above 0"."""
     if not (isinstance(given, Real) and isfinite(given) and is_allowed(float(given))):
         raise ModelError(
             f"{name} must be a number {allowed}, not {given!r}. {advice}".rstrip()

@@ -35,10 +35,10 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """Rows under a header: the first column to the left, the rest to the right."""
     cells = [list(header), *([_text(value) for value in row] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    gap = max(2, (WIDTH - sum(widths)) // (len(widths) - 1))
+    padding = max(2, (WIDTH - sum(widths)) // (len(widths) - 1))
     lines = [
         label.ljust(widths[0])
-        + "".join(v.rjust(w + gap) for v, w in zip(rest, widths[1:], strict=True))
+        + "".join(v.rjust(w + padding) for v, w in zip(rest, widths[1:], strict=True))
         for label, *rest in cells
     ]
     return "\n".join([lines[0], "-" * WIDTH, *map(str.rstrip, lines[1:])])

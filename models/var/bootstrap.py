@@ -9,7 +9,7 @@ from vintagelab.models.shared.arguments import check_number
 from vintagelab.models.shared.arrays import Floats
 from vintagelab.models.var.system import System, estimate, project, responses
 
-# Draws beyond each end of a band: the least to place it, and enough to hold it still.
+# Draws needed beyond each end of a band: to have one at all, and for a steady one.
 MIN_TAIL_DRAWS, STEADY_TAIL_DRAWS = 1, 10
 # Draws fitted at once. More would only take memory.
 BATCH = 125

@@ -17,7 +17,7 @@ from vintagelab.models.var.system import blocks, estimate, log_determinant, wind
 SPARE_OBSERVATIONS = 10
 # Variation under this share of a series' size is rounding.
 ROUNDING = 1e-11
-# The normal equations lose twice these digits, and keep four.
+# Series this nearly collinear would leave least squares only four correct digits.
 COLLINEAR = 1e-6
 
 

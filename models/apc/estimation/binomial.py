@@ -24,11 +24,11 @@ from vintagelab.models.shared.arrays import Floats
 Link = Literal["logit", "cloglog"]
 
 MAX_ITERATIONS = 200
-# Steps of 5 in log odds are as good as free, and still keep every effect finite.
+# This allows steps of about 5 in log odds: hardly any smoothing, but finite effects.
 MIN_PENALTY = 0.04
 # Penalties and dispersion are fixed once they move by less than this share.
 TUNING_TOLERANCE = 1e-3
-# The last step, in standard errors.
+# The fit has converged once a step is shorter than this, in standard errors.
 STEP_TOLERANCE = 1e-8
 MAX_MOVE = 3.0
 
@@ -110,7 +110,7 @@ class Binomial:
         length = float(np.sqrt(abs(move @ pull)))
         # A rare level's first step overshoots far enough to underflow its weight.
         move *= MAX_MOVE / max(np.abs(self._design.predict(move)).max(), MAX_MOVE)
-        # The objective cannot resolve a shorter step, and such a step is safe.
+        # A shorter step is safe, and its gain would be lost in rounding.
         if length > 0.01:
             before = self._objective(self.coefficients)
             while self._objective(self.coefficients + move) > before:
@@ -166,8 +166,8 @@ class Binomial:
 
         event, survival, _ = _log_rates(self._link, self._design.predict(coefficients))
         rate, rest = self._rate, 1 - self._rate
-        gaps = entr(rate) + entr(rest) + rate * event + rest * survival
-        return max(-2 * float(self._exposure @ gaps), 0.0)
+        terms = entr(rate) + entr(rest) + rate * event + rest * survival
+        return max(-2 * float(self._exposure @ terms), 0.0)
 
 
 def _roughness(design: Design, factor: str) -> Floats:
@@ -182,7 +182,7 @@ def _predictor_of(link: Link, rate: float) -> float:
 
 
 def _log_rates(link: Link, predictor: Floats) -> tuple[Floats, Floats, Floats]:
-    """Logs of the rate, of 1 - rate and of the rate's slope. Logs keep the tails."""
+    """Logs of the rate, of 1 - rate and of its slope, exact even near 0 and 1."""
     if link == "logit":
         event, survival = -np.logaddexp(0, -predictor), -np.logaddexp(0, predictor)
         return event, survival, event + survival

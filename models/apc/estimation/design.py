@@ -122,7 +122,7 @@ class Design:
         pairs = pairs[:2] if is_smoothed else pairs
         pairs = [pair for pair in pairs if set(pair) <= set(factors_of(spec))]
         uneven = self._uneven_steps() if spec == "APC" else None
-        if found < rank and (cause := uneven or self._gap(pairs)):
+        if found < rank and (cause := uneven or self._unlinked_levels(pairs)):
             raise NotEnoughData(cause)
         if cells <= rank:
             raise NotEnoughData(
@@ -148,7 +148,7 @@ class Design:
             'Aggregate until both have the same step, or set spec="AP".'
         )
 
-    def _gap(self, pairs: list[tuple[str, str]]) -> str | None:
+    def _unlinked_levels(self, pairs: list[tuple[str, str]]) -> str | None:
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import connected_components
 

@@ -51,7 +51,7 @@ def _check_finite(design: Design, spec: Spec) -> None:
 
 
 def _is_separated(design: Design, spec: Spec) -> bool:
-    """Whether some move takes rates of 0 or 1 to their ends, and leaves the others."""
+    """Whether effects can fit rates of 0 or 1 ever better, and change no other cell."""
     from scipy.optimize import linprog
     from scipy.sparse import csr_array
 

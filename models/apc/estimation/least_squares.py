@@ -26,7 +26,7 @@ class LeastSquares:
         value, weight = design.cells.value, design.cells.weight
         self.coefficients = np.zeros(design.size)
         self.coefficients[0] = np.average(value, weights=weight)
-        # Refitting the residuals wins back the digits that forming X'WX costs.
+        # Forming X'WX loses precision, which refitting the residuals restores.
         for _ in range(3):
             residual = value - design.predict(self.coefficients)
             totals = design.totals(weight * residual)[self._free]

@@ -73,9 +73,9 @@ def net_path(
         floor, shrink = -threshold, metric / (metric + l2[step][:, None])
         for _ in range(MAX_SWEEPS):
             sparse = (state - np.minimum(np.maximum(state, floor), threshold)) * shrink
-            gap = (2 * sparse - state) @ inverse + offset - sparse
-            state += RELAXATION * gap
-            if np.abs(gap).max() <= tolerance:
+            move = (2 * sparse - state) @ inverse + offset - sparse
+            state += RELAXATION * move
+            if np.abs(move).max() <= tolerance:
                 break
         else:
             has_settled = False

@@ -13,7 +13,7 @@ from vintagelab.models.apc.inputs.cells import Cells
 from vintagelab.models.errors import NotEnoughData
 from vintagelab.models.shared.arrays import Floats
 
-# Residuals this small beside the values are what floating point leaves behind.
+# Residuals below this share of the values are rounding errors.
 ROUNDING = 1e-13
 
 

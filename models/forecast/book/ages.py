@@ -6,12 +6,12 @@ import polars as pl
 from vintagelab.models.forecast.book.history import History
 from vintagelab.models.shared.arrays import Floats, Ints, Mask
 
-# A rate is trusted half once it should have seen so many events, or so many loans.
+# A rate gets half credibility at this many expected events, or this many loans.
 CREDIBLE_EVENTS = 10
 CREDIBLE_LOANS = 20
 # Ages within about this share of each other are neighbours.
 BANDWIDTH = 0.12
-# Until then, age and not the share of the term decides: a default takes months to form.
+# Up to this age, terms are compared at equal ages: a default takes months to form.
 EARLY_MONTHS = 6
 
 
@@ -46,8 +46,8 @@ def age_curve(
 def neighbours(ages: int) -> Floats:
     """Weights between ages. They are never 0, so an unseen age takes the nearest's."""
     log_age = np.log(np.arange(ages) + 2)
-    gaps = (log_age[:, None] - log_age) / BANDWIDTH
-    return np.asarray(np.exp(-(gaps**2) / 2) + 1e-200)
+    distances = (log_age[:, None] - log_age) / BANDWIDTH
+    return np.asarray(np.exp(-(distances**2) / 2) + 1e-200)
 
 
 def _places(history: History, usual: int) -> Ints:

@@ -15,7 +15,7 @@ from vintagelab.models.shared.arrays import Floats, Ints
 
 # With no scenario, the period effect halves its distance from the mean in this time.
 HALF_LIFE_MONTHS = 12
-# With less, the hazard depends on term and age alone.
+# With fewer defaults or levels, the hazard depends on term and age alone.
 MIN_DEFAULTS, MIN_LEVELS = 30, 4
 # Exposure is scaled to this rate, at which log odds are all but log rates.
 _BASE_RATE = 0.005
@@ -27,7 +27,7 @@ class Component:
 
     periods: Ints
     effect: Floats
-    rough: Floats  # with little smoothing, which would let it anticipate its causes
+    rough: Floats  # hardly smoothed, as smoothing would let it lead the economy
     weight: Floats  # expected defaults
 
     def at(self, periods: Ints) -> Floats:
@@ -83,7 +83,7 @@ class Hazard:
 
 
 def fit_hazard(history: History) -> Hazard:
-    """Counts of loans set the effects, as one large loan says no more than a small."""
+    """Effects are fitted to counts: a large loan is no more evidence than a small."""
     loans, principal = map(history.opening, history.performing)
     defaults = history.total("loans", history.is_event)
     expected = (loans * age_curve(history, defaults, loans, 1)[:, None]).sum(axis=0)
@@ -143,7 +143,7 @@ def _components(
         missed = np.log((seen + CREDIBLE_EVENTS) / (due + CREDIBLE_EVENTS))
         return Component(every, effect, effect + missed, weight.astype(float))
 
-    # Wherever the fit left the arbitrary line, it now goes to vintage and age.
+    # The fit cannot place a straight trend. Move the period's to vintage and age.
     raw = component("period", 0)
     start, end = line(raw.periods, raw.effect, raw.weight, np.array([0, 1]))
     return component("period", start - end), component("vintage", end - start)

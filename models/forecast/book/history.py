@@ -13,7 +13,7 @@ from vintagelab.models.shared.arrays import Floats, Ints, Mask
 # Stages from 0 up count months late, and those below 0 periods in default. OUTSIDE is
 # the stage of a loan that has yet to enter the book, or has left it.
 IN_DEFAULT, OUTSIDE = -1, np.iinfo(np.int32).min
-# Rarer terms join the nearest of these.
+# Only this many terms are kept, the commonest. Each other one joins the nearest.
 MAX_TERMS = 12
 
 _DATES = ("vintage", "first_seen", "period")
@@ -38,7 +38,7 @@ def read_moves(frame: Frame) -> pl.DataFrame:
             raise ModelError(f"Column {name!r} must hold a date in every row.")
     loans, stages = pl.col("loans"), pl.col(_STAGES).cast(pl.Int64)
     if moves["is_reconstructed"].any():
-        # A rebuilt loan is late only if it never pays again, which tells the future.
+        # A rebuilt loan is late only if it never pays again, so lateness is hindsight.
         stages = stages.clip(upper_bound=0)
     has_balances = bool(moves["opening_amount"].count())
     if not has_balances:
@@ -118,8 +118,8 @@ class History:
 
     def term_of(self, months: Ints) -> Ints:
         """The position of the nearest term. A term of 0 is an unknown one."""
-        gaps = np.log(months[:, None] + 1e-9) - np.log(self.terms + 1e-9)
-        return np.asarray(np.abs(gaps).argmin(axis=1))
+        distances = np.log(months[:, None] + 1e-9) - np.log(self.terms + 1e-9)
+        return np.asarray(np.abs(distances).argmin(axis=1))
 
     def total(self, column: str, where: Mask) -> Floats:
         """The sum of a column over some moves, by term, vintage and age."""

@@ -16,11 +16,11 @@ class Severity(NamedTuple):
 
 
 def tape_lgd(history: History) -> Severity:
-    """How a spell in default ends.
+    """The shares of defaulted principal that end in a loss, and in a cure.
 
-    Cures come sooner than write-offs. So the defaults that have ended understate the
-    loss on a new one, and that on today's is higher still. A chain of time in default
-    allows for both.
+    Cures come sooner than write-offs. So closed defaults understate the loss on a new
+    default, and loans that are already in default lose more still. A Markov chain on
+    the time spent in default allows for both.
     """
     moves = history.moves
     source, target = (
@@ -47,7 +47,7 @@ def tape_lgd(history: History) -> Severity:
             "No default on the tape has ended in a loss, so it gives no loss given "
             "default. Set lgd, such as lgd = 0.45."
         )
-    # One default's worth of the plain ratio settles a stage that none has left yet.
+    # Add one default at the overall loss rate, for stages that no loan has left yet.
     prior = history.default_size
     losses = np.bincount(source, lost, stages) + prior * lost.sum() / ended
     is_cure = ((source > 0) | history.is_default) & (history.target >= 0)

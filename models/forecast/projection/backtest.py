@@ -11,7 +11,7 @@ from vintagelab.models.forecast.projection.intervals import (
 )
 from vintagelab.models.forecast.projection.methods import METHODS, project
 
-# An origin needs this much behind it.
+# A back-test starts only from a date with this much history before it.
 MIN_MONTHS, MIN_DEFAULTS = 12, 10
 
 
@@ -66,7 +66,7 @@ def with_intervals(
 
 
 def origins_of(moves: pl.DataFrame, count: int, every_months: int) -> list[int]:
-    """The latest dates with enough behind them, on a grid that new data cannot move."""
+    """The latest dates with enough history, on a grid that new data cannot move."""
     months = int(moves["months_per_period"][0])
     step = -(-every_months // months)
     events = moves.filter("is_new_default", ~pl.col("has_defaulted"))

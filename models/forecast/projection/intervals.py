@@ -11,7 +11,7 @@ HORIZON_MONTHS = (3, 6, 12, 24, 36, 48, 60)
 # The relative error assumed of a method with no record, and the years of record that
 # this counts as. Both were set on synthetic books.
 PRIOR_ERROR, PRIOR_WEIGHT = 0.2, 1.0
-# Below 0, a method beats plain chance, as by knowing who is late.
+# The errors to try. One below 0 narrows the interval, as knowing who is late can.
 _ERRORS = np.linspace(-0.3, 1.4, 69)
 
 
@@ -20,7 +20,7 @@ def check_level(level: float) -> None:
 
 
 def bounds(cells: pl.DataFrame, error: Floats, level: float) -> tuple[Floats, Floats]:
-    """For a sum of lumps whose expected total is itself off by a relative `error`.
+    """The interval of a sum of defaults, whose mean may be off by a share `error`.
 
     These are Cornish and Fisher's quantiles, which allow for the skew of both.
     """
@@ -59,7 +59,7 @@ def relative_errors(
 
 
 def _least_error(trials: pl.DataFrame, level: float) -> float:
-    """The least that would have covered `level` of the outcomes."""
+    """The least error whose intervals would have held `level` of the outcomes."""
     outcome = trials["outcome"].to_numpy()
     lower, upper = bounds(trials, _ERRORS[:, None], level)
     shares = ((lower <= outcome) & (outcome <= upper)).mean(axis=1)

@@ -49,7 +49,7 @@ def develop(
         added = sigma**2 * (value + value**2 / volume[age])
         variances[ahead, age + 1] = factor**2 * variances[ahead, age] + added
 
-    # No factor moves a 0, and none exists where every earlier vintage was at 0.
+    # A factor cannot grow a 0, and is undefined if all earlier vintages were at 0.
     known = triangle[np.arange(vintages), latest]
     steps = np.where(after.sum(axis=0) > 0, volume / after.sum(axis=0), 1)
     developed = np.append(np.cumprod(steps[::-1])[::-1], 1)

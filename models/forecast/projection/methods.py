@@ -62,8 +62,8 @@ def _bornhuetter_ferguson(history: History) -> tuple[Floats, float]:
     defaults = history.total("default_amount", history.is_event)
     exposure = history.opening(history.granted)
     curve = age_curve(history, defaults, exposure, history.default_size)[:, None]
-    gap = history.months * (history.vintages[:, None] - history.vintages)
-    memory = np.tril(0.5 ** (np.abs(gap) / MEMORY_MONTHS))
+    apart = history.months * (history.vintages[:, None] - history.vintages)
+    memory = np.tril(0.5 ** (np.abs(apart) / MEMORY_MONTHS))
     prior = CREDIBLE_EVENTS * history.default_size
     level = (memory @ defaults.sum(axis=(0, 2)) + prior) / (
         memory @ (exposure * curve).sum(axis=(0, 2)) + prior

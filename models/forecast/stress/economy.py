@@ -98,7 +98,7 @@ class Economy:
         return self._along(sample.levels[:, :-1] - self._lines(wanted)[:, :-1])
 
     def replay(self, first: int, last: int) -> Floats:
-        """The series change from today as they did from the eve of the window."""
+        """The series change from today as they did from just before the window."""
         rows = window(self._periods, first, last, self._months)
         macro = self._data[:, :-1]
         return self._along(macro[-1] + macro[rows] - macro[rows[0] - 1])

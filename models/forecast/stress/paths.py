@@ -34,7 +34,7 @@ class Future:
         return self._reverted(self._outlook("crisis"), self.periods)
 
     def stress(self, scenario: Scenario, needed: int) -> Floats:
-        """What the scenario adds to its component. It must settle `needed` periods."""
+        """What the scenario adds to its component. It must cover `needed` periods."""
         if not scenario.sources:
             return np.zeros(self.periods)
         try:

@@ -143,7 +143,7 @@ def _probit(survey: Survey, debt: str, settings: Settings) -> Equation:
         )
     terms = equations.score_terms(debt, survey.income_floor, settings)
     terms = _independent(rows, terms)
-    # A fit that fails is told by its outcome, and named among the fallbacks.
+    # A failed fit is detected below, and reported among the fallbacks.
     with warnings.catch_warnings(action="ignore"):
         try:
             fit = Probit(missed, equations.design(rows, terms)).fit(disp=False)

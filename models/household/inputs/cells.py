@@ -8,7 +8,7 @@ import polars as pl
 
 from vintagelab.models.shared.arrays import Floats, Ints
 
-# A thin cell gives these up from the last to the second.
+# A cell with too few households drops these from the end, but keeps the first.
 _TRAITS = (
     *("income_quintile", "age_band", "education", "household_size", "is_female"),
     *("region", "industry"),

@@ -1,4 +1,4 @@
-"""One household's quarters, compiled. The numbers are those of the method's steps.
+"""One household's quarters, compiled. Numbered comments follow the method's steps.
 
 Everything compiled is in this one file, since numba's cache watches no other.
 """

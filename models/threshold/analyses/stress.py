@@ -34,14 +34,14 @@ def check_paths(paths: Paths, loss_given_default: float) -> None:
 
 
 def _carried_forward(sample: Sample) -> list[str]:
-    """The terms that the last period's response stands for: its lag, or itself."""
+    """The terms that a projection feeds from the response: its lag, or itself."""
     rows = np.flatnonzero(sample.follows)
     # Loose enough for a lag that was rounded on its way through a file.
     tolerance = 1e-6 * np.abs(sample.y).max()
 
     def is_carried(values: Floats) -> bool:
-        gaps = np.abs(values[rows] - sample.y[rows - 1])
-        is_lag = len(rows) > 0 and np.mean(gaps <= tolerance) >= 0.99
+        differences = np.abs(values[rows] - sample.y[rows - 1])
+        is_lag = len(rows) > 0 and np.mean(differences <= tolerance) >= 0.99
         return bool(is_lag or np.array_equal(values, sample.y))
 
     return [name for name in sample.terms.names if is_carried(sample.columns[name])]

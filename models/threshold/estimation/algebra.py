@@ -12,7 +12,7 @@ NEGLIGIBLE = 1e-10
 
 
 def basis_of(design: Floats, names: Sequence[str]) -> Floats:
-    """Orthonormal columns with the same span. Names a column that adds nothing."""
+    """Orthonormal columns with the same span. A collinear column is an error."""
     basis, triangle = np.linalg.qr(design / np.linalg.norm(design, axis=0))
     for name, left in zip(names, np.abs(np.diag(triangle)), strict=True):
         if left < NEGLIGIBLE:

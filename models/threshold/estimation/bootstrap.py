@@ -34,7 +34,7 @@ class Bootstrap:
         rng: np.random.Generator,
         width: int,
     ) -> Floats:
-        """The statistic of each draw. It works on `width` numbers for each."""
+        """The statistic of each draw. `width`, its numbers a draw, sizes a batch."""
         fitted = self.within.y - residuals[:, None]
         batch = max(BATCH // max(width, len(residuals)), 8)
         found = np.empty(draws)
@@ -54,7 +54,7 @@ class Bootstrap:
         if self.block is None:
             signs = rng.choice([-1.0, 1.0], (sample.units, draws))[sample.unit]
         else:
-            # Blocks start anywhere, so that no pair of neighbours is always parted.
+            # Blocks start at random, so that no two periods are always split up.
             period = sample.period - sample.period.min()
             shifts = rng.integers(self.block, size=draws)
             blocks = (np.arange(period.max() + 1)[:, None] + shifts) // self.block
@@ -84,7 +84,7 @@ def schemes_for(sample: Sample, by: Sequence[str], asked: Scheme) -> list[Scheme
 
 
 def is_common(sample: Sample, name: str) -> bool:
-    """Whether the period explains most of a variable's ranks, as it does the gap's."""
+    """Whether a variable moves mostly with time, for all units, like the output gap."""
     ranks = pl.Series(sample.columns[name]).rank().to_numpy()
     left = ranks - _period_means(sample, ranks)[sample.period]
     freedom = len(sample) - sample.periods
@@ -110,7 +110,7 @@ def judged(statistic: float, draws: Floats) -> dict[str, Any]:
     """A test's row. The sample counts as a draw, so a p-value is never 0."""
     row: dict[str, Any] = {"statistic": statistic, "draws": len(draws)}
     if len(draws):
-        # A draw that flips no sign is the sample again, but for rounding.
+        # A draw that flips no sign equals the sample, so rounding must not lose it.
         as_large = np.sum(draws >= statistic - 1e-9 * abs(statistic))
         row["p_value"] = (1 + int(as_large)) / (1 + len(draws))
         row |= {f"critical_{n}": np.quantile(draws, 1 - n / 100) for n in (10, 5, 1)}

@@ -107,8 +107,8 @@ def wald_tests(fit: Regression) -> Iterator[dict[str, Any]]:
         for kind, covariance in covariances.items():
             across = covariance[left] - covariance[right]
             gram = across[:, left] - across[:, right]
-            gaps = fit.slopes[left] - fit.slopes[right]
-            statistic = float(explained(gram, gaps, np.diag(gram)))
+            differences = fit.slopes[left] - fit.slopes[right]
+            statistic = float(explained(gram, differences, np.diag(gram)))
             yield {
                 "test": "wald",
                 "contrast": " = ".join(str(each + 1) for each in (base, *others)),

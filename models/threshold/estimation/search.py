@@ -77,7 +77,7 @@ class Search:
             found.append(place)
             tested = rss = np.where(np.isfinite(null_rss), rss, np.inf)
             if self.within.is_hansen:
-                # His program refines the first threshold once, after its second test.
+                # Hansen re-estimates the first threshold once, after the second test.
                 if thresholds == 2:
                     rss = self._refine(scores, linear, found, curves, rss, 0)
             elif thresholds > 1:
@@ -92,7 +92,7 @@ class Search:
         curves: list[Floats],
         rss: Floats,
     ) -> Floats:
-        """Re-estimate each threshold in turn until none moves. Every move gains."""
+        """Re-estimate each threshold in turn, until no move lowers the RSS."""
         settled, turn = 1, 0
         while settled < len(found):
             before = rss
@@ -153,7 +153,7 @@ class Search:
         """Whether a candidate is far enough from each fixed threshold."""
         places = np.array(fixed)[:, None]
         if self.within.is_hansen:
-            # He counts places in the grid, and not rows.
+            # Hansen measures the distance in grid points, and not in rows.
             trim = self.trim if len(fixed) < 2 else max(self.trim, HANSEN_THIRD_TRIM)
             width = round(trim * (self.size - 1) / (1 - 2 * self.trim), 9)
             offset = np.arange(self.size)[:, None] + 1 - places

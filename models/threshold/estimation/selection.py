@@ -139,7 +139,7 @@ def _test(
     for scheme in schemes_for(sample, by, settings.bootstrap):
         block = None
         if scheme == "wild_periods":
-            # The null's residuals would pass a true threshold off as persistence.
+            # In the null's residuals, a true threshold would look like persistence.
             block = settings.block or block_length(sample, larger.residuals)
         rng = np.random.default_rng([settings.seed, thresholds])
         draws = Bootstrap(within, scheme, block).statistics(
@@ -160,7 +160,7 @@ def _second_variable(search: Search, joint: JointSearch, responses: Floats) -> F
 
 
 def _f(within: Within, null_rss: Floats, rss: Floats) -> Floats:
-    """A draw with no room for the threshold gains nothing by it."""
+    """The F statistic. It is 0 for a draw in which no candidate is allowed."""
     ratio = np.divide(null_rss, rss, out=np.ones_like(rss), where=np.isfinite(rss))
     statistic: Floats = within.scale * (ratio - 1)
     return statistic

@@ -26,7 +26,7 @@ class Within:
         self.sizes = np.bincount(sample.unit)
         self.last = self.sizes.cumsum() - 1
         self.scale = len(sample) - sample.units
-        # His standard errors take the units off a second time.
+        # Hansen's standard errors subtract the number of units a second time.
         self.freedom = self.scale - is_hansen * sample.units
         self._check_size(regimes)
 
@@ -62,7 +62,7 @@ class Within:
         return np.subtract(responses, fitted, out=fitted)
 
     def transposed(self, columns: Floats) -> Floats:
-        """Columns whose products with raw data are `columns`' with transformed data."""
+        """Apply the transformation's transpose, so that the data can stay raw."""
         return demean(self.sample, columns) if self.is_hansen else columns
 
     def _check_size(self, regimes: int) -> None:

@@ -1,4 +1,4 @@
-"""Optional columns that are found by name. One that cannot serve is passed over."""
+"""Optional columns that are found by name. One that is unusable is ignored."""
 
 from collections.abc import Sequence
 
@@ -13,7 +13,7 @@ WEIGHTS = ("loans", "performing_before", "total_assets")
 
 
 def controls(frame: Frame, unit: str, y: str, by: Sequence[str]) -> list[str]:
-    """Only the whole set marks the mart's panel: any table may have a `size`."""
+    """The study's controls, only if all seven are there: any table may have `size`."""
     columns = [_column(frame, name) for name in CONTROLS]
     found = [column for column in columns if column is not None]
     if len(found) < len(CONTROLS) or {y, *by} & set(CONTROLS):
@@ -67,7 +67,7 @@ def _finite(column: pl.Series) -> pl.Series:
 
 
 def _varies(values: pl.Series, units: pl.Series) -> bool:
-    """Whether the fixed effects leave more of it than rounding."""
+    """Whether it changes within any unit, by more than rounding."""
     table = pl.DataFrame({"value": values, "unit": units})
     spread = (pl.max("value") - pl.min("value")).over("unit")
     return bool(table.select((spread > 1e-12).any()).item())

@@ -60,7 +60,7 @@ def points(values: Floats, grid: Grid, trim: float, is_hansen: bool) -> Floats:
         return np.asarray(distinct[has_room])
     if np.ndim(grid):
         return np.unique(np.asarray(grid, dtype=float))
-    # Hansen trims the distinct values. Under ties that bars splits with rows to spare.
+    # Hansen trims distinct values, not rows, so ties can rule out a sound split.
     edge = trim if is_hansen else EDGE
     shares = np.linspace(edge, 1 - edge, int(np.asarray(grid)))
     ranks = np.floor((shares * len(distinct)).round(9)).astype(int)
