@@ -10,7 +10,6 @@ from vintagelab.models.drawing import charts
 from vintagelab.models.drawing.chart import Chart, Spec
 from vintagelab.models.drawing.formats import Calendar
 from vintagelab.models.drawing.glossary import Glossary
-from vintagelab.models.drawing.layers import hover
 
 _MOST_ROWS, _MOST_COLUMNS = 40, 24
 _LOW_TO_HIGH = (charts.BLUE, "#f4f5f7", charts.VERMILION)
@@ -46,7 +45,7 @@ def by_model(
         "encoding": {"x": x, "y": charts.value_axis("detrended", rate=is_rate)},
         "layer": [
             {"mark": lines, "encoding": {"color": by_fit, "strokeDash": by_fit}},
-            hover(tips),
+            charts.hover(tips),
         ],
     }
     caption = (

@@ -1,26 +1,28 @@
 """Age, period and vintage in a binomial model of events among loans at risk."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from math import inf, log
 from typing import Literal, get_args
 
 import numpy as np
+import polars as pl
 
 from vintagelab.models.apc.arguments import check_shared, check_tuning
 from vintagelab.models.apc.assemble import Solution, assemble
 from vintagelab.models.apc.estimation.binomial import Binomial, Link
-from vintagelab.models.apc.estimation.design import Design, Spec
-from vintagelab.models.apc.estimation.events import (
-    as_rates,
-    check_estimable,
-    check_events,
+from vintagelab.models.apc.estimation.design import Design, Spec, factors_of
+from vintagelab.models.apc.estimation.selection import (
+    Score,
+    candidates,
+    check_varies,
+    choose,
 )
-from vintagelab.models.apc.estimation.selection import Score, candidates, choose
 from vintagelab.models.apc.estimation.trend import Trend, smallest
-from vintagelab.models.apc.inputs.cells import read_cells
+from vintagelab.models.apc.inputs.cells import Cells, read_cells
 from vintagelab.models.apc.inputs.window import Window, take_window
 from vintagelab.models.apc.result import Fit
-from vintagelab.models.errors import check_choice
+from vintagelab.models.errors import NotEnoughData, check_choice
 from vintagelab.models.frames import Frame
 from vintagelab.models.shared.threads import one_thread
 
@@ -69,9 +71,9 @@ def hazard(
     check_tuning("penalty", penalty, "from 0 up", lambda x: x >= 0)
     check_tuning("dispersion", dispersion, "above 0", lambda x: x > 0)
     counts = read_cells(frame, age, period, events, exposure, max_age, is_count=True)
-    design = Design(take_window(as_rates(counts), window))
-    check_events(design.cells)
-    specs = candidates(spec, lambda name: check_estimable(design, name, penalty != 0))
+    design = Design(take_window(_as_rates(counts), window))
+    _check_events(design.cells)
+    specs = candidates(spec, lambda name: _check_estimable(design, name, penalty != 0))
 
     # Dispersion comes from the fullest spec, as a missing factor would inflate it.
     fullest = "APC" if spec == "best" or "APC" in specs else spec
@@ -134,3 +136,65 @@ def _warnings(
             f"The fit rests on the equivalent of {events:.0f} independent events, too "
             "few to show any but the largest effects."
         )
+
+
+def _as_rates(counts: Cells) -> Cells:
+    rate = pl.col("value") / pl.col("weight")
+    return replace(counts, table=counts.table.with_columns(value=rate))
+
+
+def _check_events(cells: Cells) -> None:
+    if not cells.value.any():
+        raise NotEnoughData(
+            f"There are no events: {cells.response!r} is 0 in all {len(cells):,} cells "
+            "of the window. A hazard needs some."
+        )
+    check_varies(cells)
+
+
+def _check_estimable(design: Design, spec: Spec, is_smoothed: bool) -> None:
+    design.check_identified(spec, is_smoothed)
+    if not is_smoothed:
+        _check_finite(design, spec)
+
+
+def _check_finite(design: Design, spec: Spec) -> None:
+    """Refuse a table on which the plain likelihood has no maximum."""
+    cells, advice = design.cells, "Leave penalty out, or set it above 0."
+    for kind, share in (("no", cells.value), ("nothing but", 1 - cells.value)):
+        totals = design.totals(share)
+        for factor in factors_of(spec):
+            columns = design.columns[factor]
+            if len(empty := design.levels[factor][totals[columns] == 0]):
+                raise NotEnoughData(
+                    f"The {factor} {cells.label(factor, empty[0])} has {kind} events, "
+                    f"so with penalty=0 its effect is infinite. {advice}"
+                )
+    if _is_separated(design, spec):
+        raise NotEnoughData(
+            "Some effects together can fit cells with no events, or nothing but "
+            f"events, exactly. With penalty=0 they are infinite. {advice}"
+        )
+
+
+def _is_separated(design: Design, spec: Spec) -> bool:
+    """Whether effects can fit rates of 0 or 1 ever better, and change no other cell."""
+    from scipy.optimize import linprog
+    from scipy.sparse import csr_array
+
+    rate = design.cells.value
+    toward = (rate == 1).astype(float) - (rate == 0)
+    ends = toward != 0
+    if not ends.any():
+        return False
+    x = design.matrix()[:, design.columns_of(spec)]
+    gains = csr_array(x[ends] * toward[ends, None])
+    best = linprog(
+        -gains.sum(axis=0),
+        A_ub=-gains,
+        b_ub=np.zeros(ends.sum()),
+        A_eq=x[~ends],
+        b_eq=np.zeros(np.sum(~ends)),
+        bounds=(-1, 1),
+    )
+    return bool(best.fun < -1e-6)

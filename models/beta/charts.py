@@ -7,7 +7,6 @@ import polars as pl
 from vintagelab.models.beta.kernels import aversion_of
 from vintagelab.models.drawing import charts
 from vintagelab.models.drawing.chart import Chart, Row, Spec
-from vintagelab.models.drawing.layers import ONCE, reference
 from vintagelab.models.drawing.ranking import ROW_HEIGHT, interval, ranking
 
 OUTCOMES = {
@@ -159,7 +158,7 @@ def _scatter(subject: str, part: pl.DataFrame) -> Chart:
     # Nothing is above the highest dot or below the lowest, so their names are clear.
     ends = {rows[-1]["portfolio"]: (rows[-1], 13), rows[0]["portfolio"]: (rows[0], -12)}
     layers = [
-        reference("y", 1),
+        charts.reference("y", 1),
         {
             "mark": {"type": "circle", "opacity": 0.65},
             "encoding": position
@@ -182,7 +181,7 @@ def _label(row: Row, offset: int, middle: float) -> Spec:
     align = "right" if row["mean_risk"] > middle else "left"
     mark = {"type": "text", "align": align, "dy": offset, "limit": 130}
     return {
-        **ONCE,
+        **charts.ONCE,
         "mark": mark | {"color": charts.INK},
         "encoding": {
             "x": {"datum": row["mean_risk"], "type": "quantitative"},

@@ -7,11 +7,11 @@ import numpy as np
 import polars as pl
 
 from vintagelab.models.beta.kernels import SOURCES, aversion_of, kernels
-from vintagelab.models.beta.periods import count_periods
 from vintagelab.models.errors import ModelError, NotEnoughData
 from vintagelab.models.frames import Frame, to_polars
 from vintagelab.models.shared.arrays import Floats, Ints
 from vintagelab.models.shared.columns import as_floats
+from vintagelab.models.shared.periods import read_periods, steps
 
 KEYS = ("measure", "level", "portfolio")
 HORIZON = 8
@@ -20,6 +20,13 @@ FACTORS = (
     *("system_risk", "roa", "stocks"),
     *("kernel_0_5", "kernel_1", "kernel_1_5", "kernel_2"),
 )
+_MONTH = "(0[1-9]|1[0-2])"
+# What follows the year in 20204, 202012 and 20201231, and each as text.
+_DATE_CODES = {
+    "([1-4])": "${1}Q${2}",
+    _MONTH: "${1}-${2}",
+    _MONTH + r"([0-3]\d)": "${1}-${2}-${3}",
+}
 
 
 @dataclass(frozen=True)
@@ -50,7 +57,7 @@ def read_series(
         raise NotEnoughData("Not enough data: there is no series of risk.")
     risk = _numbers(rows[y])
     values = _factors(rows, factors, aversions)
-    times = count_periods(rows[time])
+    times = _count_periods(rows[time])
     # A column of the caller's own may share a name with one of the mart's.
     spare = rows.drop(required)
     horizons = np.full(len(rows), HORIZON)
@@ -125,3 +132,29 @@ def _check(series: Series, periods: pl.Series) -> None:
                 f"Factor {name!r} has a gap at {periods[int(row) + 1]}, within the "
                 f"history of {portfolio}. Fill it in, or leave the factor out."
             )
+
+
+def _count_periods(column: pl.Series) -> Ints:
+    """Periods as a count of equal steps, so that returns and lags follow time."""
+    levels = read_periods(_decoded(column))["period_level"]
+    if levels.has_nulls():
+        raise ModelError(f"{column.name!r} is missing in a row.")
+    if column.dtype in (pl.Date, pl.Datetime):
+        days = column.dt.date().cast(pl.Int64)
+        spacings = np.diff(np.unique(days.to_numpy()))
+        step = np.gcd.reduce(spacings)
+        # Weeks or days, and not months whose day varies.
+        if 0 < step < 28 and np.mean(spacings == step) > 0.9:
+            return steps(days)
+    return steps(levels)
+
+
+def _decoded(column: pl.Series) -> pl.Series:
+    """From 201912 to 202001 is one month, but subtraction makes it 89."""
+    if column.dtype.is_numeric() or column.dtype == pl.String:
+        text = column.cast(pl.String).str.strip_suffix(".0")
+        for ending, spelling in _DATE_CODES.items():
+            code = rf"^((?:19|20)\d\d){ending}$"
+            if text.str.contains(code).all():
+                return text.str.replace(code, spelling)
+    return column

@@ -33,6 +33,8 @@ THEME: Spec = {
     "range": {"category": [BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE]},
     "mark": {"color": BLUE},
 }
+# Of a layer that would otherwise be drawn once for every row.
+ONCE: Spec = {"transform": [{"aggregate": [{"op": "count", "as": "rows"}]}]}
 
 
 def value_axis(
@@ -151,6 +153,23 @@ def crosshair(tips: list[Spec]) -> Spec:
         "params": [{"name": "near", "select": select}],
         "mark": {"type": "rule", "color": GREY},
         "encoding": {"opacity": {"condition": shown, "value": 0}, "tooltip": tips},
+    }
+
+
+def reference(channel: str, value: float) -> Spec:
+    """A dashed line at a value of x or y."""
+    return {
+        **ONCE,
+        "mark": {"type": "rule", "color": GREY, "strokeDash": [4, 3]},
+        "encoding": {channel: {"datum": value, "type": "quantitative"}},
+    }
+
+
+def hover(tips: list[Spec]) -> Spec:
+    """A clear dot on each row, as a line or an area has one tooltip for all of them."""
+    return {
+        "mark": {"type": "circle", "size": 200, "opacity": 0},
+        "encoding": {"tooltip": tips},
     }
 
 

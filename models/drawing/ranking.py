@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from vintagelab.models.drawing import charts
 from vintagelab.models.drawing.chart import Row, Spec
-from vintagelab.models.drawing.layers import reference
 
 ROW_HEIGHT = 22
 
@@ -52,7 +51,7 @@ def ranking(
     return {
         "height": ROW_HEIGHT * max(len(rows), 4),
         "layer": [
-            reference("x", against),
+            charts.reference("x", against),
             {
                 "mark": {"type": "rule", "strokeWidth": 2},
                 "encoding": place | {"x": x("lower"), "x2": {"field": "upper"}},

@@ -7,7 +7,6 @@ import polars as pl
 from vintagelab.models.drawing import charts
 from vintagelab.models.drawing.chart import Chart, Row, Spec
 from vintagelab.models.drawing.formats import Calendar, fixed, percent
-from vintagelab.models.drawing.layers import hover
 from vintagelab.models.household.tables import SimulationFrames
 
 QUARTERS = Calendar(3)
@@ -152,5 +151,5 @@ def _lines(rows: Sequence[Row], colours: dict[str, str]) -> Spec:
     return {
         "height": 220,
         "encoding": {"x": x, "y": charts.value_axis("rate")},
-        "layer": [{"mark": mark, "encoding": {"color": colour}}, hover(tips)],
+        "layer": [{"mark": mark, "encoding": {"color": colour}}, charts.hover(tips)],
     }

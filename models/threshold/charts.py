@@ -7,7 +7,6 @@ from statistics import median
 from vintagelab.models.drawing import charts
 from vintagelab.models.drawing.chart import Chart, Row, Spec
 from vintagelab.models.drawing.glossary import PLAIN, Glossary
-from vintagelab.models.drawing.layers import ONCE
 from vintagelab.models.drawing.ranking import ranking
 from vintagelab.models.shared.periods import Period, period_of
 from vintagelab.models.threshold.reading import Reading
@@ -190,7 +189,7 @@ def _shading(
         ends = {"x": max(since, first), "x2": min(until, last)}
         if ends["x"] < ends["x2"]:
             yield {
-                **ONCE,
+                **charts.ONCE,
                 "mark": {"type": "rect", "color": charts.GREY, "opacity": 0.18},
                 "encoding": {
                     channel: {

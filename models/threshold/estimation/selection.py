@@ -17,9 +17,8 @@ from vintagelab.models.threshold.estimation.bootstrap import (
     judged,
     schemes_for,
 )
-from vintagelab.models.threshold.estimation.joint import JointSearch
 from vintagelab.models.threshold.estimation.regression import Regression, regress
-from vintagelab.models.threshold.estimation.search import Search, Stage
+from vintagelab.models.threshold.estimation.search import JointSearch, Search, Stage
 from vintagelab.models.threshold.estimation.splits import Splits, threshold_at
 from vintagelab.models.threshold.estimation.within import Within
 from vintagelab.models.threshold.inputs.arguments import rejects
