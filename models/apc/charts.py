@@ -63,8 +63,9 @@ def effect(fit: FitFrames, factor: str, glossary: Glossary = PLAIN) -> Iterator[
         multiplied = "odds" if info["link"] == "logit" else "hazard"
         caption += f" It multiplies the {multiplied}, so 1 is the average."
     if factor != "age":
-        detrended = charts.line(axis("detrended"), charts.INK)
-        detrended["mark"] |= {"strokeWidth": 1, "strokeDash": [2, 3]}
+        detrended = charts.line(
+            axis("detrended"), charts.INK, strokeWidth=1, strokeDash=[2, 3]
+        )
         layers.append(detrended)
         tips.append(tip("detrended", "Without the trend"))
         caption += " The dotted line is the same without its straight trend."
@@ -133,8 +134,7 @@ def parts(fit: FitFrames, glossary: Glossary = PLAIN) -> Iterator[Chart]:
         "mark": {"type": "circle", "color": charts.INK, "opacity": 1, "size": 26},
         "encoding": {"y": axis("observed")},
     }
-    fitted = charts.line(axis("fitted"), charts.INK)
-    fitted["mark"] |= {"strokeWidth": 1.2}
+    fitted = charts.line(axis("fitted"), charts.INK, strokeWidth=1.2)
     why = "has the highest component" if "vintage" in factors else "is the latest"
     yield Chart(
         f"One vintage taken apart: {calendar.label(vintage)}",

@@ -1,7 +1,5 @@
 """What an age-period-vintage fit returns."""
 
-from dataclasses import dataclass
-
 import polars as pl
 
 from vintagelab.models.apc import charts
@@ -17,7 +15,6 @@ TREND_NOTE = (
 )
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Fit(FitFrames, Result):
     """Age, period and vintage effects, with what is needed to judge them."""
 

@@ -1,6 +1,7 @@
 """Charts of a PD back-test."""
 
 from collections.abc import Iterator
+from functools import partial
 from math import gcd
 
 from vintagelab.models.backtest.tables import BacktestFrames
@@ -11,6 +12,7 @@ from vintagelab.models.drawing.formats import Calendar
 _LIGHTS = ["green", "amber", "red"]
 _SHOWN = ("loans", "predicted_pd", "default_rate", "light")
 _MARKS = "Each mark is the share that defaulted, in the colour of its light."
+_rate = partial(charts.value_axis, tickCount=5)
 
 
 def grades(backtest: BacktestFrames) -> Iterator[Chart]:
@@ -47,12 +49,6 @@ def vintages(
     spec = {"encoding": {"x": x}, "layer": [predicted, observed]}
     caption = f"The line is the mean predicted PD. {_MARKS}"
     yield Chart("Predicted and observed defaults by vintage", caption, spec, rows)
-
-
-def _rate(field: str) -> Spec:
-    position = charts.value_axis(field)
-    position["axis"]["tickCount"] = 5
-    return position
 
 
 def _observed(channel: str, where: Spec, size: int) -> Spec:

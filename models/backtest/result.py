@@ -1,14 +1,11 @@
 """What a PD back-test returns."""
 
-from dataclasses import dataclass
-
 from vintagelab.models.backtest import charts
 from vintagelab.models.backtest.tables import BacktestFrames
 from vintagelab.models.results import Plots, Result
 from vintagelab.models.shared import summary as text
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Backtest(BacktestFrames, Result):
     """Predicted against observed defaults, overall and by vintage and grade."""
 

@@ -141,10 +141,9 @@ def _scatter(subject: str, part: pl.DataFrame) -> Chart:
     # Any series may be fitted, and one that exceeds 1 is no fraction.
     is_rate = max(part["mean_risk"].abs()) <= 1
     position = {
-        "x": charts.value_axis("mean_risk", "Mean risk", rate=is_rate),
+        "x": charts.value_axis("mean_risk", "Mean risk", rate=is_rate, tickCount=5),
         "y": charts.value_axis("beta", "Beta", rate=False),
     }
-    position["x"]["axis"]["tickCount"] = 5
     position["y"]["scale"] = {"padding": 22, "nice": False}
     tips = [
         {"field": "portfolio", "title": "Portfolio"},

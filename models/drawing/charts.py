@@ -38,10 +38,14 @@ ONCE: Spec = {"transform": [{"aggregate": [{"op": "count", "as": "rows"}]}]}
 
 
 def value_axis(
-    field: str, title: str | None = None, rate: bool = True, top: float | None = None
+    field: str,
+    title: str | None = None,
+    rate: bool = True,
+    top: float | None = None,
+    **axis: object,
 ) -> Spec:
     """A position for a rate, shown as a percentage, or for any other number."""
-    axis = {"labelExpr": PERCENT_LABEL if rate else abbreviated(10**6)}
+    axis = {"labelExpr": PERCENT_LABEL if rate else abbreviated(10**6), **axis}
     scale = {} if top is None else {"scale": {"domain": [0, top]}}
     return {**_number(field, title), "axis": axis, **scale}
 
@@ -129,11 +133,11 @@ def time_tip(calendar: Calendar, field: str, title: str) -> Spec:
     }
 
 
-def line(y: Spec, colour: str = BLUE, dots: bool = False) -> Spec:
+def line(y: Spec, colour: str = BLUE, dots: bool = False, **style: object) -> Spec:
     """A layer. Ask for dots when rows are few: a line through one row is invisible."""
     point = {"color": colour} if dots else False
     mark = {"type": "line", "color": colour, "strokeWidth": 2, "point": point}
-    return {"mark": {**mark, "strokeJoin": "round"}, "encoding": {"y": y}}
+    return {"mark": {**mark, "strokeJoin": "round", **style}, "encoding": {"y": y}}
 
 
 def band(lower: Spec, upper: str, colour: str = BLUE) -> Spec:

@@ -1,6 +1,7 @@
 """Estimates with their intervals, one to a row, so that no two names can collide."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from vintagelab.models.drawing import charts
 from vintagelab.models.drawing.chart import Row, Spec
@@ -42,12 +43,7 @@ def ranking(
             charts.number_tip("upper", "To"),
         ],
     }
-
-    def x(field: str) -> Spec:
-        position = charts.value_axis(field, title, rate=False)
-        position["axis"]["tickCount"] = 5
-        return position
-
+    x = partial(charts.value_axis, title=title, rate=False, tickCount=5)
     return {
         "height": ROW_HEIGHT * max(len(rows), 4),
         "layer": [

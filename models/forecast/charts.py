@@ -105,8 +105,7 @@ def _fan(rows: list[Row], y: dict[str, Spec], interval: str) -> tuple[list[Spec]
         layers.append(charts.line(y["observed"], charts.INK, dots=seen == 1))
         legend.append("Solid: observed.")
     if rows[-1]["forecast"] is not None:
-        layers.append(charts.line(y["forecast"]))
-        layers[-1]["mark"] |= {"strokeDash": [5, 3]}
+        layers.append(charts.line(y["forecast"], strokeDash=[5, 3]))
         if has_band := rows[-1]["lower"] is not None:
             layers.insert(0, charts.band(y["lower"], "upper"))
         within = f"in {interval}" if has_band else "which has no interval"

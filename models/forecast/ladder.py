@@ -1,6 +1,5 @@
 """Complete any cumulative triangle by the chain ladder."""
 
-from dataclasses import dataclass
 from typing import get_args
 
 import numpy as np
@@ -20,7 +19,6 @@ from vintagelab.models.shared.columns import check_numbers
 from vintagelab.models.shared.regression import z_value
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class ChainLadder(ChainLadderFrames, Result):
     """A completed triangle. `vintage` and `age` keep the types that they came with."""
 

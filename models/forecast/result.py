@@ -1,14 +1,11 @@
 """What the forecasts of a book return."""
 
-from dataclasses import dataclass
-
 from vintagelab.models.forecast import charts
 from vintagelab.models.forecast.tables import CurvesFrames, ExpectedLossFrames
 from vintagelab.models.results import Plots, Result
 from vintagelab.models.shared import summary as text
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Curves(CurvesFrames, Result):
     """Vintage curves continued by every method, and each method's record."""
 
@@ -39,7 +36,6 @@ class Curves(CurvesFrames, Result):
         )
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class ExpectedLoss(ExpectedLossFrames, Result):
     """12-month and lifetime loss on today's book."""
 

@@ -1,7 +1,5 @@
 """What a simulation returns."""
 
-from dataclasses import dataclass
-
 import polars as pl
 
 from vintagelab.models.household import charts
@@ -10,7 +8,6 @@ from vintagelab.models.results import Plots, Result
 from vintagelab.models.shared import summary as text
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Simulation(SimulationFrames, Result):
     """The default risk of portfolios, segments and households, and what it rests on."""
 

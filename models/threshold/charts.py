@@ -26,21 +26,22 @@ def profile(fit: FitFrames, glossary: Glossary = PLAIN) -> Iterator[Chart]:
             .sort("candidate")
             .to_dicts()
         )
-        x = charts.value_axis("candidate", "Candidate threshold", rate=is_rate)
+        x = charts.value_axis("candidate", "Candidate threshold", is_rate, tickCount=5)
         values = [row["candidate"] for row in rows]
         is_skewed = values[0] >= 0 and values[-1] > 8 * median(values)
         x["scale"] = {"type": "sqrt" if is_skewed else "linear"}
         x["scale"] |= {"zero": False, "nice": False}
-        x["axis"]["tickCount"] = 5
         tip = charts.rate_tip if is_rate else charts.number_tip
         tips = [
             tip("candidate", "Candidate"),
             charts.number_tip("likelihood_ratio", "Likelihood ratio"),
         ]
         critical = charts.line(
-            charts.value_axis("critical_value", rate=False), charts.GREY
+            charts.value_axis("critical_value", rate=False),
+            charts.GREY,
+            strokeDash=[4, 3],
+            strokeWidth=1,
         )
-        critical["mark"] |= {"strokeDash": [4, 3], "strokeWidth": 1}
         ratio = charts.value_axis("likelihood_ratio", "Likelihood ratio", rate=False)
         layers = [charts.line(ratio, dots=len(rows) < 20), critical]
         critical["encoding"]["y"]["title"] = ratio["title"]

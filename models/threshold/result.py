@@ -1,7 +1,5 @@
 """What a threshold model returns."""
 
-from dataclasses import dataclass
-
 import polars as pl
 
 from vintagelab.models.results import Plots, Result
@@ -11,7 +9,6 @@ from vintagelab.models.threshold import charts
 from vintagelab.models.threshold.tables import FitFrames
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Fit(FitFrames, Result):
     """Thresholds, slopes by regime, and who is in which.
 

@@ -45,8 +45,7 @@ def _responses(fit: Reading, response: str) -> Iterator[Chart]:
     tip = charts.rate_tip if is_rate else charts.number_tip
     tips = [charts.whole_tip("horizon", after), tip("estimate", "Response")]
     tips += [tip("lower", "Band from"), tip("upper", "Band to")]
-    zero = charts.line({"datum": 0, "type": "quantitative"}, charts.GREY)
-    zero["mark"] |= {"strokeWidth": 1}
+    zero = charts.line({"datum": 0, "type": "quantitative"}, charts.GREY, strokeWidth=1)
     for shock, path in paths.items():
         colour = _colours(fit, response)[shock]
         layers = [
@@ -92,8 +91,12 @@ def _history(fit: Reading, response: str) -> Chart:
             ],
         },
     }
-    total = charts.line(charts.value_axis("total", rate=is_rate), charts.INK)
-    total["mark"] |= {"strokeWidth": 1.2, "interpolate": "step-after"}
+    total = charts.line(
+        charts.value_axis("total", rate=is_rate),
+        charts.INK,
+        strokeWidth=1.2,
+        interpolate="step-after",
+    )
     return Chart(
         f"What moved {fit.glossary.name(response)}",
         "The line is how far it stood from the path that it would have taken without "

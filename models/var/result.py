@@ -1,7 +1,5 @@
 """What a VAR returns."""
 
-from dataclasses import dataclass
-
 import polars as pl
 
 from vintagelab.models.results import Plots, Result
@@ -16,7 +14,6 @@ ORDER_NOTE = (
 )
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Fit(FitFrames, Result):
     """How components respond to the economy, with what is needed to judge that."""
 

@@ -67,5 +67,4 @@ def _centred(
         return centred
     line = design.centre(design.null_vector())
     slope = line[columns] @ centred[columns] / (line[columns] @ line[columns])
-    moved: Floats = centred - np.multiply.outer(line, slope)
-    return moved
+    return np.asarray(centred - np.multiply.outer(line, slope))

@@ -26,8 +26,7 @@ def influence_of(design: Floats) -> Floats:
     """Each row's weight in each coefficient: least squares is `influence.T @ y`."""
     scale = np.linalg.norm(design, axis=0)
     basis, triangle = np.linalg.qr(design / scale)
-    influence: Floats = basis @ np.linalg.inv(triangle).T / scale
-    return influence
+    return np.asarray(basis @ np.linalg.inv(triangle).T / scale)
 
 
 def explained(gram: Floats, scores: Floats, sizes: Floats) -> Floats:

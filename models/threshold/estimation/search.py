@@ -148,8 +148,7 @@ class Search:
         distinct, which = np.unique(place, return_inverse=True)
         shared = np.minimum(np.arange(self.size)[:, None], distinct)
         projected = self.loadings @ self.loadings[:, None, distinct].swapaxes(2, 3)
-        across: Floats = (self.products[:, :, shared] - projected)[..., which]
-        return across
+        return np.asarray((self.products[:, :, shared] - projected)[..., which])
 
     def _is_apart(self, fixed: list[Ints]) -> Mask:
         """Whether a candidate is far enough from each fixed threshold."""

@@ -161,5 +161,4 @@ def _second_variable(search: Search, joint: JointSearch, responses: Floats) -> F
 def _f(within: Within, null_rss: Floats, rss: Floats) -> Floats:
     """The F statistic. It is 0 for a draw in which no candidate is allowed."""
     ratio = np.divide(null_rss, rss, out=np.ones_like(rss), where=np.isfinite(rss))
-    statistic: Floats = within.scale * (ratio - 1)
-    return statistic
+    return np.asarray(within.scale * (ratio - 1))

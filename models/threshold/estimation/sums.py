@@ -67,8 +67,7 @@ def loadings(within: Within, x: Floats, bucket: Ints, candidates: int) -> Floats
 
 def paired(left: Floats, right: Floats) -> Floats:
     """The products of two sets of loadings, candidate by candidate."""
-    product: Floats = np.einsum("ajp,bjp->abj", left, right)
-    return product
+    return np.asarray(np.einsum("ajp,bjp->abj", left, right))
 
 
 def symmetric(blocks: dict[tuple[int, int], Floats], shape: tuple[int, ...]) -> Floats:

@@ -11,8 +11,7 @@ from vintagelab.models.threshold.inputs.sample import Sample
 def demean(sample: Sample, columns: Floats) -> Floats:
     sizes = np.bincount(sample.unit)
     means = np.add.reduceat(columns, sizes.cumsum() - sizes) / sizes[:, None]
-    deviations: Floats = columns - means[sample.unit]
-    return deviations
+    return np.asarray(columns - means[sample.unit])
 
 
 class Within:

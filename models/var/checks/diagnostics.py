@@ -40,8 +40,7 @@ def portmanteau(system: System) -> tuple[Outcome, Outcome]:
 def _whiten(residuals: Floats) -> Floats:
     """Residuals with unit covariance, by the Cholesky factor in the series' order."""
     basis, triangle = np.linalg.qr(residuals)
-    white: Floats = basis * np.sign(np.diag(triangle)) * np.sqrt(len(residuals))
-    return white
+    return np.asarray(basis * np.sign(np.diag(triangle)) * np.sqrt(len(residuals)))
 
 
 def _normality(white: Floats, name: str | None) -> list[Outcome]:
