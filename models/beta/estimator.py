@@ -15,7 +15,7 @@ from vintagelab.models.beta.result import ESTIMATES, Fit
 from vintagelab.models.beta.series import Series, read_series
 from vintagelab.models.errors import ModelError, NotEnoughData, check_choice
 from vintagelab.models.frames import Frame
-from vintagelab.models.shared.arguments import check_number, check_whole
+from vintagelab.models.shared.arguments import as_names, check_number, check_whole
 from vintagelab.models.shared.arrays import Floats, Ints
 
 Form = Literal["level", "return", "both"]
@@ -53,7 +53,7 @@ def fit(
     `risk_aversions` gives consumption kernels in place of the mart's four, or beside
     the `factors` that are named.
     """
-    factors, system = _names(factors), _names(system)
+    factors = None if factors is None else as_names(factors)
     if min_periods is None:
         min_periods = 3 if factors else 8
     _check_arguments(form, quantiles, hac_lags, min_periods)
@@ -64,6 +64,7 @@ def fit(
     names = list(portfolios[0].factors)
     if system is None:
         system = [name for name in names if name == y or _SYSTEM.search(name)]
+    system = as_names(system)
     for name in system:
         check_choice("factor", name, names)
     forms = ("level", "return") if form == "both" else (form,)
@@ -86,12 +87,6 @@ def fit(
             f"factor, and no portfolio has more than {longest}."
         )
     return Fit(estimates)
-
-
-def _names(given: Sequence[str] | None) -> Sequence[str] | None:
-    if given is None:
-        return None
-    return [given] if isinstance(given, str) else list(given)
 
 
 def _stocks(portfolios: Sequence[Series]) -> Series:

@@ -1,6 +1,6 @@
 """Checks of arguments that several models take."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from math import isfinite
 from numbers import Integral, Real
 
@@ -37,3 +37,7 @@ def check_number(
 
 def check_fraction(name: str, given: object) -> None:
     check_number(name, given, "from 0 to 1", lambda x: 0 <= x <= 1)
+
+
+def as_names(names: str | Sequence[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)

@@ -7,7 +7,7 @@ from typing import Literal, get_args
 
 from vintagelab.models.errors import ModelError, check_choice
 from vintagelab.models.frames import Frame, rereadable
-from vintagelab.models.shared.arguments import check_counts
+from vintagelab.models.shared.arguments import as_names, check_counts
 from vintagelab.models.shared.threads import one_thread
 from vintagelab.models.threshold import assemble, cautions
 from vintagelab.models.threshold.analyses import holdout, stability, takeaways
@@ -19,11 +19,7 @@ from vintagelab.models.threshold.estimation.selection import (
     estimate,
 )
 from vintagelab.models.threshold.inputs import defaults
-from vintagelab.models.threshold.inputs.arguments import (
-    as_names,
-    can_reject,
-    check_shared,
-)
+from vintagelab.models.threshold.inputs.arguments import can_reject, check_shared
 from vintagelab.models.threshold.inputs.grid import Grid, grids_for
 from vintagelab.models.threshold.inputs.sample import Terms, read_sample
 from vintagelab.models.threshold.result import Fit

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from vintagelab.models.errors import ModelError
 from vintagelab.models.frames import Frame, rereadable
-from vintagelab.models.shared.arguments import check_counts
+from vintagelab.models.shared.arguments import as_names, check_counts
 from vintagelab.models.shared.threads import one_thread
 from vintagelab.models.threshold import assemble, cautions
 from vintagelab.models.threshold.estimation.series_search import INTERCEPT, SeriesSearch
 from vintagelab.models.threshold.inputs import defaults
-from vintagelab.models.threshold.inputs.arguments import as_names, check_shared
+from vintagelab.models.threshold.inputs.arguments import check_shared
 from vintagelab.models.threshold.inputs.sample import Terms, read_sample
 from vintagelab.models.threshold.result import Fit
 

@@ -1,7 +1,5 @@
 """Checks of the arguments that both estimators take."""
 
-from collections.abc import Sequence
-
 from vintagelab.models.shared.arguments import check_counts, check_number
 
 
@@ -18,7 +16,3 @@ def can_reject(draws: int, level: float) -> bool:
 
 def rejects(p_value: float, level: float) -> bool:
     return p_value <= round(1 - level, 12)
-
-
-def as_names(names: str | Sequence[str]) -> tuple[str, ...]:
-    return (names,) if isinstance(names, str) else tuple(names)
