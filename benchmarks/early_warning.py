@@ -67,12 +67,12 @@ def first_alerts(
         warehouse.connection.register("cells", pl.DataFrame(cells))
         warehouse.execute(f"create schema meta; create schema slices; {_CELLS}")
         write_settings(warehouse, "monitoring", Monitoring, [Monitoring()])
-        for name in ("warning_baselines", "warning_tests"):
+        for name in ("warning_baselines", "early_warning_tests"):
             text = next(sql.FOLDER.rglob(f"{name}.sql")).read_text("utf-8")
             warehouse.execute(f"create view slices.{name} as\n{text}")
         return warehouse.query(
             "select vintage, min(age) filter (is_alert) as age "
-            "from slices.warning_tests group by vintage order by vintage"
+            "from slices.early_warning_tests group by vintage order by vintage"
         )
 
 
@@ -107,7 +107,7 @@ def end_to_end(seed: int, loans: int) -> tuple[int | None, int, int]:
             ages = dict(
                 found.execute(
                     "select vintage, min(age) filter (is_alert) "
-                    "from slices.warning_tests group by vintage"
+                    "from slices.early_warning_tests group by vintage"
                 ).fetchall()
             )
     caught = ages.pop(planted)

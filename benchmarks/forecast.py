@@ -81,7 +81,7 @@ def loss(count: str = "12") -> None:
 def real(path: str, *origins: str) -> None:
     """Each live vintage's last forecast, against its share when the data ends."""
     with Warehouse.open(path, read_only=True) as warehouse:
-        cells = warehouse.query("from core.forecast_cells")
+        cells = warehouse.query("from model_inputs.forecast_cells")
     scored = []
     for origin in map(date.fromisoformat, origins):
         fit = forecast.curves(cells.filter(PERIOD.le(origin)))

@@ -1,8 +1,8 @@
 """The file's format version, and the steps from an older one to today's.
 
-`sql/migrations/0001_*.sql` make format 1 from nothing, `0002_*.sql` would make
-format 2 from format 1, and so on. A released step never changes. Only stored
-tables need steps: a refresh rebuilds the rest.
+`sql/migrations/0001_*.sql` make format 1 from nothing, `0002_*.sql` make format 2
+from format 1, and so on. What a released step does to stored rows never changes. Only
+stored tables need steps: a refresh rebuilds the rest.
 """
 
 from itertools import groupby
@@ -14,7 +14,10 @@ from vintagelab import sql
 from vintagelab.warehouse.comments import comment_sql, declared_tables, defining
 from vintagelab.warehouse.errors import NotBuilt, WarehouseError, cause_of
 
-SCHEMAS = ("checks", "core", "history", "inputs", "marts", "meta", "results", "slices")
+SCHEMAS = (
+    *("meta", "inputs", "core", "slices", "marts", "checks"),
+    *("model_inputs", "history", "results"),
+)
 STEPS = [
     list(files)
     for _, files in groupby(

@@ -8,8 +8,13 @@ from vintagelab.warehouse.errors import WarehouseError
 from vintagelab.warehouse.text_files import read_text
 
 # A folder is the schema of its files' relations, but macros go where a prompt
-# finds them with no prefix.
-FOLDERS = ("core", "slices", "marts", "checks", "macros")
+# finds them with no prefix. Any other folder of a user's holds marts.
+_FOLDERS = ("core", "slices", "marts", "checks", "macros")
+_OUR_FOLDERS = (
+    *_FOLDERS,
+    "model_inputs",
+    *(f"after_models/{folder}" for folder in _FOLDERS),
+)
 # Nothing of ours reads these, and a user may have a calendar of their own.
 _REPLACEABLE = ("marts.dim_date", "marts.dim_segment", "marts.dim_vintage")
 
@@ -25,26 +30,22 @@ class SqlFile:
 
 
 def find_sql_files(user_folder: Path | None = None) -> list[SqlFile]:
-    files = {
-        file.name: file
-        for folder in FOLDERS
+    """Ours, and then the user's."""
+    ours = [
+        _read(path, sql.FOLDER, Path(folder).name)
+        for folder in _OUR_FOLDERS
         for path in sorted((sql.FOLDER / folder).rglob("*.sql"))
-        for file in [_read(path, sql.FOLDER)]
-    }
+    ]
     if user_folder is None or user_folder.resolve() == sql.FOLDER.resolve():
-        return list(files.values())
-    for path in sorted(user_folder.rglob("*.sql")):
-        if any(part.startswith(".") for part in path.relative_to(user_folder).parts):
-            continue
-        file = _read(path, user_folder)
-        taken = files.get(file.name)
-        if taken and not (taken.is_ours and file.name in _REPLACEABLE):
-            raise WarehouseError(
-                f"{file.label} would build {file.name}, which exists already. "
-                "Give the file another name."
-            )
-        files[file.name] = file
-    return list(files.values())
+        return ours
+    theirs = [
+        _read(path, user_folder, parts[0] if parts[0] in _FOLDERS else "marts")
+        for path in sorted(user_folder.rglob("*.sql"))
+        for parts in [path.relative_to(user_folder).parts]
+        if not any(part.startswith(".") for part in parts)
+    ]
+    replaced = {file.name for file in theirs}.intersection(_REPLACEABLE)
+    return [*(file for file in ours if file.name not in replaced), *theirs]
 
 
 def our_sql(folder: str, name: str) -> str:
@@ -52,10 +53,8 @@ def our_sql(folder: str, name: str) -> str:
     return (sql.FOLDER / folder / f"{name}.sql").read_text(encoding="utf-8")
 
 
-def _read(path: Path, root: Path) -> SqlFile:
-    parts = path.relative_to(root).parts
-    label = "/".join(("sql", *parts))
-    folder = parts[0] if parts[0] in FOLDERS else "marts"
+def _read(path: Path, root: Path, folder: str) -> SqlFile:
+    label = f"sql/{path.relative_to(root).as_posix()}"
     stem = path.stem.lower()
     try:
         text = read_text(path)

@@ -50,10 +50,10 @@ def expected_loss(
     """12-month and lifetime expected loss, by vintage, segment and scenario.
 
     Args:
-        frame: The rows of `core.forecast_cells`.
+        frame: The rows of `model_inputs.forecast_cells`.
         scenarios: Each has a `name`, a `weight`, a `stress` ("crisis" or "build_up"),
             and at most one of `path`, `shocks`, `severity` and `replay`.
-        segments: The rows of `core.forecast_segments`.
+        segments: The rows of `model_inputs.forecast_segments`.
         economy: The history of the macro series, as `var.fit` takes it.
         paths: Their futures: the same, with a `scenario` column. Periods longer than
             the book's are filled in smoothly.

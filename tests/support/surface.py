@@ -35,7 +35,7 @@ MODULES = [
     *("pipelines.report", "pipelines.withdraw"),
 ]
 # `core` and `slices` are working steps, and documented as free to change.
-SCHEMAS = ["checks", "history", "main", "marts", "meta", "results"]
+SCHEMAS = ["checks", "history", "main", "marts", "meta", "model_inputs", "results"]
 
 
 def surface(warehouse):

@@ -9,8 +9,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise, takewhile
+from itertools import pairwise
 
+from vintagelab.warehouse.build.headers import Header
+from vintagelab.warehouse.build.twins import relations_of
 from vintagelab.warehouse.comments import selected_columns
 from vintagelab.warehouse.errors import WarehouseError
 from vintagelab.warehouse.migrations import SCHEMAS
@@ -18,11 +20,6 @@ from vintagelab.warehouse.quoting import identifier
 from vintagelab.warehouse.sql_files import SqlFile
 from vintagelab.warehouse.tokens import Tokens, tokenize, unquoted
 
-_SETTINGS = {
-    "kind": ("table", "view"),
-    "severity": ("info", "warning", "error", "bad_row"),
-}
-_SETTING = re.compile(rf"({'|'.join(_SETTINGS)}):\s*(\S+)$", re.IGNORECASE)
 # The words that can follow a table's name and are not its alias.
 _CLAUSE = re.compile(
     "anti|asof|at|cross|except|fetch|full|group|having|inner|intersect|join|left|limit"
@@ -68,7 +65,14 @@ class Step:
 def order_steps(files: Sequence[SqlFile]) -> list[Step]:
     """Every file as a step, each after those that it reads."""
     macros = frozenset(file.name for file in files if "." not in file.name)
-    steps = {file.name: _parse(file, macros) for file in files}
+    steps: dict[str, Step] = {}
+    for file in files:
+        for step in _steps_of(file, macros):
+            if steps.setdefault(step.name, step) is not step:
+                raise WarehouseError(
+                    f"{step.label} would build {step.name}, which exists already. "
+                    "Give the file another name."
+                )
     needs = {
         name: [read for read in step.reads if read in steps]
         for name, step in steps.items()
@@ -113,21 +117,24 @@ def as_cte(step: Step, names: set[str]) -> str:
 
 
 @cache
-def _parse(file: SqlFile, macros: frozenset[str]) -> Step:
+def _steps_of(file: SqlFile, macros: frozenset[str]) -> list[Step]:
+    return [_parse(part, header, macros) for part, header in relations_of(file)]
+
+
+def _parse(file: SqlFile, header: Header, macros: frozenset[str]) -> Step:
     tokens, words = _one_statement(file)
-    description, settings = _header(file)
     is_check = file.name.startswith("checks.")
     if file.name in macros:
         kind = _macro_kind(file, [unquoted(word) for word in words])
     else:
-        kind = settings.get("kind", "view" if is_check else "table")
+        kind = header.kind or ("view" if is_check else "table")
     return Step(
         name=file.name,
         label=file.label,
         sql=file.text[: tokens.end(len(words) - 1)],
         kind=kind,
-        description=description,
-        severity=settings.get("severity", "warning") if is_check else None,
+        description=header.description,
+        severity=(header.severity or "warning") if is_check else None,
         references=tuple(_references(tokens, macros, file.name)),
         file=file,
         words=frozenset(words),
@@ -153,23 +160,6 @@ def _one_statement(file: SqlFile) -> tuple[Tokens, list[str]]:
     if not words or ";" in words:
         raise WarehouseError(f"{file.label} must hold exactly one statement.")
     return tokens, words
-
-
-def _header(file: SqlFile) -> tuple[str, dict[str, str]]:
-    """The opening comment's prose, and its `kind:` and `severity:` lines."""
-    prose, settings = [], {}
-    lines = map(str.strip, file.text.lstrip().splitlines())
-    for line in takewhile(lambda line: line.startswith("--"), lines):
-        line = line.removeprefix("--").strip()
-        if match := _SETTING.match(line):
-            key, value = match[1].lower(), match[2].lower()
-            if value not in _SETTINGS[key]:
-                choices = ", ".join(_SETTINGS[key])
-                raise WarehouseError(f"{file.label}: {key} must be one of {choices}.")
-            settings[key] = value
-        elif line:
-            prose.append(line)
-    return " ".join(prose), settings
 
 
 def _references(

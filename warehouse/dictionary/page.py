@@ -9,7 +9,7 @@ from vintagelab.warehouse.errors import WarehouseError
 
 Columns = list[dict[str, Any]]
 
-_SCHEMAS = ("marts", "results", "inputs", "meta", "checks")
+_SCHEMAS = ("marts", "results", "model_inputs", "inputs", "meta", "checks")
 _TWIN = "_by_segment"
 _OPENING = """\
 # Data dictionary

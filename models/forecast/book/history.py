@@ -25,7 +25,7 @@ _OTHERS = ("term_months", "loans", "interest_rate", "months_per_period")
 
 
 def read_moves(frame: Frame) -> pl.DataFrame:
-    """The rows of `core.forecast_cells`, with dates as counts of periods."""
+    """The rows of `model_inputs.forecast_cells`, with dates as counts of periods."""
     keys = [*_DATES, "term_months", *_STAGES, *_FLAGS]
     moves = to_polars(frame, [*keys, *_AMOUNTS, *_LOSSES, *_OTHERS])
     if moves.is_empty():

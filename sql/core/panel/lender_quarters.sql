@@ -32,7 +32,7 @@ built as (
         sum(flows.loans) as loans
     from core.quarterly_flows as flows
     cross join meta.panel as panel
-    left join marts.segments as segments
+    left join core.segment_labels as segments
         on
             flows.segment_id = segments.segment_id
             and panel.by = segments.segment_by

@@ -13,7 +13,7 @@ create macro known_measure(wanted) as (
                 string_agg(known.measure, ', ' order by known.measure), '.'
             ))
         end
-    from core.measures as known
+    from slices.measure_names as known
     cross join core.book as book
     where book.has_balances or known.measure = known.by_count
 )

@@ -7,7 +7,7 @@ with recursive observed as (
         year(macro.period) * 4 + quarter(macro.period) - 1 as quarter_index,
         avg(macro.value order by macro.period) as value
     from marts.macro as macro
-    inner join core.cycle_series as chosen on macro.series = chosen.series
+    inner join slices.cycle_series as chosen on macro.series = chosen.series
     cross join meta.panel as panel
     where
         coalesce(macro.period >= date_trunc('quarter', panel.cycle_from), true)

@@ -1,8 +1,11 @@
 -- The default rate of vintages after each policy date against those before it,
 -- at equal age.
--- Grain: policy.
+-- Grain: policy_date × policy.
+-- split: by segment
 -- kind: view
 select
+    segment_by,
+    segment,
     policy,
     policy_date,
     age,
@@ -23,5 +26,4 @@ select
     defaults,
     reference_defaults
 from slices.effects
-where segment_by is null and policy is not null
-order by policy_date, policy
+where policy is not null

@@ -1,32 +1,86 @@
 -- First-payment default, loans ever late and net loss of each vintage as it
 -- ages. To pool, sum a rate's numerator and denominator; do not average it.
--- Grain: vintage × period.
+-- Grain: vintage × as_of.
+-- split: by segment
+-- kind: view
+with signs as (
+    select
+        *,
+        cast(unnest(range(from_age, until_age)) as integer) as age
+    from slices.first_signs
+),
+
+so_far as (
+    select
+        totals.*,
+        coalesce(signs.judged_loans, 0) as judged_loans,
+        coalesce(signs.fpd_loans, 0) as fpd_loans,
+        coalesce(signs.loans_30, 0) as loans_30,
+        coalesce(signs.loans_60, 0) as loans_60,
+        coalesce(signs.loans_90, 0) as loans_90,
+        coalesce(signs.amount_30, 0) as amount_30,
+        coalesce(signs.amount_60, 0) as amount_60,
+        coalesce(signs.amount_90, 0) as amount_90
+    from slices.totals as totals
+    left join signs
+        on
+            totals.slice_id = signs.slice_id
+            and totals.vintage = signs.vintage
+            and totals.age = signs.age
+),
+
+known as (
+    select
+        *,
+        -- If age 2 was missed, the few loans closed by then are no sample.
+        age >= 2 and 2 * judged_loans > originated_loans as has_fpd,
+        if(has_balances, nullif(originated_amount, 0), null) as granted
+    from so_far
+)
+
 select
+    segment_by,
+    segment,
     vintage,
     as_of,
     age,
     originated_loans,
     originated_amount,
-    fpd_base_loans,
-    fpd_loans,
-    fpd_rate,
-    ever_30_loans,
-    ever_30_amount,
-    ever_30_loan_share,
-    ever_30_amount_share,
-    ever_60_loans,
-    ever_60_amount,
-    ever_60_loan_share,
-    ever_60_amount_share,
-    ever_90_loans,
-    ever_90_amount,
-    ever_90_loan_share,
-    ever_90_amount_share,
+    -- Loans reported at age 2, or closed by then. NULL before age 2, in a
+    -- quarterly book, and unless they are over half of the vintage.
+    if(has_fpd, judged_loans, null) as fpd_base_loans,
+    -- Those that had by then been over 30 days late, in default or at a loss.
+    if(has_fpd, fpd_loans, null) as fpd_loans,
+    -- First-payment default: fpd_loans ÷ fpd_base_loans. Later ages repeat it.
+    if(has_fpd, fpd_loans / judged_loans, null) as fpd_rate,
+    -- Loans ever over 30 days late, marked as in default, or with a loss.
+    loans_30 as ever_30_loans,
+    -- Their principal at the first such time. NULL without balances.
+    if(has_balances, amount_30, null) as ever_30_amount,
+    -- ever_30_loans ÷ originated_loans.
+    loans_30 / originated_loans as ever_30_loan_share,
+    -- ever_30_amount ÷ originated_amount.
+    amount_30 / granted as ever_30_amount_share,
+    -- Loans ever over 60 days late, marked as in default, or with a loss.
+    loans_60 as ever_60_loans,
+    -- Their principal at the first such time. NULL without balances.
+    if(has_balances, amount_60, null) as ever_60_amount,
+    -- ever_60_loans ÷ originated_loans.
+    loans_60 / originated_loans as ever_60_loan_share,
+    -- ever_60_amount ÷ originated_amount.
+    amount_60 / granted as ever_60_amount_share,
+    -- Loans ever over 90 days late, marked as in default, or with a loss.
+    loans_90 as ever_90_loans,
+    -- Their principal at the first such time. NULL without balances.
+    if(has_balances, amount_90, null) as ever_90_amount,
+    -- ever_90_loans ÷ originated_loans.
+    loans_90 / originated_loans as ever_90_loan_share,
+    -- ever_90_amount ÷ originated_amount.
+    amount_90 / granted as ever_90_amount_share,
     lost_amount,
-    net_loss_share,
+    -- Cumulative net loss: lost_amount ÷ originated_amount.
+    lost_amount / granted as net_loss_share,
     is_survivors_only,
     is_reported,
     is_reconstructed
-from slices.vintage_indicators
-where segment_by is null
-order by vintage, as_of
+from known

@@ -1,38 +1,9 @@
 -- Default, cure, prepayment and loss rates of each vintage at each age, until
 -- its last loan closes. To pool, sum a rate's numerator and denominator, then
 -- annualise; do not average it.
--- Grain: vintage × period.
+-- Grain: vintage × as_of.
+-- split: by segment
 -- kind: view
-select
-    vintage,
-    as_of,
-    age,
-    performing_loans,
-    performing_amount,
-    new_default_loans,
-    new_default_amount,
-    unpaired_default_loans,
-    mdr,
-    cdr,
-    loan_cdr,
-    defaulted_loans,
-    cured_loans,
-    cure_rate,
-    scheduled_loans,
-    scheduled_amount,
-    prepaid_amount,
-    smm,
-    cpr,
-    paired_amount,
-    net_loss_amount,
-    unpaired_loss_amount,
-    net_loss_rate,
-    liquidated_amount,
-    liquidation_loss_amount,
-    loss_severity,
-    is_reported,
-    is_reconstructed,
-    months_per_period
-from slices.speeds
-where segment_by is null and vintage is not null
-order by vintage, as_of
+select *
+from slices.speed_rates
+where vintage is not null

@@ -26,6 +26,6 @@ select
     power(panel.growth, 3) as growth_3, -- growth cubed.
     panel.size * panel.growth as size_growth -- size times growth.
 from core.panel_rows as panel
-left join core.gaps as cycle on panel.period = cycle.period
+left join slices.output_gaps as cycle on panel.period = cycle.period
 where panel.reason is null
 order by panel.lender, panel.period

@@ -1,7 +1,11 @@
 -- Defaults and losses of each vintage as it ages. To pool vintages, sum a
 -- rate's numerator and denominator; do not average it.
--- Grain: vintage × period.
+-- Grain: vintage × as_of.
+-- split: by segment
+-- kind: view
 select
+    segment_by,
+    segment,
     vintage,
     as_of,
     age,
@@ -16,17 +20,11 @@ select
     repaid_loans,
     ever_default_amount,
     ever_default_loans,
-    default_share,
-    bad_share,
-    npl_ratio,
-    ever_default_amount_share,
-    default_loan_share,
-    bad_loan_share,
-    npl_loan_ratio,
-    ever_default_loan_share,
+    -- The measures, whose formulas are in slices/vintage/measure_formulas.sql.
+    list_extract(columns('.*_(share|ratio)$'), 1)
+    / nullif(list_extract(columns('.*_(share|ratio)$'), 2), 0) as "\0",
     is_survivors_only,
     is_reported,
     is_reconstructed
-from slices.risk_profile
-where segment_by is null
-order by vintage, as_of
+from slices.measure_formulas
+where not is_at_lexis_dpd

@@ -5,7 +5,7 @@ with measures as (
         measure,
         measure = by_count as is_by_count,
         [true, false] as ways
-    from core.measures
+    from slices.measure_names
     union all
     select
         unnest([

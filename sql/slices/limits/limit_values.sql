@@ -59,7 +59,7 @@ indicators as (
 
 wanted_speeds as (
     select cells.*
-    from slices.speeds as cells
+    from slices.speed_rates as cells
     semi join wanted
         on
             cells.segment_by is not distinct from wanted.segment_by

@@ -54,7 +54,7 @@ def test_the_presets_give_the_surveys_known_totals(us):
         select
             count(*), sum(weight), weighted_avg(missed_payment, weight),
             weighted_avg(is_constrained, weight)
-        from core.survey_households where wave = '2022'""")
+        from model_inputs.survey_households where wave = '2022'""")
     assert families == 4595
     assert weight == pytest.approx(131.3e6, rel=0.002)
     assert (late, constrained) == pytest.approx((0.122, 0.184), abs=0.002)
@@ -68,11 +68,11 @@ def test_the_presets_lose_no_income_and_no_payment(us, reference_data):
         select
             (other_income + earnings)::double,
             (mortgage_payment + coalesce(instalments, 0))::double
-        from core.survey_households
-        join core.survey_workers using (household_id)
+        from model_inputs.survey_households
+        join model_inputs.survey_workers using (household_id)
         left join (
             select household_id, sum(instalment) as instalments
-            from core.survey_loans where balance > 0 group by all
+            from model_inputs.survey_loans where balance > 0 group by all
         ) using (household_id)
         order by household_id::integer""")
     np.testing.assert_allclose(

@@ -25,8 +25,8 @@ ACCOUNTS = (
     "select check_name, cases from meta.data_checks",
     "select source, line, column_name, value, cause from meta.rejected_rows",
     "select source, rows_loaded, rows_duplicate, rows_rejected from meta.loads",
-    "from core.forecast_cells select * exclude (interest_rate)",
-    "from core.pd_outcomes_by_segment",
+    "from model_inputs.forecast_cells select * exclude (interest_rate)",
+    "from model_inputs.pd_outcomes_by_segment",
 )
 GOOD = {
     "lender": "north",

@@ -119,7 +119,7 @@ def test_every_split_adds_up_to_the_change_in_the_risk_profile(fitted):
             from marts.risk_profile group by as_of
         )
         select max(abs({total} - closing.npl + opening.npl)), max(abs(residual))
-        from core.attribution_pairs as pairs
+        from slices.attribution_pairs as pairs
         join book as opening on pairs.start_as_of = opening.as_of
         join book as closing on pairs.as_of = closing.as_of""")[0]
     assert worst < 1e-14

@@ -30,7 +30,7 @@ def test_the_measures_agree_with_statsmodels_and_numpy(book):
     assert_allclose(cycle.linear_gap, level - line, atol=1e-9)
     assert_allclose(cycle.growth, np.diff(level, prepend=np.nan), atol=1e-9)
     assert_allclose(cycle.gap, as_it_stood, atol=1e-8)
-    lagged = book.column("select gap_lag from core.gaps order by period")
+    lagged = book.column("select gap_lag from slices.output_gaps order by period")
     assert_allclose(lagged[4:], as_it_stood[2:], atol=1e-8)
 
 

@@ -30,7 +30,7 @@ def tape(of, loans, seed):
 
 
 def cells(rows):
-    """What core.forecast_cells holds for such a tape, with no materiality."""
+    """What model_inputs.forecast_cells holds for such a tape, with no materiality."""
     late, is_closed = (
         pl.col("days_past_due"),
         ~pl.col("status").is_in(["open", "default"]),

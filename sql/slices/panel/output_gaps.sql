@@ -1,0 +1,19 @@
+-- The gap and its lag, which runs on past the end of the series.
+-- Grain: quarter that has either.
+-- kind: view
+-- formerly: core.gaps
+with lagged as (
+    select
+        cast(cycle.period + to_months(3 * panel.cycle_lag) as date) as period,
+        cycle.gap
+    from marts.cycle as cycle
+    cross join meta.panel as panel
+)
+
+select
+    coalesce(cycle.period, lagged.period) as period,
+    cycle.gap,
+    -- The gap of [panel] cycle_lag quarters before, in percent.
+    lagged.gap as gap_lag
+from marts.cycle as cycle
+full outer join lagged on cycle.period = lagged.period
