@@ -1,5 +1,6 @@
 """Read and check `vintagelab.toml`."""
 
+import re
 import tomllib
 from collections import Counter
 from pathlib import Path
@@ -25,7 +26,12 @@ from vintagelab.pipelines.config.publish import Target
 from vintagelab.pipelines.config.sources import Name, Source
 from vintagelab.pipelines.config.warehouse import WarehouseSettings
 from vintagelab.pipelines.errors import ConfigError, one_of, suggest
-from vintagelab.pipelines.fitting.registry import MODEL_KINDS
+from vintagelab.pipelines.fitting.registry import (
+    MODEL_KINDS,
+    TABLE_NAME,
+    entry_of,
+    is_own,
+)
 from vintagelab.pipelines.readers.names import attribute_name
 from vintagelab.pipelines.readers.options import Section
 from vintagelab.warehouse.text_files import read_text
@@ -52,15 +58,29 @@ class Model(BaseModel):
         return [attribute_name(str(name)) for name in names]
 
     @model_validator(mode="after")
-    def _can_have_segments(self) -> Self:
-        if self.segment_by and not MODEL_KINDS[self.kind].has_segments:
+    def _suits_its_kind(self) -> Self:
+        if self.segment_by and not entry_of(self.kind).has_segments:
             raise ValueError(f"{self.kind} cannot be fitted by segment")
+        if is_own(self.kind) and not re.fullmatch(TABLE_NAME, self.name):
+            raise ValueError(
+                f'"{self.name}" will start the names of its tables, so call the model '
+                "by a letter and then letters, digits and _"
+            )
         return self
 
     @field_validator("kind")
     @classmethod
     def _known_kind(cls, kind: str) -> str:
-        return one_of("kind", kind, MODEL_KINDS)
+        if not is_own(kind):
+            return one_of("kind", kind, MODEL_KINDS)
+        module, _, function = kind.partition(":")
+        names = [*module.split("."), function]
+        if module.endswith(".py") or not all(map(str.isidentifier, names)):
+            raise ValueError(
+                'write a model of your own as "module:function", such as "ours:peaks" '
+                "for the function peaks in ours.py"
+            )
+        return kind
 
 
 class Report(Section):

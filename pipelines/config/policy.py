@@ -9,9 +9,22 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field, FiniteFloat, computed_field, field_validator
 
 from vintagelab.pipelines.config.meta_tables import write_settings
+from vintagelab.pipelines.errors import one_of
 from vintagelab.pipelines.readers.names import attribute_name
 from vintagelab.pipelines.readers.options import Section
 from vintagelab.warehouse import Warehouse
+from vintagelab.warehouse.comments import selected_columns
+from vintagelab.warehouse.sql_files import our_sql
+
+
+def measure_names() -> list[str]:
+    """Those that the SQL defines, so that a new one needs no Python."""
+    columns = selected_columns(our_sql("slices/vintage", "measure_formulas"))
+    return [name for name in columns if name.endswith(("_share", "_ratio"))]
+
+
+def _known_measure(name: str) -> str:
+    return one_of("measure", name, measure_names())
 
 
 def _rising(edges: list[float]) -> list[float]:
@@ -21,16 +34,6 @@ def _rising(edges: list[float]) -> list[float]:
 
 
 Days = Annotated[int, Field(ge=0, le=9999, strict=True)]
-Measure = Literal[
-    "default_share",
-    "bad_share",
-    "npl_ratio",
-    "ever_default_amount_share",
-    "default_loan_share",
-    "bad_loan_share",
-    "npl_loan_ratio",
-    "ever_default_loan_share",
-]
 
 
 class Policy(Section):
@@ -53,7 +56,7 @@ class Policy(Section):
     dpd_edges: Annotated[list[Days], AfterValidator(_rising)] = [*range(30, 181, 30)]
     segments: list[str] = []
     bands: dict[str, Annotated[list[FiniteFloat], AfterValidator(_rising)]] = {}
-    lexis_measure: Measure = Field(
+    lexis_measure: Annotated[str, AfterValidator(_known_measure)] = Field(
         "npl_ratio", description="The measure that marts.lexis carries."
     )
     lexis_dpd: Days | None = Field(

@@ -6,10 +6,12 @@ from functools import partial
 from typing import Any
 
 import polars as pl
+from polars.exceptions import PanicException
 
 from vintagelab.models.errors import ModelError, NotEnoughData
+from vintagelab.pipelines.fitting.checking import arguments_for, function_of
 from vintagelab.pipelines.fitting.jobs import Job
-from vintagelab.pipelines.fitting.registry import model_function
+from vintagelab.pipelines.fitting.own_code import CannotImport, fault_in
 from vintagelab.pipelines.process.faults import pass_on_interrupt, shortage
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.quoting import literal, relation
@@ -25,21 +27,27 @@ class Outcome:
     by_segment: dict[Segment, Any] = field(default_factory=dict)
 
 
-def call(warehouse: Warehouse, job: Job, arguments: dict[str, Any]) -> Outcome:
+def call(warehouse: Warehouse, job: Job) -> Outcome:
     try:
-        frames = {key: _read(warehouse, name) for key, name in job.frames.items()}
-        fit = partial(model_function(job.kind), **arguments, **frames)
-        result = fit(_read(warehouse, job.relation))
-        by_segment, thin = _fit_segments(warehouse, job, fit)
-    except ModelError as error:
-        return Outcome("skipped" if job.is_default else "failed", str(error))
-    except Exception as error:
+        with function_of(job) as function:
+            frames = {key: _read(warehouse, name) for key, name in job.frames.items()}
+            fit = partial(function, **arguments_for(function, job), **frames)
+            result = fit(_read(warehouse, job.relation))
+            by_segment, thin = _fit_segments(warehouse, job, fit)
+    except (ModelError, CannotImport) as error:
         pass_on_interrupt(error)
-        return Outcome("failed", shortage(error) or f"{type(error).__name__}: {error}")
+        return Outcome("skipped" if job.is_default else "failed", str(error))
+    except (Exception, SystemExit, PanicException) as error:
+        pass_on_interrupt(error)
+        cause = f"{type(error).__name__}: {error}"
+        cause = fault_in(job.code, error) if job.code else cause
+        return Outcome("failed", shortage(error) or cause)
     return Outcome("ok", "\n".join(thin) or None, result, by_segment)
 
 
 def _read(warehouse: Warehouse, name: str) -> pl.DataFrame:
+    if not warehouse.columns(name):
+        raise ModelError(f"It reads {name}, which no model has written yet.")
     return warehouse.query(f"from {relation(name)}")
 
 

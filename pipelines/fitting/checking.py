@@ -1,32 +1,52 @@
 """Refuse a wrong `[[model]]` entry before anything is written."""
 
 import inspect
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from types import SimpleNamespace
 from typing import Any, get_type_hints
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import PydanticUserError, TypeAdapter, ValidationError
 
 from vintagelab.pipelines.errors import ConfigError, suggest
 from vintagelab.pipelines.fitting.jobs import Job
+from vintagelab.pipelines.fitting.order import awaited
+from vintagelab.pipelines.fitting.own_code import CannotImport, own_function
 from vintagelab.pipelines.fitting.registry import model_function
 from vintagelab.warehouse import Warehouse
+from vintagelab.warehouse.build.graph import Step
 from vintagelab.warehouse.quoting import relation
 
 
 def checked_arguments(job: Job) -> dict[str, Any]:
     """The job's arguments, checked against the function's, with its defaults."""
-    function = model_function(job.kind)
-    _frame, *rest = inspect.signature(function).parameters.values()
-    parameters = [parameter for parameter in rest if parameter.name not in job.frames]
-    hints = get_type_hints(function, include_extras=True)
+    try:
+        with function_of(job) as function:
+            return arguments_for(function, job)
+    except CannotImport:
+        return job.arguments  # Its fit fails, and stops no other model.
+
+
+def function_of(job: Job) -> AbstractContextManager[Callable[..., Any]]:
+    return own_function(job.code) if job.code else nullcontext(model_function(job.kind))
+
+
+def arguments_for(function: Callable[..., Any], job: Job) -> dict[str, Any]:
+    rest = [*inspect.signature(function).parameters.values()][1:]
+    takes_any = any(p.kind is p.VAR_KEYWORD for p in rest)
+    parameters = [
+        p
+        for p in rest
+        if p.name not in job.frames and p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
+    ]
     arguments = {p.name: p.default for p in parameters if p.default is not p.empty}
     names = [parameter.name for parameter in parameters]
     for key, value in job.arguments.items():
-        if key not in names:
+        if key not in names and not takes_any:
             hint = suggest(key, [*names, *job.frames, "from", "segment_by"])
             raise ConfigError(f'Model "{job.name}": unknown key "{key}". {hint}')
         try:
-            arguments[key] = TypeAdapter(hints[key]).validate_python(value)
+            arguments[key] = _validated(function, key, value)
         except ValidationError as error:
             cause = error.errors()[0]["msg"]
             cause = (
@@ -42,9 +62,26 @@ def checked_arguments(job: Job) -> dict[str, Any]:
     return arguments
 
 
-def check_inputs(warehouse: Warehouse, jobs: Sequence[Job]) -> None:
-    """Every relation and segment that a job reads must exist."""
+def _validated(function: Callable[..., Any], key: str, value: object) -> Any:
+    """A user's argument may have no annotation, or one that cannot be evaluated."""
+    annotation = getattr(function, "__annotations__", {}).get(key, Any)
+    alone = SimpleNamespace(__annotations__={key: annotation})
+    scope = getattr(inspect.unwrap(function), "__globals__", {})
+    try:
+        hint = get_type_hints(alone, scope, include_extras=True)[key]
+        return TypeAdapter(hint).validate_python(value)
+    except (NameError, PydanticUserError):
+        return value
+
+
+def check_inputs(
+    warehouse: Warehouse, jobs: Sequence[Job], graph: Sequence[Step]
+) -> None:
+    """Every relation and segment that a job reads must exist, or be on its way."""
+    waiting = awaited(warehouse, jobs, graph)
     for job in jobs:
+        if not waiting.isdisjoint(map(str.lower, job.reads)):
+            continue
         for name in job.reads:
             if not warehouse.columns(name):
                 raise ConfigError(
@@ -58,7 +95,7 @@ def check_inputs(warehouse: Warehouse, jobs: Sequence[Job]) -> None:
 def _relations(warehouse: Warehouse) -> list[str]:
     return warehouse.column(
         "select table_schema || '.' || table_name from information_schema.tables "
-        "where table_schema in ('inputs', 'marts', 'results')"
+        "where table_schema in ('inputs', 'marts', 'model_inputs', 'results')"
     )
 
 

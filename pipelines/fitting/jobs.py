@@ -1,10 +1,18 @@
 """Which models a config asks for, or implies."""
 
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from vintagelab.pipelines.config import Config, Model
-from vintagelab.pipelines.fitting.registry import MODEL_KINDS
+from vintagelab.pipelines.fitting.own_code import OwnCode, find_code
+from vintagelab.pipelines.fitting.registry import (
+    MODEL_KINDS,
+    current_name,
+    entry_of,
+    is_own,
+    table_prefix,
+)
 from vintagelab.pipelines.history.lineage import code_digest, digest
 
 _BACKTEST = "backtest.calibration"
@@ -24,10 +32,17 @@ class Job:
     """Attributes whose every segment gets a fit too."""
     is_default: bool = False
     """Nobody asked for it, so unsuitable data skips it and is no failure."""
+    code: OwnCode | None = None
+    """Where a user's own model is."""
 
     @property
     def settings_hash(self) -> str:
         return digest(code_digest(), vars(self))
+
+    @property
+    def prefix(self) -> str:
+        """How the names of its tables start."""
+        return table_prefix(self.kind, self.name)
 
     @property
     def twin(self) -> str:
@@ -53,7 +68,7 @@ def model_jobs(config: Config) -> list[Job]:
             if entry.default_name
         ]
     else:
-        jobs = [_listed(model) for model in config.model]
+        jobs = [_listed(model, config.folder) for model in config.model]
     # The back-test is monitoring, so listing other models does not turn it off.
     if not any(job.kind == _BACKTEST or job.name == "backtest" for job in jobs):
         jobs.append(
@@ -76,12 +91,16 @@ def _monitored(job: Job, config: Config) -> Job:
     )
 
 
-def _listed(model: Model) -> Job:
-    entry = MODEL_KINDS[model.kind]
+def _listed(model: Model, folder: Path) -> Job:
+    entry = entry_of(model.kind)
     arguments = dict(model.model_extra or {})
     frames = {key: str(arguments.pop(key, name)) for key, name in entry.frames.items()}
-    frames = {key: name for key, name in frames.items() if name}
-    relation = model.relation or entry.relation
     return Job(
-        model.name, model.kind, relation, arguments, frames, (*model.segment_by,)
+        model.name,
+        model.kind,
+        current_name(model.relation or entry.relation),
+        arguments,
+        {key: current_name(name) for key, name in frames.items() if name},
+        (*model.segment_by,),
+        code=find_code(model.kind, folder) if is_own(model.kind) else None,
     )

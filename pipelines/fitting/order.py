@@ -1,12 +1,12 @@
-"""Fit a model after those whose results it reads."""
+"""What waits for a model: other models, and SQL that reads its results."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from vintagelab.pipelines.errors import ConfigError
 from vintagelab.pipelines.fitting.jobs import Job
-from vintagelab.pipelines.fitting.registry import family_of
-from vintagelab.warehouse.build.graph import Step, upstream
+from vintagelab.warehouse import Warehouse
+from vintagelab.warehouse.build.graph import Step, downstream, upstream
 
 
 def in_order(jobs: Sequence[Job], graph: Sequence[Step]) -> list[Job]:
@@ -21,21 +21,55 @@ def in_order(jobs: Sequence[Job], graph: Sequence[Step]) -> list[Job]:
 
 def needed_by(job: Job, jobs: Sequence[Job], graph: Sequence[Step]) -> list[str]:
     """The other models that write a table which this one reads, directly or not."""
-    read = _reads(job, graph)
-    return [other.name for other in jobs if other is not job and _has(read, other.kind)]
+    read = all_reads(job, graph)
+    return [
+        other.name
+        for other in jobs
+        if other is not job and written_under(other.prefix, read, jobs)
+    ]
 
 
-def reads_results_of(job: Job, kind: str, graph: Sequence[Step]) -> bool:
-    return _has(_reads(job, graph), kind)
+def all_reads(job: Job, graph: Sequence[Step]) -> set[str]:
+    names = [name.lower() for name in job.reads]
+    return {*names, *(name for step in upstream(graph, *names) for name in step.reads)}
 
 
-def _reads(job: Job, graph: Sequence[Step]) -> set[str]:
-    steps = [step for name in job.reads for step in upstream(graph, name)]
-    return {*job.reads, *(source for step in steps for source in step.reads)}
+def written_under(prefix: str, names: Iterable[str], jobs: Sequence[Job]) -> set[str]:
+    """Those that are its result tables. `worst_` does not own `worst_case_peaks`."""
+    longer = tuple(job.prefix for job in jobs if len(job.prefix) > len(prefix))
+    return {
+        name
+        for name in names
+        for schema, _, table in [name.partition(".")]
+        if schema in ("results", "history")
+        and table.startswith(prefix)
+        and not table.startswith(longer)
+    }
 
 
-def _has(relations: set[str], kind: str) -> bool:
-    """Whether a model of this kind writes any of them."""
-    family = family_of(kind)
-    written = (f"results.{family}_", f"history.{family}_")
-    return any(name.startswith(written) for name in relations)
+def awaited(
+    warehouse: Warehouse, jobs: Sequence[Job], graph: Sequence[Step]
+) -> set[str]:
+    """Tables that a user's model has yet to return, and the steps that read them."""
+    if not (own := [job for job in jobs if job.code]):
+        return set()
+    fitted = warehouse.column(
+        "select settings_hash from meta.models where status = 'ok'"
+    )
+    read = {name for step in graph for name in step.reads}
+    read |= {name.lower() for job in jobs for name in job.reads}
+    tables = {
+        name
+        for job in own
+        if job.settings_hash not in fitted
+        for name in written_under(job.prefix, read, jobs)
+        if not warehouse.columns(name)
+    }
+    return tables | {step.name for step in downstream(graph, tables)}
+
+
+def buildable(
+    warehouse: Warehouse, jobs: Sequence[Job], graph: Sequence[Step]
+) -> list[Step]:
+    waiting = awaited(warehouse, jobs, graph)
+    return [step for step in graph if step.name not in waiting]

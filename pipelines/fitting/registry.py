@@ -1,4 +1,7 @@
-"""The kinds of model. A new one costs a module under `models` and a line here."""
+"""The kinds of model. One of ours costs a module under `models` and a line here.
+
+A user's own is named `module:function`, and needs no line.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -61,6 +64,29 @@ MODEL_KINDS = {
     "forecast.triangle": ModelKind("marts.lexis"),
     "var.fit": ModelKind("marts.time_series"),
 }
+OWN_KIND = ModelKind("marts.risk_profile", has_segments=True)
+TABLE_NAME = r"[A-Za-z][A-Za-z0-9_]*"
+"""What an own model and its frames may be called, since they name its tables."""
+
+
+def is_own(kind: str) -> bool:
+    return ":" in kind
+
+
+def entry_of(kind: str) -> ModelKind:
+    return OWN_KIND if is_own(kind) else MODEL_KINDS[kind]
+
+
+def current_name(relation: str) -> str:
+    """A config may call a model's input by its former name, in `core`."""
+    moved = relation.replace("core.", "model_inputs.", 1)
+    inputs = (n for e in MODEL_KINDS.values() for n in (e.relation, *e.frames.values()))
+    return moved if moved in inputs else relation
+
+
+def table_prefix(kind: str, model: str) -> str:
+    """Our models share their family's tables. A user's has tables of its own."""
+    return f"{model.lower() if is_own(kind) else family_of(kind)}_"
 
 
 def family_of(kind: str) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 from vintagelab.pipelines.fitting.checking import checked_arguments
 from vintagelab.pipelines.fitting.jobs import Job
 from vintagelab.pipelines.fitting.order import in_order, needed_by
-from vintagelab.pipelines.fitting.registry import MODEL_KINDS
+from vintagelab.pipelines.fitting.registry import entry_of
 from vintagelab.pipelines.history.changes import changes, facts_now, facts_of
 from vintagelab.pipelines.history.lineage import Facts, code_digest, digest
 from vintagelab.pipelines.process.tasks import Task
@@ -26,13 +26,19 @@ def parameters_of(job: Job) -> dict[str, object]:
 
 
 def inputs_of(warehouse: Warehouse, job: Job) -> Facts:
-    """Our code, and the rows that the job reads, whatever their order."""
-    inputs = {("code", "vintagelab"): code_digest()}
-    for name in job.reads:
+    """The code, and the rows that the job reads, whatever their order."""
+    inputs = _code_of(job)
+    for name in filter(warehouse.columns, job.reads):
         rows, total = count_and_hash(warehouse, relation(name))
         content = digest(warehouse.columns(name), total)
         inputs["table", name] = f"{rows:,} rows, {content}"
     return inputs
+
+
+def _code_of(job: Job) -> Facts:
+    files = job.code.files.items() if job.code else ()
+    own = {("module", name): content for name, content in files}
+    return {("code", "vintagelab"): code_digest(), **own}
 
 
 def input_hash(job: Job, inputs: Facts) -> str:
@@ -58,7 +64,7 @@ def standing_run(warehouse: Warehouse, state: Row | None) -> Row | None:
 
 def has_input(warehouse: Warehouse, job: Job) -> bool:
     """A model that nobody asked for is fitted only to a book that has its data."""
-    query = f"select {MODEL_KINDS[job.kind].default_if} from {relation(job.relation)}"
+    query = f"select {entry_of(job.kind).default_if} from {relation(job.relation)}"
     return not job.is_default or bool(warehouse.value(query))
 
 
@@ -138,9 +144,7 @@ def _forecast(warehouse: Warehouse | None, job: Job, awaited: list[str]) -> Task
         return Task("model", job.name, [reason], "possible")
     if warehouse is None:
         return Task("model", job.name, ["it has not been fitted yet"])
-    if reasons := reasons_to_fit(
-        warehouse, job, {("code", "vintagelab"): code_digest()}
-    ):
+    if reasons := reasons_to_fit(warehouse, job, _code_of(job)):
         return Task("model", job.name, reasons)
     reason = f"if {' or '.join(job.reads)} changes with {' or '.join(awaited)}"
     return Task("model", job.name, [reason], "possible")

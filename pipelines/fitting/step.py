@@ -4,17 +4,26 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 
+from polars.exceptions import PolarsError
+
+from vintagelab.models.errors import ModelError
 from vintagelab.pipelines.fitting import staleness
 from vintagelab.pipelines.fitting.call import Outcome, call
-from vintagelab.pipelines.fitting.checking import checked_arguments
 from vintagelab.pipelines.fitting.jobs import Job
-from vintagelab.pipelines.fitting.order import in_order, needed_by, reads_results_of
-from vintagelab.pipelines.fitting.registry import family_of
-from vintagelab.pipelines.fitting.results import clear_results, write_results
+from vintagelab.pipelines.fitting.order import (
+    all_reads,
+    buildable,
+    in_order,
+    needed_by,
+    written_under,
+)
+from vintagelab.pipelines.fitting.registry import table_prefix
+from vintagelab.pipelines.fitting.results import write_results
 from vintagelab.pipelines.history.lineage import Facts, Run, last_run_id
+from vintagelab.pipelines.process.faults import pass_on_interrupt, shortage
 from vintagelab.pipelines.process.progress import Progress
 from vintagelab.pipelines.process.tasks import Task
-from vintagelab.warehouse import Warehouse
+from vintagelab.warehouse import Warehouse, WarehouseError
 from vintagelab.warehouse.build.builder import build
 from vintagelab.warehouse.build.graph import Step, downstream
 from vintagelab.warehouse.quoting import literal
@@ -35,7 +44,7 @@ def fit_models(
     for gone in staleness.departed(warehouse, jobs):
         with warehouse.transaction():
             store.forget(gone["model"])
-            store.withdraw_results(gone["model"], gone["kind"])
+            store.pass_on(gone["model"], table_prefix(gone["kind"], gone["model"]))
         if gone["status"] != "no_input":
             tasks.append(Task("model", gone["model"], [staleness.LEFT], "removed"))
     for job in in_order(jobs, graph):
@@ -59,15 +68,27 @@ def fit_models(
 def _fit(store: "_Store", job: Job, inputs: Facts, task: Task) -> None:
     warehouse, parameters = store.warehouse, staleness.parameters_of(job)
     run = Run(last_run_id(warehouse) + 1, job.kind, parameters, job.name)
-    outcome = call(warehouse, job, checked_arguments(job))
+    outcome = call(warehouse, job)
     input_hash = staleness.input_hash(job, inputs)
     inputs = inputs | {("package", name): version(name) for name in _PACKAGES}
-    with warehouse.transaction():
-        run.record(warehouse, input_hash, outcome.status, outcome.message, inputs)
-        if outcome.status == "ok":
-            store.set_results(job, outcome, run.run_id)
-        else:
-            store.set_state(job, outcome)
+
+    def write() -> None:
+        with warehouse.transaction():
+            run.record(warehouse, input_hash, outcome.status, outcome.message, inputs)
+            if outcome.status == "ok":
+                store.set_results(job, outcome, run.run_id)
+            else:
+                store.set_state(job, outcome)
+
+    try:
+        write()
+    except (ModelError, WarehouseError, PolarsError) as error:
+        # A user's frames may not suit a table, or the SQL that reads them.
+        pass_on_interrupt(error)
+        if not job.code or shortage(error):
+            raise
+        outcome = Outcome("failed", str(error))
+        write()
     task.message, task.details["run_id"] = outcome.message, run.run_id
     if outcome.status != "ok":
         task.status = "failed" if outcome.status == "failed" else "skipped"
@@ -82,10 +103,9 @@ class _Store:
     graph: Sequence[Step]
 
     def set_results(self, job: Job, outcome: Outcome, run_id: int) -> None:
-        clear_results(self.warehouse, job.kind, job.name)
         write_results(self.warehouse, job, run_id, outcome)
         self._write_state(job, outcome, run_id)
-        self._pass_on(job.name, job.kind)
+        self.pass_on(job.name, job.prefix)
 
     def set_state(self, job: Job, outcome: Outcome) -> None:
         """With no new results, the old ones stay unless the data is now too thin."""
@@ -94,11 +114,7 @@ class _Store:
         keeps_results = outcome.status in ("ok", "failed")
         self._write_state(job, outcome, good_run if keeps_results else None)
         if good_run and not keeps_results:
-            self.withdraw_results(job.name, job.kind)
-
-    def withdraw_results(self, model: str, kind: str) -> None:
-        clear_results(self.warehouse, kind, model)
-        self._pass_on(model, kind)
+            self.pass_on(job.name, job.prefix)
 
     def forget(self, model: str) -> None:
         self.warehouse.execute(
@@ -122,19 +138,20 @@ class _Store:
         }
         self.warehouse.insert("meta.models", [state])
 
-    def _pass_on(self, model: str, kind: str) -> None:
+    def pass_on(self, model: str, prefix: str) -> None:
         """Rebuild the marts that read new results, and mark the models that do.
 
         Without the mark, a run killed here would leave those models looking fresh.
         """
-        ours = (f"results.{family_of(kind)}_", f"history.{family_of(kind)}_")
-        read = {name for step in self.graph for name in step.reads}
-        if marts := downstream(self.graph, {n for n in read if n.startswith(ours)}):
-            build(self.warehouse, self.graph, only=marts)
+        graph = buildable(self.warehouse, self.jobs, self.graph)
+        read = {name for step in graph for name in step.reads}
+        if marts := downstream(graph, written_under(prefix, read, self.jobs)):
+            build(self.warehouse, graph, only=marts)
         models = [
             job.name
             for job in self.jobs
-            if job.name != model and reads_results_of(job, kind, self.graph)
+            if job.name != model
+            and written_under(prefix, all_reads(job, self.graph), self.jobs)
         ]
         self.warehouse.execute(
             "update meta.models set is_stale = true "

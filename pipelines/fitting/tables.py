@@ -1,71 +1,106 @@
-"""Result tables: `results` shows each model's latest good run, `history` every run."""
+"""Result tables: `history` stores every good run, and `results` shows the latest."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.comments import comment_sql
-from vintagelab.warehouse.quoting import identifier
+from vintagelab.warehouse.quoting import identifier, relation
 
 Columns = Mapping[str, tuple[str, str]]
 """Each column's SQL type and meaning."""
 
-SCHEMAS = {
-    "results": "Each model's latest good run; meta.models says if it is stale.",
-    "history": "Every good run that has not been pruned.",
+RUN: Columns = {
+    "model": ("VARCHAR", "The model's name in the config."),
+    "run_id": ("INTEGER", "The run that made the row: see meta.runs."),
 }
-_RUN: Columns = {
-    "model": ("varchar", "The model's name in the config."),
-    "run_id": ("integer", "The run that made the row: see meta.runs."),
+SEGMENT: Columns = {
+    "segment_by": ("VARCHAR", "The attribute that splits the book."),
+    "segment": ("VARCHAR", "Its value, for which this fit was made."),
 }
-_SEGMENT: Columns = {
-    "segment_by": ("varchar", "The attribute that splits the book."),
-    "segment": ("varchar", "Its value, for which this fit was made."),
-}
+_LATEST = "Each model's latest good run; meta.models says if it is stale."
+_EVERY = "Every good run that has not been pruned."
+_KINDS = """
+    select table_schema || '.' || table_name, if(table_type = 'VIEW', 'view', 'table')
+    from information_schema.tables
+    where table_catalog = current_database() and table_schema in ('results', 'history')
+"""
 
 
 @dataclass(frozen=True)
 class Layout:
-    """One frame of a family's result, such as `apc_effects`."""
+    """One frame of a result, such as `apc_effects`."""
 
     name: str
     description: str
     has_segments: bool
     columns: Columns
+    key: Sequence[str]
+    """The columns that identify a row, by which two runs are lined up."""
 
     def tables(self) -> Iterator[tuple[str, str, Columns]]:
-        """The name, description and columns of each table that holds it."""
-        for schema, scope in SCHEMAS.items():
-            name, text = f"{schema}.{self.name}", f"{self.description} {scope}"
-            yield name, text, {**_RUN, **self.columns}
-            if self.has_segments:
-                columns = {**_RUN, **_SEGMENT, **self.columns}
-                yield f"{name}_by_segment", f"By segment. {text}", columns
+        """The name, description and columns of its table, and of that one's twin."""
+        yield self.name, self.description, {**RUN, **self.columns}
+        if self.has_segments:
+            columns = {**RUN, **SEGMENT, **self.columns}
+            yield f"{self.name}_by_segment", f"By segment. {self.description}", columns
 
 
-def create_result_tables(warehouse: Warehouse, layouts: Iterable[Layout]) -> None:
-    """Create each table, empty if need be, so that dashboards can bind to it."""
-    present = set(
+def define_results(
+    warehouse: Warehouse, layouts: Iterable[Layout], *, only_missing: bool = False
+) -> None:
+    """Create or update each table, so that dashboards can bind to it before a fit."""
+    kinds = dict(warehouse.execute(_KINDS).fetchall())
+    for name, description, columns in (t for x in layouts for t in x.tables()):
+        history, results = f"history.{name}", f"results.{name}"
+        if only_missing and history in kinds and results in kinds:
+            continue
+        if history in kinds:
+            stored = _widen(warehouse, history, columns)
+        else:
+            stored = {column: kind for column, (kind, _) in columns.items()}
+            typed = (f"{identifier(column)} {kind}" for column, kind in stored.items())
+            warehouse.execute(f"create table {relation(history)} ({', '.join(typed)})")
+        if results in kinds:  # A table, up to format 2.
+            warehouse.execute(f"drop {kinds[results]} {relation(results)}")
+        meanings = {column: meaning for column, (_, meaning) in columns.items()}
         warehouse.execute(
-            "select schema_name || '.' || table_name, column_name, comment "
-            "from duckdb_columns() where schema_name in ('results', 'history')"
-        ).fetchall()
-    )
-    for layout in layouts:
-        for table, description, columns in layout.tables():
-            if any((table, c, text) not in present for c, (_, text) in columns.items()):
-                _create(warehouse, table, description, columns)
+            f"create view {relation(results)} as {_latest(history, columns, stored)};"
+            + comment_sql("view", results, f"{description} {_LATEST}", meanings)
+            + comment_sql("table", history, f"{description} {_EVERY}", meanings)
+        )
 
 
-def _create(warehouse: Warehouse, table: str, text: str, columns: Columns) -> None:
-    wanted = {name: f"{identifier(name)} {kind}" for name, (kind, _) in columns.items()}
-    warehouse.execute(
-        f"create table if not exists {table} ({', '.join(wanted.values())})"
+@contextmanager
+def registered(warehouse: Warehouse, name: str, frame: object) -> Iterator[None]:
+    warehouse.connection.register(name, frame)
+    yield
+    warehouse.connection.unregister(name)
+
+
+def column_types(warehouse: Warehouse, query: str) -> dict[str, str]:
+    rows = warehouse.execute(f"describe {query}").fetchall()
+    return {name: kind for name, kind, *_ in rows}
+
+
+def _widen(warehouse: Warehouse, table: str, columns: Columns) -> dict[str, str]:
+    """Make room for new columns and types, and lose nothing of earlier runs."""
+    empty = (f"null::{kind} as {identifier(c)}" for c, (kind, _) in columns.items())
+    both = f"from {relation(table)} union all by name select {', '.join(empty)} where 0"
+    stored = column_types(warehouse, both)
+    if stored != column_types(warehouse, f"from {relation(table)}"):
+        warehouse.execute(f"create or replace table {relation(table)} as {both}")
+    return stored
+
+
+def _latest(history: str, columns: Columns, stored: Mapping[str, str]) -> str:
+    """Columns keep the order in which they came, as a released query may rely on it."""
+    places = {column.lower(): place for place, column in enumerate(stored)}
+    shown = (
+        f"cast({identifier(column)} as {columns[column][0]}) as {identifier(column)}"
+        for column in sorted(columns, key=lambda column: places[column.lower()])
     )
-    # A later release may add a column, and never takes one away.
-    present = warehouse.columns(table)
-    for name, declaration in wanted.items():
-        if name not in present:
-            warehouse.execute(f"alter table {table} add column {declaration}")
-    meanings = {name: meaning for name, (_, meaning) in columns.items()}
-    warehouse.execute(comment_sql("table", table, text, meanings))
+    return f"""
+        select {", ".join(shown)} from {relation(history)} as runs
+        where runs.run_id in (select run_id from meta.models) order by runs.rowid"""

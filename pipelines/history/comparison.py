@@ -1,5 +1,6 @@
 """Two runs of a model side by side: what went in, and what came out."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import astuple, dataclass
 from pathlib import Path
@@ -9,15 +10,18 @@ import polars as pl
 
 from vintagelab.pipelines.config import read_config
 from vintagelab.pipelines.errors import ConfigError
-from vintagelab.pipelines.fitting.declared import frames_of
-from vintagelab.pipelines.fitting.registry import MODEL_KINDS, family_of
+from vintagelab.pipelines.fitting.declared import declared_layouts
+from vintagelab.pipelines.fitting.registry import is_own, table_prefix
+from vintagelab.pipelines.fitting.tables import SEGMENT, column_types
 from vintagelab.pipelines.history.changes import Change, changes, facts_of
 from vintagelab.pipelines.history.runs import of_model
 from vintagelab.pipelines.process.opening import open_warehouse
 from vintagelab.warehouse import Warehouse
-from vintagelab.warehouse.quoting import literal
+from vintagelab.warehouse.quoting import identifier, literal
 
-_NUMBERS = ("DOUBLE", "INTEGER", "BIGINT")
+_NUMBER = re.compile(
+    r"DOUBLE|FLOAT|DECIMAL\(.*\)|U?(TINYINT|SMALLINT|INTEGER|BIGINT|HUGEINT)"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +62,11 @@ def compare_runs(
         ).fetchall()
         kinds = dict(runs)
         old, new = _pair(model, list(kinds), old, new)
-        tables = dict(pair for run in (old, new) for pair in _keyed_tables(kinds[run]))
+        tables = dict(
+            pair
+            for run in (old, new)
+            for pair in _keyed_tables(warehouse, kinds[run], model)
+        )
         found = _changes(warehouse, old, new)
         if kinds[old] != kinds[new]:
             found.insert(0, Change("setting", "kind", kinds[old], kinds[new]))
@@ -104,18 +112,21 @@ def _changes(warehouse: Warehouse, old: int, new: int) -> list[Change]:
     return found + [c for c in changes(*builds) if (c.kind, c.name) not in named]
 
 
-def _keyed_tables(kind: str) -> Iterator[tuple[str, list[str]]]:
-    """Each table that keeps a kind's runs, with the columns that identify a row."""
-    if kind not in MODEL_KINDS:
-        raise ConfigError(
-            f'There is no longer a kind "{kind}", so its runs cannot be paired. '
-            f"Their rows are in history.{family_of(kind)}_*."
-        )
-    for attribute, table in frames_of(kind).items():
-        name = f"{family_of(kind)}_{attribute}"
-        yield f"history.{name}", [*table.key]
-        if MODEL_KINDS[kind].has_segments:
-            yield f"history.{name}_by_segment", ["segment_by", "segment", *table.key]
+def _keyed_tables(
+    warehouse: Warehouse, kind: str, model: str
+) -> Iterator[tuple[str, list[str]]]:
+    """Each table that keeps a model's runs, with the columns that identify a row."""
+    if is_own(kind):
+        yield from warehouse.execute(
+            "select 'history.' || table_name, key from meta.own_results "
+            f"where model = {literal(model.lower())} order by table_name"
+        ).fetchall()
+        return
+    for layout in declared_layouts():
+        if layout.name.startswith(table_prefix(kind, model)):
+            for name, _, _ in layout.tables():
+                segment = SEGMENT if name != layout.name else ()
+                yield f"history.{name}", [*segment, *layout.key]
 
 
 def _values(
@@ -132,9 +143,9 @@ def _values(
             continue
         compared = [
             name
-            for name, sql_type, *_ in warehouse.execute(f"describe {table}").fetchall()
+            for name, sql_type in column_types(warehouse, table).items()
             if name not in ("model", "run_id", *keys)
-            and (sql_type in _NUMBERS) == of_numbers
+            and bool(_NUMBER.fullmatch(sql_type)) == of_numbers
         ]
         cast = "double" if of_numbers else "varchar"
         if compared:
@@ -150,8 +161,8 @@ def _side_by_side(
     table: str, keys: list[str], compared: list[str], cast: str, old: int, new: int
 ) -> str:
     """Rows pair by key. Should a key repeat, `nth` keeps its rows from merging."""
-    key = ", ".join(["''", *(f'cast("{name}" as varchar)' for name in keys)])
-    values = ", ".join(f'cast("{name}" as {cast})' for name in compared)
+    key = ", ".join(["''", *(f"cast({identifier(name)} as varchar)" for name in keys)])
+    values = ", ".join(f"cast({identifier(name)} as {cast})" for name in compared)
     return f"""
         with cells as (
             select
@@ -177,7 +188,9 @@ def _label(keys: list[str]) -> str:
     parts = ["null"]
     for name in keys:
         dated = name.removesuffix("_level") if name != "level" else "date"
-        part = f"""'{name}=' || "{name}" """
+        part = f"{literal(f'{name}=')} || {identifier(name)}"
         is_twin = dated != name and dated in keys
-        parts.append(f'if("{dated}" is null, {part}, null)' if is_twin else part)
+        parts.append(
+            f"if({identifier(dated)} is null, {part}, null)" if is_twin else part
+        )
     return f"concat_ws(', ', {', '.join(parts)})"

@@ -77,7 +77,9 @@ class Run:
             "kind": self.kind,
             "model": self.model,
             "parameters": as_json(self.parameters),
-            "seed": self.parameters.get("seed"),
+            "seed": seed
+            if isinstance(seed := self.parameters.get("seed"), int)
+            else None,
             "input_hash": input_hash,
             "version": release(),
             "started_at": self.started_at,

@@ -36,7 +36,7 @@ def plain_faults() -> Iterator[None]:
         raise
 
 
-def pass_on_interrupt(error: Exception) -> None:
+def pass_on_interrupt(error: BaseException) -> None:
     """Call it before taking `error` for a failure: DuckDB wraps Ctrl-C in one."""
     for cause in _causes(error):
         if isinstance(cause, KeyboardInterrupt):

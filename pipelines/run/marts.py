@@ -12,8 +12,9 @@ from vintagelab.pipelines.config.panel_checks import check_panel
 from vintagelab.pipelines.config.policy import write_policy
 from vintagelab.pipelines.errors import ConfigError, suggest
 from vintagelab.pipelines.fitting.checking import check_inputs
-from vintagelab.pipelines.fitting.declared import all_layouts
-from vintagelab.pipelines.fitting.tables import create_result_tables
+from vintagelab.pipelines.fitting.declared import declared_layouts
+from vintagelab.pipelines.fitting.order import buildable
+from vintagelab.pipelines.fitting.tables import define_results
 from vintagelab.pipelines.history.lineage import Run, code_digest, digest, last_run_id
 from vintagelab.pipelines.load.stage import stage
 from vintagelab.pipelines.load.store import store
@@ -54,13 +55,14 @@ def _build_on(
     with warehouse.transaction():
         progress("Loading", "")
         store(warehouse, config, staged, run)
-        _follow_software(warehouse)
+        is_same_software = _follow_software(warehouse)
         with defining(warehouse.connection):
             _write_config(warehouse, config)
-            create_result_tables(warehouse, all_layouts())
+            define_results(warehouse, declared_layouts(), only_missing=is_same_software)
+        steps = buildable(warehouse, plan.jobs, graph)
         build(
             warehouse,
-            graph,
+            steps,
             announce=lambda step: progress("Building", step.name),
             select=engine.select,
         )
@@ -68,22 +70,24 @@ def _build_on(
         check_panel(warehouse, config.panel)
         check_factors(warehouse, config.factors)
         check_limits(warehouse, config.limit)
-        check_inputs(warehouse, plan.jobs)
+        check_inputs(warehouse, plan.jobs, graph)
         progress("Checking", "")
-        run_checks(warehouse, config, graph)
+        run_checks(warehouse, config, steps)
         record_breaches(warehouse, run.started_at)
         warehouse.execute("update meta.models set is_stale = true")
         record_build(warehouse, config, plan, run)
 
 
-def _follow_software(warehouse: Warehouse) -> None:
-    """Other code may give other rows from the same SQL, so none of them is kept."""
+def _follow_software(warehouse: Warehouse) -> bool:
+    """Whether the last build was by the same code. Other code may give other rows."""
     engine = warehouse.rows("select version(), current_setting('TimeZone')")
     builder = digest(code_digest(), engine, warehouse.rows("from meta.format"))
-    if builder != warehouse.value("select builder_hash from meta.builder"):
-        forget_builds(warehouse)
-        warehouse.execute("delete from meta.builder")
-        warehouse.insert("meta.builder", [{"builder_hash": builder}])
+    if builder == warehouse.value("select builder_hash from meta.builder"):
+        return True
+    forget_builds(warehouse)
+    warehouse.execute("delete from meta.builder")
+    warehouse.insert("meta.builder", [{"builder_hash": builder}])
+    return False
 
 
 def _write_config(warehouse: Warehouse, config: Config) -> None:

@@ -49,7 +49,7 @@ def update(
             from vintagelab.pipelines.fitting.step import fit_models
 
             if not building:
-                check_inputs(warehouse, plan.jobs)
+                check_inputs(warehouse, plan.jobs, graph)
             fit_models(warehouse, plan.jobs, graph, progress, tasks)
         return open_breaches(warehouse)
 

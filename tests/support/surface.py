@@ -19,6 +19,7 @@ from typer.main import get_command
 from vintagelab.pipelines import refresh
 from vintagelab.pipelines.cli import app
 from vintagelab.pipelines.config import Config
+from vintagelab.pipelines.config.policy import measure_names
 from vintagelab.pipelines.fitting.registry import MODEL_KINDS
 from vintagelab.pipelines.load.kinds import KINDS
 from vintagelab.pipelines.readers.columns.presets import preset_names
@@ -129,6 +130,7 @@ def _config(name, annotation):
 
 
 def _choices():
+    yield "config.policy.lexis_measure", [f"={name}" for name in measure_names()]
     yield "config.source.preset", [f"={name}" for name in preset_names()]
     for name, kind in KINDS.items():
         yield f"source {name}", [n for f in kind.fields for n in (f.name, *f.aliases)]

@@ -17,7 +17,10 @@ from vintagelab.warehouse.quoting import literal, relation
 _HASHED_CELLS = 30_000
 _TABLES = """
     select lower(schema_name || '.' || table_name), concat(sql, comment)
-    from duckdb_tables() where database_name = current_database()"""
+    from duckdb_tables() where database_name = current_database()
+    union all
+    select lower('results.' || view_name), concat(sql, comment) from duckdb_views()
+    where database_name = current_database() and schema_name = 'results'"""
 
 
 @dataclass(frozen=True)

@@ -1,19 +1,17 @@
 """Vega, Vega-Lite and Vega-Embed as one script, from the copies inside vl-convert."""
 
-import os
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from importlib.metadata import version
-from importlib.util import cache_from_source
-from pathlib import Path
+
+from vintagelab.pipelines.process.cache import keep, kept
 
 _PRINT = (
     "import sys, vl_convert;"
     "sys.stdout.buffer.write(vl_convert.javascript_bundle().encode())"
 )
-_CACHE = Path(cache_from_source(__file__)).parent
 
 
 @contextmanager
@@ -23,18 +21,16 @@ def bundling() -> Iterator[Callable[[], str]]:
     Bundling takes seconds and holds the interpreter's lock, so another process does
     it while this one reads the warehouse. It is then kept, as bytecode is.
     """
-    path = _CACHE / f"vega-{version('vl-convert-python')}.js"
-    kept = b""
-    with suppress(OSError):
-        kept = path.read_bytes()
-    child = None if kept else _start()
+    name = f"vega-{version('vl-convert-python')}.js"
+    ready = kept(name)
+    child = None if ready else _start()
 
     def script() -> str:
-        if kept:
-            return kept.decode()
+        if ready:
+            return ready
         printed = child.communicate()[0].decode() if child else ""
         made = printed if child and child.returncode == 0 else _bundle_here()
-        _keep(path, made)
+        keep(name, made)
         return made
 
     try:
@@ -61,15 +57,3 @@ def _bundle_here() -> str:
     import vl_convert
 
     return vl_convert.javascript_bundle()  # type: ignore[call-arg]
-
-
-def _keep(path: Path, script: str) -> None:
-    """Whole or not at all. Where the package is read-only, each run bundles anew."""
-    draft = path.with_suffix(f".{os.getpid()}")
-    with suppress(OSError):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            draft.write_bytes(script.encode())
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)

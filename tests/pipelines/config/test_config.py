@@ -1,12 +1,8 @@
-from typing import get_args
-
-import duckdb
 import pytest
 
-from vintagelab import sql
 from vintagelab.pipelines import ConfigError
 from vintagelab.pipelines.config import read_config
-from vintagelab.pipelines.config.policy import Measure
+from vintagelab.pipelines.config.policy import measure_names
 from vintagelab.pipelines.config.questions import open_questions
 
 SOURCE = '[[source]]\nname = "tape"\nkind = "snapshots"\npath = "tape.csv"\n'
@@ -59,6 +55,6 @@ def test_an_open_question_is_found_however_the_config_was_saved(tmp_path, encodi
     assert open_questions(tmp_path / "c.toml") == ['line 5: decimal = "TODO"']
 
 
-def test_the_config_offers_the_measures_that_the_sql_has():
-    measures = duckdb.sql((sql.FOLDER / "core/measures.sql").read_text("utf-8"))
-    assert {row[0] for row in measures.fetchall()} == set(get_args(Measure))
+def test_the_config_offers_the_measures_that_the_sql_has(demo):
+    assert measure_names() == demo.column("select measure from slices.measure_names")
+    assert "bad_share" in measure_names()

@@ -20,7 +20,11 @@ def inputs(tape, tmp_path_factory):
     book = Book(tmp_path_factory.mktemp("forecast")).policy(segments=["grade"])
     tape.drop("vintage", "period").write_parquet(book.folder / "tape.parquet")
     book.source("tape", "snapshots", path="tape.parquet").policy(materiality=0).build()
-    names = ("model_inputs.forecast_cells", "model_inputs.forecast_segments", "marts.risk_profile")
+    names = (
+        "model_inputs.forecast_cells",
+        "model_inputs.forecast_segments",
+        "marts.risk_profile",
+    )
     with Warehouse.open(book.warehouse, read_only=True) as warehouse:
         frames = [warehouse.query(f"from {name}") for name in names]
     return [frame.cast({pl.selectors.decimal(): pl.Float64}) for frame in frames]

@@ -25,9 +25,13 @@ def test_the_first_imputed_copy_and_the_later_load_count(book):
     book.source("loans", "household_loans", "household_id,balance\n7,50\n7,50")
     book.source("funding", "funding", "quarter,CF\n2020Q1,0.01\n2020Q2,0.02").build()
     book.source("revised", "funding", "quarter,CF\n2020Q2,0.03").build()
-    assert book.column("select liquid_assets from model_inputs.survey_households") == [100]
+    assert book.column("select liquid_assets from model_inputs.survey_households") == [
+        100
+    ]
     assert book.column("select balance from model_inputs.survey_loans") == [50, 50]
-    costs = book.column("select cost_of_funds from model_inputs.funding_costs order by period")
+    costs = book.column(
+        "select cost_of_funds from model_inputs.funding_costs order by period"
+    )
     assert costs == [0.01, 0.03]
 
 

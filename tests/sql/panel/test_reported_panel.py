@@ -99,7 +99,9 @@ def test_system_and_category_rates_are_ratios_of_sums(ruled):
 
 
 def test_further_numbers_reach_the_models_and_are_no_loan_attributes(ruled):
-    rows = ruled.records("from model_inputs.wide_panel where lender = 'A' order by period")
+    rows = ruled.records(
+        "from model_inputs.wide_panel where lender = 'A' order by period"
+    )
     assert [row["solvency"] for row in rows] == [0.11, 0.12, None]
     assert "city" not in rows[0]
     assert ruled.column("from core.attributes") == []

@@ -10,7 +10,12 @@ from vintagelab.pipelines.report.segments import Segment
 from vintagelab.pipelines.report.stored import Stored, read_stored
 from vintagelab.warehouse import Warehouse
 
-_PANELS = ("core.wide_panel", "marts.default_rate_panel", "marts.system_default_rate")
+_PANELS = (
+    "model_inputs.wide_panel",
+    "core.wide_panel",
+    "marts.default_rate_panel",
+    "marts.system_default_rate",
+)
 _RATES = {
     "default_rate": "the default rate",
     "default_rate_lag": "the previous quarter's default rate",
