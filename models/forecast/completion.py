@@ -30,8 +30,8 @@ def curves(
     """Forecast the share of each vintage's principal that will ever default.
 
     Args:
-        frame: The rows of `model_inputs.forecast_cells`. To forecast from an earlier date,
-            leave out the later periods.
+        frame: The rows of `model_inputs.forecast_cells`. To forecast from an
+            earlier date, leave out the later periods.
         method: The method to mark as chosen. "best" takes the back-test's winner.
         level: The share of outcomes that an interval should hold.
         origins: From how many past dates to test the methods, at most.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from vintagelab.models.drawing.formats import Calendar
 from vintagelab.warehouse import Warehouse
 
-MEASURE_NAMES = {
+_NAMES = {
     "default_share": "default share",
     "bad_share": "bad share",
     "npl_ratio": "NPL ratio",
@@ -15,6 +15,10 @@ MEASURE_NAMES = {
     "npl_loan_ratio": "NPL ratio (by count)",
     "ever_default_loan_share": "ever-default share (by count)",
 }
+
+
+def measure_name(measure: str) -> str:
+    return _NAMES.get(measure, measure.replace("_", " "))
 
 
 @dataclass(frozen=True)

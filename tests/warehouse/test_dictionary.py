@@ -101,7 +101,7 @@ def test_a_column_is_traced_to_the_file_that_computes_it(theirs):
     assert theirs.rows("""
         select column_name, defined_in from meta.dictionary where table_name = 'mine'
     """) == [
-        ("npl_ratio", "sql/slices/risk_profile.sql"),
+        ("npl_ratio", "sql/slices/vintage/measure_formulas.sql"),
         ("one", "sql/mine.sql"),
     ]
 

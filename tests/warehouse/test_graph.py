@@ -48,6 +48,7 @@ def test_comments_above_or_beside_a_column_describe_it():
         ({"a": "-- nothing"}, "exactly one statement"),
         ({"a": "select 'open"}, "quote or comment is open"),
         ({"a": "-- kind: index\nselect 1"}, "kind must be one of"),
+        ({"a": "-- split: by segment\nselect 1"}, "columns that identify a row"),
     ],
 )
 def test_a_bad_file_is_named(texts, message):
@@ -59,7 +60,7 @@ def test_a_bad_file_is_named(texts, message):
 def test_a_user_cannot_replace_one_of_our_relations(tmp_path):
     (tmp_path / "Lexis.sql").write_text("select 1")
     with pytest.raises(WarehouseError, match=r"marts\.lexis, which exists already"):
-        find_sql_files(tmp_path)
+        order_steps(find_sql_files(tmp_path))
 
 
 @pytest.fixture(scope="module")
@@ -87,10 +88,16 @@ def test_every_table_column_and_macro_is_described(built):
     assert undescribed == []
 
 
-def test_each_mart_file_runs_as_it_stands_and_gives_its_table(built):
-    for path in (sql.FOLDER / "marts").rglob("*.sql"):
-        rerun = built.rows(f"from ({path.read_text(encoding='utf-8')}) order by all")
-        assert rerun == built.rows(f"from marts.{path.stem} order by all"), path.name
+def test_each_mart_file_runs_as_it_stands_and_gives_its_rows(built):
+    for path in sql.FOLDER.glob("**/marts/**/*.sql"):
+        text = path.read_text(encoding="utf-8")
+        rows = f"from marts.{path.stem}"
+        if "-- split: by segment" in text:
+            rows = f"""
+                select * exclude (segment_key) {rows}_by_segment
+                union all by name {rows}"""
+        rerun = built.rows(f"from ({text}) order by all")
+        assert rerun == built.rows(f"from ({rows}) order by all"), path.name
 
 
 def test_a_twins_macro_gives_only_the_attribute_asked_for(built):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from typing import Any
 
-from vintagelab.pipelines.report.measures import MEASURE_NAMES, Basis
+from vintagelab.pipelines.report.measures import Basis, measure_name
 from vintagelab.pipelines.report.sections.portfolio.vintages import year_curves
 from vintagelab.pipelines.report.workbook.cells import (
     MONTH,
@@ -74,7 +74,7 @@ def triangles(warehouse: Warehouse, basis: Basis) -> Iterator[Sheet]:
     labels = ["Vintage", "Loans", *["Granted"] * basis.by_value, "Note"]
     for by_value, by_count, meaning in _MEASURES:
         measure = by_value if basis.by_value else by_count
-        name = MEASURE_NAMES[measure]
+        name = measure_name(measure)
         yield from grid(
             name[0].upper() + name[1:],
             f"The share of each vintage's {meaning.format(noun=basis.noun)}. {ages} "

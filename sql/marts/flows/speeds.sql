@@ -3,6 +3,6 @@
 -- Grain: as_of.
 -- split: by segment
 -- kind: view
-select * exclude (vintage, age)
+select * exclude (vintage, age) -- noqa: AM04
 from slices.speed_rates
 where vintage is null

@@ -4,6 +4,6 @@
 -- Grain: vintage × as_of.
 -- split: by segment
 -- kind: view
-select *
+select * -- noqa: AM04
 from slices.speed_rates
 where vintage is not null

@@ -22,7 +22,8 @@ select
     ever_default_loans,
     -- The measures, whose formulas are in slices/vintage/measure_formulas.sql.
     list_extract(columns('.*_(share|ratio)$'), 1)
-    / nullif(list_extract(columns('.*_(share|ratio)$'), 2), 0) as "\0",
+    / nullif(list_extract(columns('.*_(share|ratio)$'), 2), 0)
+        as "\0", -- noqa: RF05
     is_survivors_only,
     is_reported,
     is_reconstructed

@@ -22,9 +22,9 @@ with totals as (
 )
 
 select
+    * exclude (is_at_lexis_dpd), -- noqa: AM04
     -- Whether default is counted from the policy's lexis_dpd, not default_dpd.
     is_at_lexis_dpd,
-    * exclude (is_at_lexis_dpd),
     -- default_amount ÷ originated_amount.
     [default_amount, originated_amount] as default_share,
     -- (default_amount + lost_amount) ÷ originated_amount.

@@ -7,5 +7,5 @@ select
     -- The like measure by count, which stands in when there are no balances.
     regexp_replace(column_name, '(_amount|_loan)?_(share|ratio)$', '_loan_\2')
         as by_count
-from (describe from slices.measure_formulas)
+from (describe from slices.measure_formulas) -- noqa: PRS
 where regexp_matches(column_name, '_(share|ratio)$')

@@ -10,7 +10,7 @@ from vintagelab.models.drawing.formats import Calendar, fixed, listed, number, p
 from vintagelab.models.drawing.glossary import Glossary
 from vintagelab.models.shared.periods import ends_of
 from vintagelab.pipelines.report import stored
-from vintagelab.pipelines.report.measures import MEASURE_NAMES
+from vintagelab.pipelines.report.measures import measure_name
 from vintagelab.pipelines.report.segments import Segment, rows_of
 from vintagelab.pipelines.report.stored import Stored
 from vintagelab.warehouse import Warehouse
@@ -148,6 +148,6 @@ def _event(info: Row, relation: str) -> str:
 
 
 def _lexis_measure(warehouse: Warehouse) -> str:
-    name = MEASURE_NAMES[warehouse.value("select min(measure) from marts.lexis")]
+    name = measure_name(warehouse.value("select min(measure) from marts.lexis"))
     days = warehouse.value("select nullif(lexis_dpd, default_dpd) from meta.policy")
     return f"the {name}" + ("" if days is None else f" at over {days} days past due")

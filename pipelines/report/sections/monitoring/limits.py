@@ -8,7 +8,7 @@ from vintagelab.models.drawing import charts
 from vintagelab.models.drawing.chart import Chart, Row
 from vintagelab.models.drawing.formats import Calendar, counted, day, listed, percent
 from vintagelab.pipelines.config.limits import open_breaches
-from vintagelab.pipelines.report.measures import MEASURE_NAMES
+from vintagelab.pipelines.report.measures import measure_name
 from vintagelab.pipelines.report.parts import Block, Column, Section, Table
 from vintagelab.pipelines.report.segments import Segment
 from vintagelab.warehouse import Warehouse
@@ -125,7 +125,7 @@ def _chart(limit: Row, rows: Sequence[Row], calendar: Calendar) -> Chart:
         for level, style in (("warning", "dashed"), ("alarm", "solid"))
         if limit[level] is not None
     ]
-    measure = MEASURE_NAMES.get(limit["measure"], limit["measure"].replace("_", " "))
+    measure = measure_name(limit["measure"])
     measure = re.sub(r"ever (\d+) ", r"ever-\1+ ", measure)
     caption = f"The {measure}{age}, by date. Levels: {listed(marks)}."
     if len(worst) > _MOST_LINES:

@@ -3,7 +3,7 @@
 from vintagelab.models.drawing import charts
 from vintagelab.models.drawing.chart import Chart
 from vintagelab.models.drawing.formats import Calendar, counted, percent
-from vintagelab.pipelines.report.measures import MEASURE_NAMES, read_basis
+from vintagelab.pipelines.report.measures import measure_name, read_basis
 from vintagelab.pipelines.report.parts import Block, Column, Section, Table
 from vintagelab.pipelines.report.sections.portfolio import vintage_charts
 from vintagelab.warehouse import Warehouse
@@ -30,7 +30,7 @@ def _triangle(warehouse: Warehouse) -> tuple[str, list[Block]] | None:
     if not (cells := warehouse.rows(_CELLS)):
         return None
     calendar = read_basis(warehouse).calendar
-    name = MEASURE_NAMES[warehouse.value("select lexis_measure from meta.policy")]
+    name = measure_name(warehouse.value("select lexis_measure from meta.policy"))
     vintages = sorted({cell["vintage"] for cell in cells})
     finding = (
         f"The triangle gives the {name} of "

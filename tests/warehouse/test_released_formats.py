@@ -1,4 +1,4 @@
-"""A warehouse that format 1's release wrote opens whole, and can be refreshed.
+"""A warehouse that an earlier release wrote opens whole, and can be refreshed.
 
 The expected rows are those that the release stored.
 """
@@ -15,25 +15,30 @@ from support.same_marts import assert_same_marts
 from vintagelab.pipelines import refresh
 from vintagelab.pipelines.cli import app
 
-KEPT = Path(__file__).with_name("format_1")
+KEPT = Path(__file__).with_name("released")
 
 
-def unpack(folder):
+@pytest.fixture(scope="module", params=[1, 2], ids="format_{}".format)
+def version(request):
+    return request.param
+
+
+def unpack(folder, version):
     book = Book(shutil.copytree(KEPT, folder, dirs_exist_ok=True))
     book.warehouse.write_bytes(
-        lzma.decompress((KEPT / "warehouse.duckdb.xz").read_bytes())
+        lzma.decompress((KEPT / f"format_{version}.duckdb.xz").read_bytes())
     )
     return book
 
 
 @pytest.fixture(scope="module")
-def released(tmp_path_factory):
-    return unpack(tmp_path_factory.mktemp("released"))
+def released(tmp_path_factory, version):
+    return unpack(tmp_path_factory.mktemp("released"), version)
 
 
 @pytest.fixture(scope="module")
-def upgraded(tmp_path_factory):
-    book = unpack(tmp_path_factory.mktemp("upgraded"))
+def upgraded(tmp_path_factory, version):
+    book = unpack(tmp_path_factory.mktemp("upgraded"), version)
     refresh(book.config)
     return book
 
@@ -50,15 +55,15 @@ def upgraded(tmp_path_factory):
     ],
     ids=lambda value: value[0] if isinstance(value, list) else "",
 )
-def test_it_is_read_as_it_stands(released, command, shown):
+def test_it_is_read_as_it_stands(released, version, command, shown):
     result = CliRunner().invoke(app, [*command, "--config", str(released.config)])
     assert result.exit_code == 0, result.output
     assert shown in result.output
-    assert released.column("from meta.format") == [1]
+    assert released.value("select max(version) from meta.format") == version
 
 
 def test_the_upgrade_keeps_every_mart(released, upgraded):
-    assert upgraded.column("from meta.format") == [1, 2]
+    assert upgraded.column("from meta.format") == [1, 2, 3]
     assert upgraded.value("select count(*) from marts.roll_rates") > 100
     assert_same_marts(upgraded, released)
 
@@ -88,6 +93,28 @@ def test_the_upgrade_keeps_the_columns_of_the_record_and_the_checks(released, up
     assert expected - set(upgraded.rows(columns)) == set()
 
 
+def test_the_upgrade_keeps_the_results(released, upgraded):
+    query = "select factor, level, estimate from results.apc_effects order by all"
+    expected = [
+        (f, at, pytest.approx(x, abs=1e-12)) for f, at, x in released.rows(query)
+    ]
+    assert upgraded.rows(query) == expected != []
+
+
+def test_every_table_that_a_user_could_name_is_still_there(released, upgraded):
+    """`core` may change, but what moved to a later layer answers to its old name."""
+    names = """
+        select table_schema || '.' || table_name from information_schema.tables
+        where table_schema not in ('core', 'slices') or {}"""
+    moved = upgraded.column(
+        "select table_name from information_schema.tables "
+        "where table_schema = 'model_inputs'"
+    )
+    wanted = released.column(names.format(f"table_name in {moved}"))
+    assert "core.forecast_cells" in wanted
+    assert set(wanted) <= set(upgraded.column(names.format("true")))
+
+
 def test_the_past_can_still_be_asked_for(released, upgraded):
     moment = released.value("select min(loaded_at) from meta.loads")
     query = f"""
@@ -97,8 +124,8 @@ def test_the_past_can_still_be_asked_for(released, upgraded):
 
 
 @pytest.mark.long
-def test_a_new_month_gives_what_a_new_warehouse_would(tmp_path):
-    old, new = unpack(tmp_path / "old"), unpack(tmp_path / "new")
+def test_a_new_month_gives_what_a_new_warehouse_would(tmp_path, version):
+    old, new = unpack(tmp_path / "old", version), unpack(tmp_path / "new", version)
     new.warehouse.unlink()
     for book in (old, new):
         shutil.move(book.folder / "next" / "tape_3.csv", book.folder)
