@@ -29,11 +29,6 @@ class Basis:
     calendar: Calendar
 
     @property
-    def suffix(self) -> str:
-        """Completes a column's name: `default_amount` or `default_loans`."""
-        return "amount" if self.by_value else "loans"
-
-    @property
     def noun(self) -> str:
         return "principal" if self.by_value else "loans"
 

@@ -10,7 +10,8 @@ import polars as pl
 from vintagelab.models.drawing.chart import Row
 from vintagelab.models.results import Table, tables_of
 from vintagelab.pipelines.report.parts import Block, Heading, Notice
-from vintagelab.pipelines.report.segments import Segment, rows_of
+from vintagelab.pipelines.report.queries import read
+from vintagelab.pipelines.report.segments import Segment
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.quoting import literal
 
@@ -21,12 +22,6 @@ _STALE = (
     "These results are stale: they come from an earlier run, on data or settings that "
     "have since changed."
 )
-_MODELS = """
-    select models.model, models.is_stale, runs.parameters
-    from meta.models as models
-    join (select distinct model, run_id from {rows}) as fitted using (model)
-    join meta.runs as runs on fitted.run_id = runs.run_id
-    order by models.model"""
 
 
 @dataclass(frozen=True)
@@ -60,9 +55,11 @@ def read_stored(
     if not warehouse.columns(relations[lead] + twin):
         return []
     found = []
-    for model in warehouse.rows(_MODELS.format(rows=rows_of(relations[lead], segment))):
+    for model in read(warehouse, "models/fitted", table=relations[lead] + twin):
         where = f"model = {literal(model['model'])}"
         where += f" and {segment.condition}" if segment else ""
+        if not warehouse.rows(f"from {relations[lead]}{twin} where {where} limit 1"):
+            continue
         frames = {
             name: table.frame(_read(warehouse, relations[name] + twin, table, where))
             for name, table in tables_of(kind).items()

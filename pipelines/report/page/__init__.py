@@ -13,8 +13,9 @@ from jinja2 import Environment, FunctionLoader, StrictUndefined
 
 from vintagelab.models.drawing import formats
 from vintagelab.pipelines.report.page.drawings import Drawings
+from vintagelab.pipelines.report.page.picker import count_segments, offered
 from vintagelab.pipelines.report.parts import Section
-from vintagelab.pipelines.report.segments import Segment, count_segments, offered
+from vintagelab.pipelines.report.segments import Segment
 from vintagelab.warehouse import Warehouse
 
 

@@ -39,8 +39,8 @@ def cell_of(column: Column, row: Row) -> Cell:
     digits, places, sign = match[1], len(match[2] or ""), match[3]
     scale = 100 if sign else 1
     shown = float(digits.replace(",", "").replace("−", "-"))
-    # A column may show its values in another unit, such as percentage points. If it
-    # shows 0, only a format that is known tells which.
+    # A column may show its values in another unit, such as percentage points. A
+    # shown 0 fits any unit, so then only our plain formats keep the full value.
     plain = getattr(column.format, "func", column.format) in _PLAIN_FORMATS
     is_same = (
         isinstance(value, float | Decimal)

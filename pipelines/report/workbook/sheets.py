@@ -8,7 +8,7 @@ from itertools import count
 from vintagelab.pipelines.report.parts import Table
 from vintagelab.pipelines.report.workbook.cells import Cell, cell_of
 
-HEADER_ROW = 3  # under the title, the caption and a gap
+HEADER_ROW = 3  # under the title, the caption and an empty row
 MOST_ROWS = 1_048_576 - HEADER_ROW - 1
 MOST_COLUMNS = 16_384
 MOST_CHARACTERS = 32_767

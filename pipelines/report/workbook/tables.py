@@ -5,27 +5,14 @@ from collections.abc import Iterator, Sequence
 from vintagelab.models.drawing.formats import day, fixed, percent, whole
 from vintagelab.pipelines.report.measures import Basis
 from vintagelab.pipelines.report.parts import Column, Heading, Section, Table
+from vintagelab.pipelines.report.queries import read
 from vintagelab.pipelines.report.workbook.sheets import Sheet, sheet_of
 from vintagelab.warehouse import Warehouse
-
-_HISTORY = """
-    with book as (
-        select
-            as_of, sum(outstanding_loans) as open_loans,
-            sum(outstanding_{suffix}) as outstanding,
-            sum(default_{suffix}) as in_default, sum(lost_{suffix}) as lost,
-            in_default / nullif(outstanding, 0) as npl
-        from marts.risk_profile where is_reported group by as_of
-    )
-    select book.* exclude (as_of), as_of, {cdr} as cdr, cpr, net_loss_rate
-    from (select distinct as_of from marts.risk_profile)
-    left join book using (as_of) left join marts.speeds using (as_of)
-    order by as_of"""
 
 
 def history(warehouse: Warehouse, basis: Basis) -> Iterator[Sheet]:
     cdr = "cdr" if basis.by_value else "loan_cdr"
-    rows = warehouse.rows(_HISTORY.format(suffix=basis.suffix, cdr=cdr))
+    rows = read(warehouse, "workbook/dates")
     size = fixed if basis.by_value else whole
     columns = [
         Column("as_of", "Date", day),
@@ -34,7 +21,7 @@ def history(warehouse: Warehouse, basis: Basis) -> Iterator[Sheet]:
         Column("in_default", "In default", size),
         Column("npl", "NPL ratio", percent),
         Column("lost", "Lost so far", size),
-        Column("cdr", "Default rate (CDR)", percent),
+        Column(cdr, "Default rate (CDR)", percent),
         Column("cpr", "Prepayment rate (CPR)", percent),
         Column("net_loss_rate", "Net loss rate", percent),
     ]

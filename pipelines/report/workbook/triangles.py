@@ -1,10 +1,13 @@
 """The coloured sheets: vintages by age, and segments by age and by date."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
+from operator import itemgetter
 from typing import Any
 
+from vintagelab.models.drawing.chart import Row
 from vintagelab.pipelines.report.measures import Basis, measure_name
+from vintagelab.pipelines.report.queries import read
 from vintagelab.pipelines.report.sections.portfolio.vintages import year_curves
 from vintagelab.pipelines.report.workbook.cells import (
     MONTH,
@@ -27,51 +30,35 @@ _MEASURES = (
     ),
     ("npl_ratio", "npl_loan_ratio", "outstanding {noun} that is in default"),
 )
-# Each query gives a row's labels, then its column, then its value.
-_VINTAGES = """
-    select
-        vintage, max(originated_loans) over whole, {granted}
-        if(bool_or(is_survivors_only) over whole, 'Survivors only', ''),
-        age, if(is_reported, {measure}, null)
-    from marts.risk_profile
-    window whole as (partition by vintage)
-    qualify age <= {oldest} or age = min(age) over whole
-    order by vintage, age"""
-_YEARS = """
-    select year || if(is_survivors_only, ' (survivors)', ''), age, bad_share
-    from ({curves}) order by year, age"""
-_SEGMENT_ORDER = "segment_by, try_cast(segment as double), segment"
-_MEAN_CURVES = f"""
-    select segment_by, segment, age, mean from marts.mean_curve_by_segment
-    where measure = '{{measure}}' and age <= {{oldest}} order by {_SEGMENT_ORDER}"""
-_NPL_RATIOS = f"""
-    select
-        segment_by, segment, as_of,
-        sum(default_{{suffix}}) / nullif(sum(outstanding_{{suffix}}), 0)
-    from marts.risk_profile_by_segment where is_reported
-    group by segment_by, segment, as_of order by {_SEGMENT_ORDER}"""
-_GIVEN = "select vintage, age, value from marts.lexis order by all"
 _EMPTY = "An empty cell was not observed."
-_SEGMENT = ("Attribute", "Segment")
+_SEGMENT = {"segment_by": "Attribute", "segment": "Segment"}
 
 
 def triangles(warehouse: Warehouse, basis: Basis) -> Iterator[Sheet]:
-    def grid(title: str, caption: str, labels: Sequence[str], sql: str) -> list[Sheet]:
-        cells = warehouse.execute(sql).fetchall()
-        label = basis.calendar.label
-        return [_grid(title, caption, labels, cells, label)] if cells else []
+    def grid(
+        title: str,
+        caption: str,
+        labels: Mapping[str, str],
+        rows: Sequence[Row],
+        across: str,
+        value: str,
+    ) -> Iterator[Sheet]:
+        """`labels` are the fields that name a row, each with its heading."""
+        if cells := list(map(itemgetter(*labels, across, value), rows)):
+            yield _grid(title, caption, [*labels.values()], cells, basis.calendar.label)
 
     ages = f"Columns are ages in {basis.calendar.unit}s."
-    oldest = warehouse.value(
-        "select coalesce(max(age) filter (outstanding_loans > 0) + 1, max(age)) "
-        "from marts.risk_profile"
-    )
-    if oldest is None:
-        yield from grid("The triangle given", f"{ages} {_EMPTY}", ["Vintage"], _GIVEN)
+    labels = {"vintage": "Vintage"}
+    if not (cells := read(warehouse, "workbook/vintages")):
+        cells = warehouse.rows("from marts.lexis order by vintage, age")
+        caption = f"{ages} {_EMPTY}"
+        yield from grid("The triangle given", caption, labels, cells, "age", "value")
         return
+    oldest = cells[0]["oldest"]
     ages += " They stop at the age by which every loan seen had closed."
-    granted = "max(originated_amount) over whole," * basis.by_value
-    labels = ["Vintage", "Loans", *["Granted"] * basis.by_value, "Note"]
+    labels |= {"loans": "Loans", "granted": "Granted", "note": "Note"}
+    if not basis.by_value:
+        del labels["granted"]
     for by_value, by_count, meaning in _MEASURES:
         measure = by_value if basis.by_value else by_count
         name = measure_name(measure)
@@ -81,28 +68,35 @@ def triangles(warehouse: Warehouse, basis: Basis) -> Iterator[Sheet]:
             + _EMPTY
             + " Or nothing was outstanding." * measure.startswith("npl"),
             labels,
-            _VINTAGES.format(measure=measure, oldest=oldest, granted=granted),
+            cells,
+            "age",
+            measure,
         )
-    bad = {"measure": _MEASURES[0][not basis.by_value], "oldest": oldest}
     yield from grid(
         "Bad share by year",
         f"A year has a cell once all of its vintages were seen at that age. {ages}",
-        ["Year"],
-        _YEARS.format(curves=year_curves("marts.risk_profile", basis, oldest)),
+        {"label": "Year"},
+        year_curves(read(warehouse, "portfolio/years"), oldest),
+        "age",
+        "bad_share",
     )
     yield from grid(
         "Bad share by segment",
         "The mean, weighted by size, of the vintages seen at each age, so it can fall "
         f"as fewer remain. {ages}",
         _SEGMENT,
-        _MEAN_CURVES.format(**bad),
+        read(warehouse, "workbook/segment_curves", oldest=oldest),
+        "age",
+        "mean",
     )
     yield from grid(
         "NPL ratio by segment",
         f"The share of outstanding {basis.noun} in default at each date. {_EMPTY} Or "
         "nothing was outstanding.",
         _SEGMENT,
-        _NPL_RATIOS.format(suffix=basis.suffix),
+        read(warehouse, "portfolio/segment_dates"),
+        "as_of",
+        "npl",
     )
 
 

@@ -5,8 +5,9 @@ import pytest
 from support.books import Book
 from support.reports import AWKWARD, Page
 from vintagelab.models.drawing.chart import Chart
-from vintagelab.pipelines.report import segments, write_report
+from vintagelab.pipelines.report import write_report
 from vintagelab.pipelines.report.contents import sections
+from vintagelab.pipelines.report.page import picker
 from vintagelab.pipelines.report.parts import Table
 from vintagelab.pipelines.report.segments import Segment
 from vintagelab.warehouse import Warehouse
@@ -79,12 +80,12 @@ def test_a_segment_shows_what_a_book_of_its_loans_alone_would(mixed, book):
 def test_too_many_segments_leave_the_largest_of_each_attribute(
     mixed, monkeypatch, tmp_path
 ):
-    monkeypatch.setattr(segments, "MOST_SEGMENTS", 6)
+    monkeypatch.setattr(picker, "MOST_SEGMENTS", 6)
     with Warehouse.open(mixed.warehouse, read_only=True) as warehouse:
         page = Page(write_report(warehouse, tmp_path / "r.html").read_text("utf-8"))
         # "b0" and "steady" have 20 × 21 / 2 cells each, and "b1" as many again.
-        monkeypatch.setattr(segments, "MOST_CELLS", 3 * 210 - 1)
-        few = segments.offered(warehouse)
+        monkeypatch.setattr(picker, "MOST_CELLS", 3 * 210 - 1)
+        few = picker.offered(warehouse)
     assert [segment.value for segment in few] == ["b0", "steady"]
     assert list(page.views) == [
         *("branch: b0", "branch: b1", "branch: b2"),
@@ -114,7 +115,7 @@ def test_a_triangles_segments_go_by_their_weight(book, monkeypatch):
         2024-01-01,0,0.01,100,cards
         2024-01-01,0,0.02,900,homes"""
     book.source("cells", "triangle", cells).build()
-    monkeypatch.setattr(segments, "MOST_SEGMENTS", 1)
+    monkeypatch.setattr(picker, "MOST_SEGMENTS", 1)
     with Warehouse.open(book.warehouse, read_only=True) as warehouse:
-        assert segments.offered(warehouse) == [Segment("segment", "homes")]
-        assert segments.count_segments(warehouse) == {"segment": 2}
+        assert picker.offered(warehouse) == [Segment("segment", "homes")]
+        assert picker.count_segments(warehouse) == {"segment": 2}

@@ -7,9 +7,9 @@ from vintagelab.models.drawing import charts
 from vintagelab.models.drawing.chart import Chart, Row
 from vintagelab.models.drawing.formats import percent, points
 from vintagelab.pipelines.report.parts import Block, Column, Notice, Table
+from vintagelab.pipelines.report.queries import read
 from vintagelab.pipelines.report.sections.apc.fits import TRENDS, ApcFit
 from vintagelab.warehouse import Warehouse
-from vintagelab.warehouse.quoting import literal
 
 _PARTS = {
     "ageing": ("Ageing", COLOURS["age"]),
@@ -21,34 +21,10 @@ _PARTS = {
 # With less of the book than this inside the window, a split is no finding.
 LEAST_COVERED = 0.5
 
-_LAST_YEAR = """
-    with pairs as (
-        from core.attribution_pairs
-        where model = {model} and as_of = (select max(as_of) from marts.attribution)
-    )
-    from pairs where start_as_of = (
-        select coalesce(
-            max(start_as_of) filter (date_diff('month', start_as_of, as_of) >= 12),
-            min(start_as_of)
-        )
-        from pairs where start_as_of < as_of
-    )
-    order by is_fitted_trend desc, trend"""
-_YEARS = """
-    with ends as (
-        select
-            max(as_of) as as_of,
-            lag(max(as_of)) over (order by year(as_of)) as start_as_of
-        from marts.attribution group by year(as_of)
-    )
-    select year(as_of) as year, change, {parts}
-    from core.attribution_pairs join ends using (start_as_of, as_of)
-    where model = {model} and is_fitted_trend order by year"""
-
 
 def last_year(warehouse: Warehouse, fit: ApcFit) -> list[Row]:
     """The latest year's change under each convention, the fit's own first."""
-    return list(warehouse.rows(_LAST_YEAR.format(model=literal(fit.name))))
+    return list(read(warehouse, "models/last_year", model=fit.name))
 
 
 def blocks(warehouse: Warehouse, fit: ApcFit, splits: Sequence[Row]) -> Iterator[Block]:
@@ -74,8 +50,7 @@ def blocks(warehouse: Warehouse, fit: ApcFit, splits: Sequence[Row]) -> Iterator
             f"the start and {percent(own['end_covered_share'])} at the end. What "
             "happened to the rest is counted as outside the window."
         )
-    query = _YEARS.format(model=literal(fit.name), parts=", ".join(_PARTS))
-    if len(years := warehouse.rows(query)) > 1:
+    if len(years := read(warehouse, "models/each_year", model=fit.name)) > 1:
         yield _by_year(fit, years)
 
 
@@ -103,7 +78,7 @@ def finding(fit: ApcFit, splits: Sequence[Row]) -> Iterator[str]:
 def _by_year(fit: ApcFit, years: Sequence[Row]) -> Chart:
     titles, colours = zip(*_PARTS.values(), strict=True)
     rows = [
-        {"year": row["year"], "change": row["change"]}
+        {"year": row["as_of"].year, "change": row["change"]}
         | {title: row[name] for name, (title, _) in _PARTS.items()}
         for row in years
     ]

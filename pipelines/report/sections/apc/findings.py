@@ -95,7 +95,7 @@ def _stands_out(fit: ApcFit, run: Sequence[Row], searched: int) -> bool:
         return False
     # The highest of many levels clears its own 95% interval by chance alone.
     t = stdtrit(fit.info["residual_df"], 1 - FALSE_ALARMS / 2 / searched)
-    error = hypot(*(level["std_error"] * level["doubt"] for level in run))
+    error = hypot(*(level["std_error"] * level["widening"] for level in run))
     rounding = ROUNDING * max(abs(effect["estimate"]) for effect in fit.effects)
     excess = sum(min(level["estimate"], level["detrended"]) for level in run)
     return bool(excess > max(t * error, rounding))

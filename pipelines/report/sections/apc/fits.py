@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import exp
+from math import exp, sqrt
+
+import polars as pl
 
 from vintagelab.models import apc
 from vintagelab.models.drawing.chart import Row
@@ -11,10 +13,9 @@ from vintagelab.models.drawing.glossary import Glossary
 from vintagelab.models.shared.periods import ends_of
 from vintagelab.pipelines.report import stored
 from vintagelab.pipelines.report.measures import measure_name
-from vintagelab.pipelines.report.segments import Segment, rows_of
+from vintagelab.pipelines.report.segments import Segment
 from vintagelab.pipelines.report.stored import Stored
 from vintagelab.warehouse import Warehouse
-from vintagelab.warehouse.quoting import literal
 
 FACTORS = {"A": "age", "P": "period", "C": "vintage"}
 TRENDS = {
@@ -30,42 +31,12 @@ _EVENTS = {
     "prepayment_amount": "prepayment (by value)",
 }
 
-# Standard errors take every cell to be independent and as noisy as any other. `doubt`
-# is the factor by which a level's should grow: its cells may be of the noisier ages,
-# and a vintage's cells repeat each other, as a bad loan stays bad for months.
-_EFFECTS = """
-    with cells as (
-        select
-            period_level, vintage_level, observed - fitted as residual,
-            lag(residual) over (partition by vintage_level order by age) as before,
-            avg(residual ^ 2) over (partition by age)
-                / nullif(avg(residual ^ 2) over (), 0) as noise
-        from {fitted} where model = {model}
-    ),
-    persistence as (
-        select greatest(sum(residual * before) / nullif(sum(residual ^ 2), 0), 0) as r
-        from cells where {is_independent}
-    ),
-    doubts as (
-        select
-            'period' as factor, period_level as level,
-            sqrt(greatest(avg(noise), 1)) as doubt
-        from cells group by all
-        union all
-        select
-            'vintage', vintage_level,
-            sqrt(greatest(avg(noise), 1) * max((1 + r) / (1 - r)))
-        from cells, persistence group by all
-    )
-    from {effects} left join doubts using (factor, level)
-    where model = {model} order by factor, level"""
-
 
 @dataclass(frozen=True)
 class ApcFit(Stored[apc.Fit]):
     info: Row
     effects: Sequence[Row]
-    """Each has a `doubt`, and a `place`: its date, or failing that its level."""
+    """Each has a `widening` of its error, and a `place`: its date or level."""
     subject: str
     """What was fitted, in words."""
     is_rate: bool
@@ -110,26 +81,23 @@ def in_words(spec: str) -> str:
 
 def read_fits(warehouse: Warehouse, segment: Segment | None = None) -> list[ApcFit]:
     models = stored.read_stored(warehouse, apc.Fit, "info", segment)
-    return [_read_fit(warehouse, model, segment) for model in models]
+    return [_read_fit(warehouse, model) for model in models]
 
 
-def _read_fit(
-    warehouse: Warehouse, model: Stored[apc.Fit], segment: Segment | None
-) -> ApcFit:
+def _read_fit(warehouse: Warehouse, model: Stored[apc.Fit]) -> ApcFit:
     info = model.result.info.row(0, named=True)
-    query = _EFFECTS.format(
-        fitted=rows_of("results.apc_fitted", segment),
-        effects=rows_of("results.apc_effects", segment),
-        model=literal(model.name),
-        is_independent=info["persistence"] is None,
-    )
-    effects = [{**r, "place": r["date"] or r["level"]} for r in warehouse.rows(query)]
+    # A hazard's errors already allow for each cell's size and rate.
+    wider = {} if info["method"] == "hazard" else _widenings(model.result, info)
+    effects = [
+        row
+        | {"place": row["date"] or row["level"]}
+        | {"widening": wider.get((row["factor"], row["level"]), 1)}
+        for row in model.result.effects.sort("factor", "level").to_dicts()
+    ]
     relation, column = model.parameters["from"], info["response"]
     # Only the Lexis mart is known to hold rates: any other table may hold anything.
     is_rate = (model.relation, column) == ("marts.lexis", "value")
     if info["method"] == "hazard":
-        # Its errors already allow for each cell's size and rate.
-        effects = [{**row, "doubt": 1} for row in effects]
         subject, is_rate = _event(info, relation), False
     elif not is_rate:
         subject = f"{relation}.{column}"
@@ -139,6 +107,29 @@ def _read_fit(
     return ApcFit(
         **vars(model), info=info, effects=effects, subject=subject, is_rate=is_rate
     )
+
+
+def _widenings(fit: apc.Fit, info: Row) -> dict[tuple[str, int], float]:
+    """The factor by which each period's and vintage's standard error should grow.
+
+    The errors take every cell to be independent and as noisy as any other. But some
+    ages are noisier, and a vintage's cells repeat each other: a bad loan stays bad.
+    """
+    residual = pl.col("observed") - pl.col("fitted")
+    square = residual**2
+    cells = fit.fitted.sort("age").with_columns(
+        noise=(square.mean().over("age") / square.mean()).fill_nan(None),
+        before=residual.shift().over("vintage_level"),
+    )
+    slope = ((residual * pl.col("before")).sum() / square.sum()).fill_nan(0)
+    r = max(cells.select(slope).item(), 0) if info["persistence"] is None else 0
+    return {
+        (factor, level): sqrt(max(noise or 1, 1) * repeats)
+        for factor, repeats in (("period", 1), ("vintage", (1 + r) / (1 - r)))
+        for level, noise in cells.group_by(f"{factor}_level")
+        .agg(pl.mean("noise"))
+        .rows()
+    }
 
 
 def _event(info: Row, relation: str) -> str:

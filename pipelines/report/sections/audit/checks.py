@@ -2,15 +2,10 @@
 
 from vintagelab.models.drawing.formats import counted, listed, whole
 from vintagelab.pipelines.report.parts import Block, Column, Section, Table
+from vintagelab.pipelines.report.queries import read
 from vintagelab.warehouse import Warehouse
 
-_CHECKS = """
-    select
-        check_name, replace(severity, '_', ' ') as severity, cases,
-        replace(description, '`', '') as description
-    from meta.data_checks
-    order by severity = 'info', cases desc, check_name"""
-# The book's own section puts these in words.
+# Other sections have their own cautions for these.
 _TOLD_ELSEWHERE = {
     "missing_periods",
     "no_balances",
@@ -21,7 +16,7 @@ _TOLD_ELSEWHERE = {
 
 
 def section(warehouse: Warehouse) -> Section:
-    checks = warehouse.rows(_CHECKS)
+    checks = read(warehouse, "audit/checks")
     found = [check for check in checks if check["cases"]]
     clear = [check for check in checks if not check["cases"]]
     name, meaning = Column("check_name", "Check"), Column("description", "Meaning")

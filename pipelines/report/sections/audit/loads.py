@@ -2,20 +2,9 @@
 
 from vintagelab.models.drawing.formats import counted, whole
 from vintagelab.pipelines.report.parts import Column, Section, Table
+from vintagelab.pipelines.report.queries import read
 from vintagelab.warehouse import Warehouse
 
-_LOADS = """
-    from meta.loads
-    where load_id in (select load_id from core.live_loads where is_latest)"""
-_SOURCES = f"""
-    select
-        source, kind, count(*) as files, sum(rows_read) as rows_read,
-        sum(rows_loaded) as rows_loaded, sum(rows_duplicate) as rows_duplicate,
-        sum(rows_rejected) as rows_rejected
-    {_LOADS} group by source, kind order by min(load_id)"""
-_FILES = f"""
-    select *, strftime(loaded_at, '%Y-%m-%d %H:%M') as loaded
-    {_LOADS} order by load_id"""
 _ACCOUNT = (
     Column("rows_read", "Rows read", whole),
     Column("rows_loaded", "Loaded", whole),
@@ -25,7 +14,12 @@ _ACCOUNT = (
 
 
 def section(warehouse: Warehouse) -> Section:
-    sources = warehouse.rows(_SOURCES)
+    loads = read(warehouse, "audit/files")
+    sources = []
+    for name, kind in dict.fromkeys((load["source"], load["kind"]) for load in loads):
+        own = [load for load in loads if (load["source"], load["kind"]) == (name, kind)]
+        sums = {c.field: sum(load[c.field] for load in own) for c in _ACCOUNT}
+        sources.append({"source": name, "kind": kind, "files": len(own), **sums})
     source, files = Column("source", "Source"), Column("files", "Files", whole)
     by_source = Table(
         "Rows by source",
@@ -37,7 +31,7 @@ def section(warehouse: Warehouse) -> Section:
     by_file = Table(
         "Rows by file",
         [source, Column("file", "File"), *_ACCOUNT, Column("loaded", "When (UTC)")],
-        warehouse.rows(_FILES),
+        loads,
         folded=True,
     )
     cautions = [

@@ -6,7 +6,7 @@ from vintagelab.warehouse import Warehouse
 
 
 def section(warehouse: Warehouse) -> Section | None:
-    # A default model for a kind of data that the book lacks is no news.
+    # Leave out automatic models whose kind of data the book lacks.
     models = warehouse.rows(
         "from meta.models where status <> 'no_input' order by model"
     )

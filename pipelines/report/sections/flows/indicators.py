@@ -8,45 +8,10 @@ from vintagelab.models.drawing.chart import Chart, Row
 from vintagelab.models.drawing.formats import listed, percent
 from vintagelab.pipelines.report.measures import Basis, read_basis
 from vintagelab.pipelines.report.parts import Block, Column, Figures, Section, Table
-from vintagelab.pipelines.report.segments import Segment, rows_of
+from vintagelab.pipelines.report.queries import read
+from vintagelab.pipelines.report.segments import Segment
 from vintagelab.warehouse import Warehouse
 
-# Each period's rates pool the year that ends with it: one month alone is noisy.
-_SPEEDS = """
-    with speeds as (from {speeds})
-    select
-        periods.period, first_value(periods.period) over year as since,
-        1 - power(1 - sum(new_default_{suffix}) over year
-            / nullif(sum(performing_{suffix}) over year, 0), {a_year}) as cdr,
-        1 - power(1 - sum(prepaid_amount) over year
-            / nullif(sum(scheduled_amount) over year, 0), {a_year}) as cpr,
-        {a_year} * sum(net_loss_amount) over year
-            / nullif(sum(paired_amount) over year, 0) as net_loss,
-        sum(liquidation_loss_amount) over year
-            / nullif(sum(liquidated_amount) over year, 0) as severity,
-        sum(scheduled_loans) over year
-            / nullif(sum(performing_loans) over year, 0) as coverage
-    from core.periods as periods left join speeds using (as_of)
-    where periods.period_index > (select first_index from core.book)
-        and as_of > (select min(as_of) from {profile})
-    window year as (order by periods.period rows {a_year} - 1 preceding)
-    order by periods.period"""
-# A year has a share at the age only once every one of its vintages was seen at it.
-_EVER = """
-    if(
-        count(*) filter (age = {age} and is_reported) = count(distinct vintage),
-        sum(ever_{days}_{suffix}) filter (age = {age})
-            / nullif(sum(originated_{suffix}) filter (age = {age}), 0),
-        null
-    ) as ever_{days}"""
-_YEARS = """
-    select
-        year(vintage) || if(bool_or(is_survivors_only), ' (survivors)', '') as year,
-        sum(fpd_loans) filter (age = 2) / sum(fpd_base_loans) filter (age = 2) as fpd,
-        {ever}
-    from {indicators}
-    where age in (2, {age}) or as_of = (select max(as_of) from core.periods)
-    group by year(vintage) order by year(vintage)"""
 _RATES = {
     "cdr": ("Default rate (CDR)", "New defaults over performing {noun}, a year."),
     "cpr": ("Prepayment rate (CPR)", "Principal paid ahead of schedule, a year."),
@@ -59,13 +24,7 @@ _DAYS = (30, 60, 90)
 def section(warehouse: Warehouse, segment: Segment | None = None) -> Section | None:
     basis = read_basis(warehouse)
     a_year = 12 // (basis.calendar.months or 1)
-    query = _SPEEDS.format(
-        speeds=rows_of("marts.speeds", segment),
-        profile=rows_of("marts.risk_profile", segment),
-        suffix=basis.suffix,
-        a_year=a_year,
-    )
-    history = warehouse.rows(query)
+    history = read(warehouse, "flows/speeds", segment)
     if all(row["cdr"] is None for row in history):
         return None
     now = history[-1]
@@ -81,7 +40,8 @@ def section(warehouse: Warehouse, segment: Segment | None = None) -> Section | N
         blocks.append(Figures({_RATES[name][0]: rate for name, rate in known.items()}))
     # A young book's first, part-year points would set the scale for all the rest.
     drawn = history[a_year - 1 :] if len(history) > 2 * a_year else history
-    blocks += [*_trends(drawn, basis), *_by_year(warehouse, segment, a_year, basis)]
+    years = read(warehouse, "flows/early_arrears", segment)
+    blocks += [*_trends(drawn, basis), *_by_year(years, basis)]
     return Section(
         "Indicators",
         blocks,
@@ -133,12 +93,7 @@ def _trends(history: Sequence[Row], basis: Basis) -> Iterator[Chart]:
         )
 
 
-def _by_year(
-    warehouse: Warehouse, segment: Segment | None, age: int, basis: Basis
-) -> Iterator[Table]:
-    ever = ",".join(_EVER.format(age=age, days=d, suffix=basis.suffix) for d in _DAYS)
-    indicators = rows_of("marts.vintage_indicators", segment)
-    years = warehouse.rows(_YEARS.format(indicators=indicators, ever=ever, age=age))
+def _by_year(years: Sequence[Row], basis: Basis) -> Iterator[Table]:
     rates = [
         Column("fpd", "First-payment default", percent),
         *(Column(f"ever_{d}", f"Ever {d}+ at 12 months", percent) for d in _DAYS),

@@ -8,7 +8,8 @@ from vintagelab.models.drawing.chart import Chart, Row
 from vintagelab.models.drawing.formats import percent, whole
 from vintagelab.pipelines.report.measures import Basis, read_basis
 from vintagelab.pipelines.report.parts import Column, Notice, Section, Table
-from vintagelab.pipelines.report.segments import Segment, rows_of
+from vintagelab.pipelines.report.queries import read
+from vintagelab.pipelines.report.segments import Segment
 from vintagelab.warehouse import Warehouse
 
 # Above this share of loans with no row, the other rolls are visibly too low.
@@ -18,41 +19,17 @@ _REBUILT = (
     "A history rebuilt from outcomes shows a loan as late only if it never paid again. "
     "Its rolls between late classes, and its lack of cures, are that convention."
 )
-_MATRIX = """
-    select
-        from_class, to_class, sum(from_loans) as loans,
-        sum({suffix}) / nullif(sum(from_{suffix}), 0) as share
-    from {rolls}
-    where is_reported and as_of >= date '{since}'
-    group by from_class, to_class, from_order, to_order
-    order by from_order, to_order"""
-_HISTORY = """
-    with rolls as (from {rolls})
-    select
-        periods.period,
-        sum({suffix}) filter (from_order = 1 and move = 'worse')
-            / nullif(sum({suffix}) filter (from_order = 1), 0) as worse,
-        sum({suffix}) filter (move = 'cure')
-            / nullif(sum({suffix}) filter (from_order > 1), 0) as cured,
-        coalesce(sum(loans) filter (from_order > 1), 0) as late_loans,
-        sum(loans) filter (move = 'not_reported') / sum(loans) as unreported
-    from core.periods as periods
-    left join rolls on rolls.as_of = periods.as_of and rolls.is_reported
-    where periods.as_of between (select min(as_of) from rolls)
-        and (select max(as_of) from rolls)
-    group by periods.period order by periods.period"""
 
 
 def section(warehouse: Warehouse, segment: Segment | None = None) -> Section | None:
     basis = read_basis(warehouse)
-    names = {"rolls": rows_of("marts.roll_rates", segment), "suffix": basis.suffix}
-    history = warehouse.rows(_HISTORY.format(**names))
+    history = read(warehouse, "flows/roll_trends", segment)
     seen = [row for row in history if row["unreported"] is not None]
     if not seen:
         return None
     last = history.index(seen[-1]) + 1
     year = history[:last][-(12 // (basis.calendar.months or 1)) :]
-    cells = warehouse.rows(_MATRIX.format(**names, since=year[0]["period"]))
+    cells = read(warehouse, "flows/roll_matrix", segment, since=year[0]["period"])
     edge = warehouse.value("select min(max_dpd) from meta.risk_classes")
     fewest = warehouse.value("select min_loans from meta.monitoring")
     is_rebuilt = warehouse.value("select is_reconstructed from core.book")

@@ -51,7 +51,7 @@ def section(warehouse: Warehouse, segment: Segment | None = None) -> Section | N
             ]
             blocks.append(_table("Segment", overall, rows))
         if not model.is_stale:
-            # An old vintage's light is history. The newest year's is news.
+            # Only the latest year's vintages can call for attention.
             current = [overall, *grades, *vintages[-12 // months :]]
             is_red = any(row["light"] == "red" for row in current)
             told = attention if is_red or overall["light"] == "amber" else findings

@@ -14,28 +14,9 @@ from vintagelab.models.drawing.formats import (
 )
 from vintagelab.pipelines.report.measures import read_basis
 from vintagelab.pipelines.report.parts import Block, Column, Notice, Section, Table
-from vintagelab.pipelines.report.segments import Segment, rows_of
+from vintagelab.pipelines.report.queries import read
+from vintagelab.pipelines.report.segments import Segment
 from vintagelab.warehouse import Warehouse
-
-# The whole book first, then by how many more loans were late than expected.
-_ALERTS = """
-    from slices.early_warnings where {condition}
-    order by
-        segment_by is not null, late_loans - reference_share * originated_loans desc,
-        vintage, segment_by, segment, rule"""
-_POINTS = """
-    select
-        vintage, age, late_share, limit_share, reference_share,
-        if(vintage in (select vintage from {alerts}), late_share, null)
-            as alert_share
-    from {tests} where rule = 'band'
-    qualify age = max(age) over (partition by vintage)
-    order by vintage"""
-_LATEST = """
-    select any_value(late_dpd) as late_dpd, count(distinct vintage) filter (
-        as_of = (select max(as_of) from core.periods)
-    ) as watched
-    from slices.warning_tests where {condition}"""
 
 
 def section(warehouse: Warehouse, segment: Segment | None = None) -> Section | None:
@@ -43,13 +24,8 @@ def section(warehouse: Warehouse, segment: Segment | None = None) -> Section | N
         return None
     calendar = read_basis(warehouse).calendar
     (settings,) = warehouse.rows("from meta.monitoring")
-    names = {
-        "alerts": rows_of("marts.early_warnings", segment),
-        "tests": rows_of("marts.early_warning_tests", segment),
-        "condition": segment.condition if segment else "true",
-    }
     made = partial(Section, "Early warning", for_segment=partial(section, warehouse))
-    points = warehouse.rows(_POINTS.format(**names))
+    points = read(warehouse, "monitoring/bands", segment)
     if not points:
         need = (
             "Not enough data: early warning needs 7 vintages of at least "
@@ -57,8 +33,13 @@ def section(warehouse: Warehouse, segment: Segment | None = None) -> Section | N
             f"the end of the next {calendar.unit}."
         )
         return made([need])
-    (latest,) = warehouse.rows(_LATEST.format(**names))
-    alerts = warehouse.rows(_ALERTS.format(**names))
+    (latest,) = read(warehouse, "monitoring/watched", segment)
+    alerts = read(warehouse, "monitoring/alerts", segment)
+    raised = {a["vintage"] for a in alerts if segment or a["segment_by"] is None}
+    for point in points:
+        point["alert_share"] = (
+            point["late_share"] if point["vintage"] in raised else None
+        )
     current = [alert for alert in alerts if alert["is_current"]]
     past = [alert for alert in alerts if not alert["is_current"]]
     now = _now(current, latest["watched"], calendar)
@@ -101,7 +82,7 @@ def _now(current: Sequence[Row], watched: int, calendar: Calendar) -> str:
 def _history(
     past: Sequence[Row], calendar: Calendar, segment: Segment | None
 ) -> list[str]:
-    """Past alerts earn a finding only if they were on all that is being shown."""
+    """The whole book's finding leaves out past alerts on single segments."""
     on_book = [alert for alert in past if segment or alert["segment_by"] is None]
     if not on_book:
         return []

@@ -16,46 +16,36 @@ from vintagelab.models.drawing.formats import (
     whole,
 )
 from vintagelab.pipelines.report.parts import Block, Column, Section, Table
+from vintagelab.pipelines.report.queries import only, read
 from vintagelab.pipelines.report.segments import Segment, rows_of
 from vintagelab.warehouse import Warehouse
 
 _MOST_SEGMENTS = 25  # in one chart
-_SEGMENTS = """
-    select
-        *, segment || if(is_thin, ' (thin)', '') as label,
-        row_number() over (partition by segment_by order by loans desc, segment) as rank
-    from marts.segment_effects where gap is not null and {condition}
-    order by segment_by, try_cast(segment as double), segment"""
-_POLICIES = """
-    select *, policy || if(is_thin and gap is not null, ' (thin)', '') as label
-    from {policies} order by policy_date, policy"""
-# The longest span that has a change, so that a young book shows something.
-_CHANGES = """
-    from marts.mix_and_quality
-    qualify dense_rank() over (order by span desc) = 1
-    order by segment_by, to_cohort"""
 
 
 def _in_points(value: float) -> str:
     return fixed(100 * value)
 
 
-_GAP = (
+_DIFFERENCE = (
     Column("gap", "Gap", _in_points),
     Column("gap_lower", "Lower", _in_points),
     Column("gap_upper", "Upper", _in_points),
 )
-_GAP_CAPTION = "The gap and the ends of its 95% interval are in percentage points."
+_DIFFERENCE_CAPTION = (
+    "The gap and the ends of its 95% interval are in percentage points."
+)
 
 
 def section(warehouse: Warehouse, segment: Segment | None = None) -> Section | None:
-    condition = segment.condition if segment else "true"
     relation = rows_of("marts.policy_effects", segment)
-    policies = warehouse.rows(_POLICIES.format(policies=relation))
-    segments = warehouse.rows(_SEGMENTS.format(condition=condition))
-    need = warehouse.value(
-        f"select min(note) from marts.segment_effects where {condition}"
-    )
+    policies = warehouse.rows(f"from {relation} order by policy_date, policy")
+    for row in policies:
+        is_thin = row["is_thin"] and row["gap"] is not None
+        row["label"] = row["policy"] + (" (thin)" if is_thin else "")
+    effects = read(warehouse, "monitoring/segment_effects", segment)
+    segments = [row for row in effects if row["gap"] is not None]
+    need = min((row["note"] for row in effects if row["note"]), default=None)
     if not (policies or segments or need):
         return None
     age = warehouse.value("select months_on_book from core.effect_age")
@@ -74,7 +64,7 @@ def section(warehouse: Warehouse, segment: Segment | None = None) -> Section | N
         )
     elif segments:
         groups = groupby(segments, lambda row: row["segment_by"])
-        blocks += [_gaps(attribute, list(rows)) for attribute, rows in groups]
+        blocks += [_chart(attribute, list(rows)) for attribute, rows in groups]
         blocks.append(_segments(segments))
     elif need:
         blocks.append(f"Segments cannot be compared yet. {need}")
@@ -82,7 +72,9 @@ def section(warehouse: Warehouse, segment: Segment | None = None) -> Section | N
     if segment:
         findings += (_against_the_rest(row, months) for row in segments)
     else:
-        changes = groupby(warehouse.rows(_CHANGES), lambda row: row["segment_by"])
+        changes = groupby(
+            read(warehouse, "monitoring/mix_and_quality"), lambda row: row["segment_by"]
+        )
         blocks += [_changes(attribute, list(rows)) for attribute, rows in changes]
         findings += _worst_segment(segments, months)
     return Section(
@@ -145,15 +137,15 @@ def _policies(policies: Sequence[Row]) -> Table:
             Column("policy_date", "Date", day),
             Column("reference_rate", "Before", percent),
             Column("rate", "After", percent),
-            *_GAP,
+            *_DIFFERENCE,
             *notes,
         ],
         policies,
-        f"{_GAP_CAPTION} Whatever else changed at the time is in the gap too.",
+        f"{_DIFFERENCE_CAPTION} Whatever else changed at the time is in the gap too.",
     )
 
 
-def _gaps(attribute: str, rows: Sequence[Row]) -> Chart:
+def _chart(attribute: str, rows: Sequence[Row]) -> Chart:
     fields = ("label", "rate", "reference_rate", "gap", "gap_lower", "gap_upper")
     y = {"field": "label", "type": "nominal", "title": None, "sort": None}
     tips = [
@@ -182,12 +174,12 @@ def _gaps(attribute: str, rows: Sequence[Row]) -> Chart:
     caption = "Each segment less the rest of the same vintages, with a 95% interval."
     if len(rows) > _MOST_SEGMENTS:
         caption += f" Only the {_MOST_SEGMENTS} largest of {len(rows):,} are drawn."
-        rows = [row for row in rows if row["rank"] <= _MOST_SEGMENTS]
+        rows = [row for row in rows if row["size_rank"] <= _MOST_SEGMENTS]
     return Chart(
         f"Default rate against the rest, by {attribute}",
         caption,
         {"height": 24 * len(rows), "layer": layers},
-        [{field: row[field] for field in fields} for row in rows],
+        only(rows, *fields),
     )
 
 
@@ -200,10 +192,10 @@ def _segments(segments: Sequence[Row]) -> Table:
             Column("loans", "Loans", whole),
             Column("rate", "Rate", percent),
             Column("reference_rate", "The rest", percent),
-            *_GAP,
+            *_DIFFERENCE,
         ],
         segments,
-        _GAP_CAPTION,
+        _DIFFERENCE_CAPTION,
         folded=True,
     )
 

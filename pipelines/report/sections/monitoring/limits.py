@@ -10,17 +10,10 @@ from vintagelab.models.drawing.formats import Calendar, counted, day, listed, pe
 from vintagelab.pipelines.config.limits import open_breaches
 from vintagelab.pipelines.report.measures import measure_name
 from vintagelab.pipelines.report.parts import Block, Column, Section, Table
+from vintagelab.pipelines.report.queries import read
 from vintagelab.pipelines.report.segments import Segment
 from vintagelab.warehouse import Warehouse
 
-_READINGS = """
-    select limit_name, coalesce(segment, 'Book') as segment, periods.period, value
-    from marts.limit_readings join core.periods as periods using (as_of)
-    where {condition} order by all"""
-_BREACHES = """
-    select *, first_seen_at::date as first_seen, cleared_at::date as cleared
-    from marts.breaches where {condition}
-    order by is_open desc, cleared_at desc, level, limit_name, segment, vintage"""
 _MOST_TOLD = 6
 _MOST_LINES = 6
 
@@ -28,12 +21,12 @@ _MOST_LINES = 6
 def section(warehouse: Warehouse, segment: Segment | None = None) -> Section | None:
     condition = segment.condition if segment else "true"
     limits = warehouse.rows("from meta.limits order by name")
-    breaches = warehouse.rows(_BREACHES.format(condition=condition))
-    readings = warehouse.rows(_READINGS.format(condition=condition))
+    breaches = read(warehouse, "monitoring/breaches", segment)
+    readings = read(warehouse, "monitoring/readings", segment)
     unread = warehouse.column("select name from checks.limits_without_a_reading")
     if segment:
-        read = {row["limit_name"] for row in readings}
-        limits, unread = [limit for limit in limits if limit["name"] in read], []
+        names = {row["limit_name"] for row in readings}
+        limits, unread = [limit for limit in limits if limit["name"] in names], []
     if not limits and not breaches:
         return None
     calendar = Calendar(warehouse.value("select months_per_period from meta.policy"))

@@ -8,18 +8,11 @@ from vintagelab.models.drawing.chart import Chart, Row
 from vintagelab.models.drawing.formats import Calendar, counted, percent, whole
 from vintagelab.pipelines.report.measures import read_basis
 from vintagelab.pipelines.report.parts import Block, Column, Figures, Section, Table
+from vintagelab.pipelines.report.queries import only, read
 from vintagelab.pipelines.report.segments import Segment, rows_of
 from vintagelab.warehouse import Warehouse
 
 _TITLE = "Maturity window"
-# A long flat tail would squeeze the rise into a corner.
-_CURVE = """
-    select age, curve_share, vintages from {curve}
-    qualify age <= 12 + min(age) filter (share_of_last > 0.999) over ()
-    order by age"""
-_SEGMENTS = """
-    from marts.maturity_window_by_segment where last_age is not null
-    order by segment_by, try_cast(segment as double), segment"""
 
 
 def section(warehouse: Warehouse, segment: Segment | None = None) -> Section | None:
@@ -48,12 +41,21 @@ def section(warehouse: Warehouse, segment: Segment | None = None) -> Section | N
             "Their loans": whole(sum(row["originated_loans"] for row in sample)),
         }
         blocks = [finding, Figures(figures), _sample(sample, calendar)]
-    query = _CURVE.format(curve=rows_of("marts.maturity_curve", segment))
-    if curve := warehouse.rows(query):
+    if curve := _curve(warehouse, segment):
         blocks.insert(2, _chart(curve, window["window_age"], calendar))
-    if not segment and (segments := warehouse.rows(_SEGMENTS)):
+    if not segment and (segments := read(warehouse, "monitoring/maturity_windows")):
         blocks.append(_by_segment(segments, calendar))
     return Section(_TITLE, blocks, findings, for_segment=partial(section, warehouse))
+
+
+def _curve(warehouse: Warehouse, segment: Segment | None) -> list[Row]:
+    """Cut 12 ages after it levels off, or its tail would squeeze the rise."""
+    rows = warehouse.rows(
+        f"from {rows_of('marts.maturity_curve', segment)} order by age"
+    )
+    flat = [row["age"] for row in rows if (row["share_of_last"] or 0) > 0.999]
+    shown = (row for row in rows if flat and row["age"] <= flat[0] + 12)
+    return only(shown, "age", "curve_share", "vintages")
 
 
 def _chart(curve: Sequence[Row], window_age: int | None, calendar: Calendar) -> Chart:

@@ -16,55 +16,35 @@ from vintagelab.models.drawing.formats import (
 )
 from vintagelab.pipelines.report.measures import Basis, read_basis
 from vintagelab.pipelines.report.parts import Figures, Section
+from vintagelab.pipelines.report.queries import only, read
 from vintagelab.pipelines.report.sections.portfolio import totals
 from vintagelab.pipelines.report.sections.portfolio.segment_tables import by_segment
-from vintagelab.pipelines.report.segments import Segment, rows_of
+from vintagelab.pipelines.report.segments import Segment
 from vintagelab.warehouse import Warehouse
 
-# Below this share of its largest size, a book's ratios describe a remnant.
+# A book below this share of its largest size has run off: its ratios say little.
 RUN_OFF = 0.1
-
-_HISTORY = """
-    select
-        as_of,
-        cast(date_trunc('month', as_of) - to_months({months} - 1) as date) as period,
-        bool_or(is_reported) as is_reported,
-        sum(outstanding_loans) as open_loans,
-        if(bool_or(is_reported), sum(outstanding_{suffix}), null) as outstanding,
-        sum(default_{suffix}) / nullif(outstanding, 0) as npl,
-        outstanding / nullif(max(outstanding) over (order by as_of), 0) as of_largest
-    from {profile} group by as_of order by as_of"""
-_LATEST = """
-    select
-        count(*) as vintages, min(vintage) as first, max(vintage) as last,
-        sum(originated_loans) as loans, sum(originated_amount) as granted,
-        sum(lost_{suffix}) / nullif(sum(originated_{suffix}), 0) as lost_share,
-        count(*) filter (is_survivors_only) as survivors_only,
-        bool_or(is_reconstructed) as is_reconstructed
-    from {profile}
-    where as_of = (select max(as_of) from marts.risk_profile)"""
 
 
 def section(warehouse: Warehouse, segment: Segment | None = None) -> Section:
     basis = read_basis(warehouse)
-    names = {"profile": rows_of("marts.risk_profile", segment), "suffix": basis.suffix}
-    history = warehouse.rows(_HISTORY.format(**names, months=basis.calendar.months))
+    history = read(warehouse, "portfolio/dates", segment)
     if not history:
         return totals.section(warehouse)
-    (book,) = warehouse.rows(_LATEST.format(**names))
+    book = history[-1]
     drawn = list(_charts(history, basis))
     wide = [
         replace(chart, spec=chart.spec | {"height": 170}, half_width=False)
         for chart in drawn[:1]
     ]
-    tables = [] if segment else by_segment(warehouse, history[-1]["as_of"], basis)
+    tables = [] if segment else by_segment(warehouse, book["as_of"], basis)
     cautions = list(_cautions(book, history, basis))
     return Section(
         "The book",
         [_definition(warehouse, basis), *drawn, *tables],
         [_size(book, basis, segment), _position(book, history, basis)],
         [*cautions, *(_thinness(warehouse, book) if segment else ())],
-        glance=[_figures(book, history[-1], basis), *wide],
+        glance=[_figures(book, basis), *wide],
         for_segment=partial(section, warehouse),
     )
 
@@ -76,28 +56,27 @@ def _size(book: Row, basis: Basis, segment: Segment | None) -> str:
     return (
         f"The {'segment' if segment else 'book'} covers {loans} in "
         f"{counted(book['vintages'], f'{basis.calendar.unit}ly vintage')} "
-        f"({basis.calendar.span(book['first'], book['last'])})."
+        f"({basis.calendar.span(book['first_vintage'], book['last_vintage'])})."
     )
 
 
 def _position(book: Row, history: Sequence[Row], basis: Basis) -> str:
-    now = history[-1]
-    if now["npl"] is None:
-        closed = f"Nothing is outstanding at {day(now['as_of'])}."
+    if book["npl"] is None:
+        closed = f"Nothing is outstanding at {day(book['as_of'])}."
         if book["lost_share"] is None:
             return closed
         lost = percent(book["lost_share"])
         return f"{closed} Losses came to {lost} of the {basis.noun} granted."
-    base = counted(now["open_loans"], "open loan")
+    base = counted(book["open_loans"], "open loan")
     if basis.by_value:
-        base = f"{amount(now['outstanding'])} outstanding on {base}"
+        base = f"{amount(book['outstanding'])} outstanding on {base}"
     # History has a row for every period, so a year ago is so many rows back.
     back = 12 // (basis.calendar.months or 1)
     before = history[-1 - back]["npl"] if len(history) > back else None
     change = "" if before is None else f" A year earlier it was {percent(before)}."
     return (
-        f"At {day(now['as_of'])} the non-performing loan (NPL) ratio is "
-        f"{percent(now['npl'])} of {base}.{change}"
+        f"At {day(book['as_of'])} the non-performing loan (NPL) ratio is "
+        f"{percent(book['npl'])} of {base}.{change}"
     )
 
 
@@ -119,17 +98,17 @@ def _cautions(book: Row, history: Sequence[Row], basis: Basis) -> Iterator[str]:
             "data. Loans that closed earlier are missing, so those rates are not the "
             "rates of all that was granted."
         )
-    if gaps := [row["period"] for row in history if not row["is_reported"]]:
+    if missing := [row["period"] for row in history if not row["is_reported"]]:
         yield (
-            f"No file covers {listed([basis.calendar.label(gap) for gap in gaps])}. "
+            f"No file covers {listed(list(map(basis.calendar.label, missing)))}. "
             f"The tables repeat the {unit} before, so changes there show up late."
         )
-    if _is_remnant(now := history[-1]):
+    if _is_remnant(book):
         yield (
-            f"What is outstanding has run off to {percent(now['of_largest'])} of its "
+            f"What is outstanding has run off to {percent(book['of_largest'])} of its "
             "largest size, so the latest rates describe a remnant of the lending."
         )
-    elif now["outstanding"] == 0 and len(history) > 1:
+    elif book["outstanding"] == 0 and len(history) > 1:
         yield (
             "The book has run off, so the latest year's rates describe only its last "
             "loans. Judge the lending by its vintages."
@@ -149,13 +128,13 @@ def _is_remnant(row: Row) -> bool:
     return bool(row["outstanding"] and row["of_largest"] < RUN_OFF)
 
 
-def _figures(book: Row, now: Row, basis: Basis) -> Figures:
+def _figures(book: Row, basis: Basis) -> Figures:
     values = {"Loans granted": whole(book["loans"])}
-    values["Loans open"] = whole(now["open_loans"])
+    values["Loans open"] = whole(book["open_loans"])
     if basis.by_value:
-        values["Outstanding"] = amount(now["outstanding"])
-    if now["npl"] is not None:
-        values["NPL ratio"] = percent(now["npl"])
+        values["Outstanding"] = amount(book["outstanding"])
+    if book["npl"] is not None:
+        values["NPL ratio"] = percent(book["npl"])
     if book["lost_share"] is not None:
         values[f"{basis.noun.capitalize()} lost so far"] = percent(book["lost_share"])
     return Figures(values)
@@ -183,6 +162,7 @@ def _charts(history: Sequence[Row], basis: Basis) -> Iterator[Chart]:
         charts.whole_tip("outstanding", "Outstanding"),
     ]
     dots = len(history) <= 24 or not all(row["is_reported"] for row in history)
+    rows = only(history, "period", "outstanding", "npl")
     top, note = _npl_scale(history)
     size = charts.value_axis("outstanding", rate=False)
     for title, y, remark in (
@@ -194,7 +174,7 @@ def _charts(history: Sequence[Row], basis: Basis) -> Iterator[Chart]:
         layers = [line, charts.crosshair(tips)]
         spec = {"height": 200, "encoding": {"x": x}, "layer": layers}
         caption = f"At the end of each {unit}.{remark}"
-        yield Chart(title, caption, spec, history, half_width=True)
+        yield Chart(title, caption, spec, rows, half_width=True)
 
 
 def _npl_scale(history: Sequence[Row]) -> tuple[float | None, str]:

@@ -23,15 +23,17 @@ _INTRODUCTION = (
     "of the default rate on the cycle, and calls the steepest one cyclical. A search "
     "always finds a best split, so a bootstrap test says whether it beats chance."
 )
-_RECESSIONS = """
-    select unnest(recession_starts), unnest(recession_ends) from meta.panel"""
 
 
 def section(warehouse: Warehouse, segment: Segment | None = None) -> Section | None:
     models = read_fits(warehouse, segment)
     if not models:
         return None
-    recessions = warehouse.execute(_RECESSIONS).fetchall()
+    recessions = [
+        span
+        for panel in warehouse.rows("from meta.panel")
+        for span in zip(panel["recession_starts"], panel["recession_ends"], strict=True)
+    ]
     blocks: list[Block] = [_INTRODUCTION]
     for model in models:
         fit = model.reading
