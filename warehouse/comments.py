@@ -4,13 +4,16 @@ A comment above a statement describes its table. A comment above an output
 column, or at the end of its line, describes the column.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 
 import duckdb
 
 from vintagelab.warehouse.quoting import identifier, literal, relation
 from vintagelab.warehouse.tokens import Tokens, tokenize, unquoted
+
+Execute = Callable[[str], duckdb.DuckDBPyConnection]
+"""`Database.execute`, for the modules that `database.py` itself imports."""
 
 _DEEPER = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
 
@@ -27,19 +30,19 @@ def comment_sql(
 
 
 @contextmanager
-def defining(connection: duckdb.DuckDBPyConnection) -> Iterator[None]:
+def defining(execute: Execute) -> Iterator[None]:
     """For thousands of statements that read no rows, such as `COMMENT ON`.
 
     Optimising each, and waking threads for it, would be two thirds of their cost.
     """
-    [(threads,)] = connection.execute("select current_setting('threads')").fetchall()
-    connection.execute("set threads = 1; pragma disable_optimizer")
+    [(threads,)] = execute("select current_setting('threads')").fetchall()
+    execute("set threads = 1; pragma disable_optimizer")
     try:
         yield
     finally:
         # A failed transaction refuses these too, and its own error is the news.
         with suppress(duckdb.Error):
-            connection.execute(f"pragma enable_optimizer; set threads = {threads}")
+            execute(f"pragma enable_optimizer; set threads = {threads}")
 
 
 def selected_columns(query: str) -> dict[str, str]:

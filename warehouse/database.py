@@ -1,4 +1,4 @@
-"""An open warehouse. All SQL leaves by this door."""
+"""An open warehouse. No other module calls a DuckDB connection."""
 
 from __future__ import annotations
 
@@ -18,41 +18,14 @@ from vintagelab.warehouse.migrations import SCHEMAS, check_format, migrate
 if TYPE_CHECKING:
     import ibis
     import polars as pl
+    import pyarrow as pa
 
 
-class Warehouse:
-    """A DuckDB file of vintagelab's tables. Use `Warehouse.open` in a `with` block."""
+class Database:
+    """Any DuckDB database. It raises DuckDB's errors, for callers to tell apart."""
 
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self.connection = connection
-
-    @classmethod
-    def open(
-        cls,
-        path: str | Path,
-        read_only: bool = False,
-        *,
-        settings: Mapping[str, str] | None = None,
-        wait_seconds: float = 0,
-    ) -> Self:
-        """Open the file. A writer creates it, or brings an older format up to date.
-
-        `settings` are DuckDB's own, such as `memory_limit`. If another process has
-        the file, it is waited for, up to `wait_seconds`.
-        """
-        connection = _connect(Path(path), read_only, wait_seconds)
-        try:
-            for name, value in (settings or {}).items():
-                cls(connection).execute(
-                    f"set {quoting.identifier(name)} = {quoting.literal(value)}"
-                )
-            check_format(connection, str(path), read_only)
-            if not read_only:
-                migrate(connection)
-        except BaseException:
-            connection.close()
-            raise
-        return cls(connection)
 
     def close(self) -> None:
         self.connection.close()
@@ -63,12 +36,8 @@ class Warehouse:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def table(self, name: str) -> ibis.Table:
-        """A lazy ibis expression for `schema.table`."""
-        if not self.columns(name):
-            raise WarehouseError(f"The warehouse has no table {name}.")
-        schema, _, table = name.partition(".")
-        return self._ibis.table(table, database=schema)
+    def execute(self, sql: str) -> duckdb.DuckDBPyConnection:
+        return self.connection.execute(sql)
 
     def query(self, sql: str) -> pl.DataFrame:
         """A query's result as a Polars frame."""
@@ -89,17 +58,69 @@ class Warehouse:
         row = self.execute(sql).fetchone()
         return None if row is None else row[0]
 
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """Keep all of the block's changes or none."""
+        self.execute("begin")
+        try:
+            yield
+        except BaseException:
+            # After a fatal error the rollback fails too, and must not hide it.
+            with suppress(duckdb.Error):
+                self.connection.rollback()
+            raise
+        self.execute("commit")
+
+
+class Warehouse(Database):
+    """A DuckDB file of vintagelab's tables. Use `Warehouse.open` in a `with` block."""
+
+    @classmethod
+    def open(
+        cls,
+        path: str | Path,
+        read_only: bool = False,
+        *,
+        settings: Mapping[str, str] | None = None,
+        wait_seconds: float = 0,
+    ) -> Self:
+        """Open the file. A writer creates it, or brings an older format up to date.
+
+        `settings` are DuckDB's own, such as `memory_limit`. If another process has
+        the file, it is waited for, up to `wait_seconds`.
+        """
+        warehouse = cls(_connect(Path(path), read_only, wait_seconds))
+        try:
+            for name, value in (settings or {}).items():
+                warehouse.execute(
+                    f"set {quoting.identifier(name)} = {quoting.literal(value)}"
+                )
+            check_format(direct(warehouse).execute, str(path), read_only)
+            if not read_only:
+                migrate(direct(warehouse).execute)
+        except BaseException:
+            warehouse.close()
+            raise
+        return warehouse
+
+    def table(self, name: str) -> ibis.Table:
+        """A lazy ibis expression for `schema.table`."""
+        if not self.columns(name):
+            raise WarehouseError(f"The warehouse has no table {name}.")
+        schema, _, table = name.partition(".")
+        return self._ibis.table(table, database=schema)
+
     def columns(self, name: str) -> list[str]:
         """The columns of `schema.table`; none if there is no such table."""
         try:
-            result = self.connection.sql(f"from {quoting.relation(name)}")
+            result = bind(self, f"from {quoting.relation(name)}")
         except duckdb.CatalogException:
             return []
         return result.columns
 
     def execute(self, sql: str) -> duckdb.DuckDBPyConnection:
         try:
-            return self.connection.execute(sql)
+            return super().execute(sql)
         except duckdb.Error as error:
             raise WarehouseError(cause_of(error)) from error
 
@@ -114,24 +135,44 @@ class Warehouse:
         )
         self.execute(f"insert into {quoting.relation(table)} ({names}) values {values}")
 
-    @contextmanager
-    def transaction(self) -> Iterator[None]:
-        """Keep all of the block's changes or none."""
-        self.execute("begin")
-        try:
-            yield
-        except BaseException:
-            # A fatal error has ended the transaction already, and is the news.
-            with suppress(duckdb.Error):
-                self.connection.rollback()
-            raise
-        self.execute("commit")
-
     @cached_property
     def _ibis(self) -> Any:
         import ibis
 
         return ibis.duckdb.from_connection(self.connection)
+
+
+def in_memory(**settings: str) -> Database:
+    """An empty database, for work that needs no warehouse."""
+    database = Database(duckdb.connect(config={**settings}))
+    database.execute("set enable_progress_bar = false")
+    return database
+
+
+def direct(warehouse: Warehouse) -> Database:
+    """The same connection, with DuckDB's own errors and nothing sent to Spark."""
+    return Database(warehouse.connection)
+
+
+def bind(database: Database, sql: str) -> duckdb.DuckDBPyRelation:
+    """A query's columns and types. It runs only when its rows are asked for."""
+    return database.connection.sql(sql)
+
+
+def statements(database: Database, script: str) -> list[str]:
+    return [found.query for found in database.connection.extract_statements(script)]
+
+
+@contextmanager
+def registered(database: Database, name: str, rows: pa.Table) -> Iterator[None]:
+    """Let the block's SQL read `rows` as `name`."""
+    database.connection.register(name, rows)
+    try:
+        yield
+    finally:
+        # A failed transaction refuses this too, which must not hide its error.
+        with suppress(duckdb.Error):
+            database.connection.unregister(name)
 
 
 def _connect(

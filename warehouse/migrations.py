@@ -11,7 +11,12 @@ from pathlib import Path
 import duckdb
 
 from vintagelab import sql
-from vintagelab.warehouse.comments import comment_sql, declared_tables, defining
+from vintagelab.warehouse.comments import (
+    Execute,
+    comment_sql,
+    declared_tables,
+    defining,
+)
 from vintagelab.warehouse.errors import NotBuilt, WarehouseError, cause_of
 
 SCHEMAS = (
@@ -26,20 +31,17 @@ STEPS = [
 ]
 
 
-def format_of(connection: duckdb.DuckDBPyConnection) -> int:
+def format_of(execute: Execute) -> int:
     """The file's format version: 0 if vintagelab has never written to it."""
     try:
-        row = connection.execute("select max(version) from meta.format").fetchone()
+        return int(execute("select max(version) from meta.format").fetchall()[0][0])
     except duckdb.CatalogException:
         return 0
-    return int(row[0]) if row else 0
 
 
-def check_format(
-    connection: duckdb.DuckDBPyConnection, name: str, read_only: bool
-) -> None:
+def check_format(execute: Execute, name: str, read_only: bool) -> None:
     """Refuse a file that this release could misread or damage."""
-    version = format_of(connection)
+    version = format_of(execute)
     if version > len(STEPS):
         raise WarehouseError(
             f"{name} has format {version}, and this release of vintagelab reads "
@@ -47,7 +49,7 @@ def check_format(
         )
     if version > 0:
         return
-    tables = connection.execute("select table_schema from information_schema.tables")
+    tables = execute("select table_schema from information_schema.tables")
     if any(schema in SCHEMAS for (schema,) in tables.fetchall()):
         raise WarehouseError(
             f"{name} is not a vintagelab warehouse, and has tables that a refresh "
@@ -57,29 +59,29 @@ def check_format(
         raise NotBuilt(f"{name} is not built yet. Run `vintagelab refresh`.")
 
 
-def migrate(connection: duckdb.DuckDBPyConnection) -> None:
+def migrate(execute: Execute) -> None:
     """Run the steps that the file lacks, all or none."""
-    current = format_of(connection)
+    current = format_of(execute)
     if current == len(STEPS):
         return
-    connection.begin()
+    execute("begin")
     try:
         for version, step in enumerate(STEPS[current:], start=current + 1):
             for file in step:
-                _run(connection, file)
-            connection.execute(f"insert into meta.format values ({version})")
+                _run(execute, file)
+            execute(f"insert into meta.format values ({version})")
     except duckdb.Error as error:
-        connection.rollback()
+        execute("rollback")
         raise WarehouseError(
             f"Cannot upgrade the warehouse from format {current}, so it is "
             f"unchanged: {cause_of(error)}"
         ) from error
-    connection.commit()
+    execute("commit")
 
 
-def _run(connection: duckdb.DuckDBPyConnection, file: Path) -> None:
+def _run(execute: Execute, file: Path) -> None:
     text = file.read_text(encoding="utf-8")
-    connection.execute(text)
-    with defining(connection):
+    execute(text)
+    with defining(execute):
         for name, description, columns in declared_tables(text):
-            connection.execute(comment_sql("table", name, description, columns))
+            execute(comment_sql("table", name, description, columns))

@@ -18,6 +18,7 @@ import duckdb
 from vintagelab.pipelines.config import read_config
 from vintagelab.pipelines.process.opening import open_warehouse
 from vintagelab.warehouse import WarehouseError
+from vintagelab.warehouse.database import bind
 from vintagelab.warehouse.errors import cause_of
 
 _TABLE_ROWS = 200
@@ -30,7 +31,7 @@ def print_query(config: Path, query: str, output: str) -> None:
         sys.stdout.reconfigure(encoding="utf-8")  # Not a code page, which lacks Ł.
     with open_warehouse(read_config(config)) as warehouse:
         try:
-            result = warehouse.connection.sql(query)
+            result = bind(warehouse, query)
             if result is not None:
                 {"table": _table, "csv": _csv, "json": _json}[output](result)
         except duckdb.Error as error:

@@ -17,9 +17,9 @@ from vintagelab.pipelines.fitting.tables import (
     Layout,
     column_types,
     define_results,
-    registered,
 )
 from vintagelab.warehouse import Warehouse
+from vintagelab.warehouse.database import registered
 from vintagelab.warehouse.quoting import literal
 
 Frames = Mapping[str, pl.DataFrame]

@@ -7,8 +7,8 @@ from vintagelab.pipelines.fitting.call import Outcome
 from vintagelab.pipelines.fitting.declared import frames_of
 from vintagelab.pipelines.fitting.jobs import Job
 from vintagelab.pipelines.fitting.own_results import define_own, own_frames
-from vintagelab.pipelines.fitting.tables import registered
 from vintagelab.warehouse import Warehouse
+from vintagelab.warehouse.database import registered
 from vintagelab.warehouse.quoting import literal, relation
 
 

@@ -1,7 +1,6 @@
 """Result tables: `history` stores every good run, and `results` shows the latest."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 
 from vintagelab.warehouse import Warehouse
@@ -70,13 +69,6 @@ def define_results(
             + comment_sql("view", results, f"{description} {_LATEST}", meanings)
             + comment_sql("table", history, f"{description} {_EVERY}", meanings)
         )
-
-
-@contextmanager
-def registered(warehouse: Warehouse, name: str, frame: object) -> Iterator[None]:
-    warehouse.connection.register(name, frame)
-    yield
-    warehouse.connection.unregister(name)
 
 
 def column_types(warehouse: Warehouse, query: str) -> dict[str, str]:

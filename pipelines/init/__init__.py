@@ -4,13 +4,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import duckdb
-
 from vintagelab.pipelines.errors import ConfigError
 from vintagelab.pipelines.init.draft import as_toml
 from vintagelab.pipelines.init.groups import group_files
 from vintagelab.pipelines.init.policy import draft_policy
 from vintagelab.pipelines.init.sources import draft_sources
+from vintagelab.warehouse.database import in_memory
 
 __all__ = ["write_config"]
 
@@ -38,10 +37,9 @@ def write_config(
         raise ConfigError("There are no data files to look at. Name at least one.")
     with (
         TemporaryDirectory() as scratch,
-        duckdb.connect(config={"temp_directory": scratch}) as connection,
+        in_memory(temp_directory=scratch) as database,
     ):
-        connection.execute("set enable_progress_bar = false")
-        groups = group_files(connection, paths)
+        groups = group_files(database, paths)
         sources = draft_sources(groups, config.parent.resolve())
     config.parent.mkdir(parents=True, exist_ok=True)
     config.write_text(as_toml(sources, draft_policy(sources)), encoding="utf-8")

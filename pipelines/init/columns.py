@@ -69,7 +69,7 @@ class Column:
             f"group by {loan_id.text.sql} having count(*) > 1",
         )
         query = f"select avg(coalesce(changes, false)::int) from ({loans})"
-        [(share,)] = self.rows.connection.execute(query).fetchall()
+        share = self.rows.database.value(query)
         return float(share or 0)
 
     def _over_present(self, aggregate: str) -> int:

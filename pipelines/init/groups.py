@@ -32,6 +32,7 @@ from vintagelab.pipelines.readers.options import ReadOptions
 from vintagelab.pipelines.readers.rows import Rows, Value
 from vintagelab.pipelines.readers.shapes.layout import NoHeader
 from vintagelab.pipelines.readers.values.spellings import readings
+from vintagelab.warehouse.database import Database
 
 _CANONICAL = frozenset().union(*map(expected_keys, KINDS.values()))
 _DATED = frozenset().union(*map(date_keys, KINDS.values()))
@@ -63,13 +64,11 @@ class Group:
         return [table.path for table in self.tables]
 
 
-def group_files(
-    connection: duckdb.DuckDBPyConnection, paths: Sequence[Path]
-) -> list[Group]:
+def group_files(database: Database, paths: Sequence[Path]) -> list[Group]:
     groups: list[Group] = []
     for path in paths:
         try:
-            tables = list(_tables(connection, path, {}))
+            tables = list(_tables(database, path, {}))
         except (DataError, duckdb.Error) as error:
             raise DataError(f"{path}: {error}") from error
         for table in tables:
@@ -86,7 +85,7 @@ def group_files(
 
 
 def _tables(
-    connection: duckdb.DuckDBPyConnection, path: Path, settings: dict[str, str]
+    database: Database, path: Path, settings: dict[str, str]
 ) -> Iterator[Table]:
     options = ReadOptions.model_validate(settings)
     try:
@@ -95,14 +94,14 @@ def _tables(
             yield Table(path, settings | {"preset": preset})
             return
         with staged(
-            connection, path, options, _CANONICAL, dated=_DATED, may_taper=True
+            database, path, options, _CANONICAL, dated=_DATED, may_taper=True
         ) as rows:
             if preset := recognise_preset([[c.name for c in rows.columns]]):
                 yield Table(path, settings | {"preset": preset})
                 return
             _refuse_values_as_names(rows)
             kept = f"inspected_{uuid4().hex}"
-            connection.execute(f"create temp table {kept} as from {rows.table}")
+            database.execute(f"create temp table {kept} as from {rows.table}")
         rows.table = kept
         yield Table(path, settings, rows)
     except NoHeader:
@@ -111,7 +110,7 @@ def _tables(
         if several.setting in settings or not several.names:
             raise
         for name in several.names:
-            yield from _tables(connection, path, settings | {several.setting: name})
+            yield from _tables(database, path, settings | {several.setting: name})
 
 
 def _refuse_values_as_names(rows: Rows) -> None:
@@ -165,7 +164,7 @@ def _together(parts: list[Rows]) -> Rows:
             f"select _line, {', '.join(cells)} from {part.table} where _fault is null"
         )
     rows = Rows(
-        parts[0].connection, f"({' union all by name '.join(selects)})", ReadOptions()
+        parts[0].database, f"({' union all by name '.join(selects)})", ReadOptions()
     )
     rows.is_typed = any(part.is_typed for part in parts)
     rows.presumes_point = all(part.presumes_point for part in parts)

@@ -6,8 +6,6 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import duckdb
-
 from vintagelab.pipelines.config import Config
 from vintagelab.pipelines.config.sources import Extract, Source
 from vintagelab.pipelines.errors import ConfigError, DataError, suggest
@@ -16,6 +14,7 @@ from vintagelab.pipelines.load.kinds.loans import LOAN_KINDS
 from vintagelab.pipelines.process.opening import duckdb_settings
 from vintagelab.pipelines.readers.files.databases import read_database, save_table
 from vintagelab.pipelines.spark.session import spark_session
+from vintagelab.warehouse.database import in_memory
 from vintagelab.warehouse.quoting import literal
 
 
@@ -103,9 +102,9 @@ def _content_hash(path: Path, config: Config) -> str:
     schema = pyarrow.parquet.read_schema(path)
     # Renamed by place, so that no column can hide the name of the whole row.
     columns = ", ".join(f"c{n}" for n in range(len(schema)))
-    with duckdb.connect(config={**duckdb_settings(config)}) as connection:
-        totals = connection.execute(f"""
-            set timezone = 'UTC'; set enable_progress_bar = false;
+    with in_memory(**duckdb_settings(config)) as database:
+        totals = database.execute(f"""
+            set timezone = 'UTC';
             select count(*), sum(md5_number_lower(cast(whole as varchar)))
             from read_parquet({literal(str(path))}) as whole({columns})""").fetchall()
     return digest(schema.names, list(map(str, schema.types)), totals)

@@ -11,6 +11,7 @@ from vintagelab.pipelines.load.kinds import KINDS
 from vintagelab.pipelines.load.plan import SourceFile
 from vintagelab.pipelines.readers.reader import Reading, read_file, refuse_if_damaged
 from vintagelab.warehouse import Warehouse
+from vintagelab.warehouse.database import direct
 from vintagelab.warehouse.errors import WarehouseError
 
 Reader = Callable[[SourceFile, str], Reading | None]
@@ -104,7 +105,7 @@ def _stage_file(
     try:
         offered = read(file, _table(load_id)) if read else None
         reading = offered or read_file(
-            warehouse.connection,
+            direct(warehouse),
             file.path or _refuse_absent_frame(file),
             label=file.label,
             kind=KINDS[file.source.kind],

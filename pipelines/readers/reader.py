@@ -32,6 +32,7 @@ from vintagelab.pipelines.readers.values.conversion import (
     choose,
     convert,
 )
+from vintagelab.warehouse.database import Database, in_memory
 from vintagelab.warehouse.quoting import identifier, literal
 
 _DAMAGE = (duckdb.Error, duckdb.IOException, duckdb.InvalidInputException)
@@ -53,7 +54,7 @@ class Reading:
 
 
 def read_file(
-    connection: duckdb.DuckDBPyConnection,
+    database: Database,
     path: Path,
     *,
     label: str,
@@ -81,7 +82,7 @@ def read_file(
         if options.unit and not kind.has_ages:
             raise ConfigError('unit is only for kind = "triangle".')
         with stager(
-            connection,
+            database,
             path,
             options,
             expected,
@@ -99,9 +100,9 @@ def read_file(
 
 def refuse_if_damaged(path: Path, label: str) -> None:
     """Read all of a Parquet file. `read_file` reads only what its checks need."""
-    with _naming(label), duckdb.connect() as connection:
+    with _naming(label), in_memory() as database:
         whole = f"select max(hash(columns(*))) from {scan_parquet(path)}"
-        connection.execute(f"set enable_progress_bar = false; {whole}").fetchall()
+        database.execute(whole).fetchall()
 
 
 @contextmanager

@@ -9,6 +9,7 @@ import duckdb
 
 from vintagelab.pipelines.readers.names import literals
 from vintagelab.pipelines.readers.options import ReadOptions
+from vintagelab.warehouse.database import Database, bind
 from vintagelab.warehouse.quoting import identifier, literal
 
 # Columns that stacking adds: a cell's place in its line, and its column's name.
@@ -76,7 +77,7 @@ class Rows:
     from a file is ever part of a query until its last select list.
     """
 
-    connection: duckdb.DuckDBPyConnection
+    database: Database
     table: str
     options: ReadOptions
     columns: list[Value] = field(default_factory=list)
@@ -142,17 +143,17 @@ class Rows:
         return f"select {select_list} from {relation} {rest}"
 
     def fetch(self, select_list: str, rest: str = "") -> list[tuple[Any, ...]]:
-        return self.connection.execute(self.select(select_list, rest)).fetchall()
+        return self.database.execute(self.select(select_list, rest)).fetchall()
 
     def any(self, condition: str) -> bool:
         query = self.select("1", f"where {condition} limit 1")
         if query not in self._answers:
-            self._answers[query] = bool(self.connection.execute(query).fetchall())
+            self._answers[query] = bool(self.database.execute(query).fetchall())
         return self._answers[query]
 
     def create(self, into: str, select: str) -> tuple[int, int]:
         """Keep a query's rows for this connection. Count them, and the bad ones."""
-        run, name = self.connection.execute, identifier(into)
+        run, name = self.database.execute, identifier(into)
         for what in ("view", "table"):
             with suppress(duckdb.CatalogException):  # It is the other of the two.
                 run(f"drop {what} if exists temp.{name}")
@@ -162,7 +163,7 @@ class Rows:
         return count, bad
 
     def type_of(self, sql: str) -> str:
-        return str(self.connection.sql(self.select(sql)).types[0])
+        return str(bind(self.database, self.select(sql)).types[0])
 
 
 def trimmed(sql: str) -> str:

@@ -27,6 +27,7 @@ from vintagelab.warehouse.build.builder import build
 from vintagelab.warehouse.build.fingerprints import forget_builds
 from vintagelab.warehouse.build.graph import Step
 from vintagelab.warehouse.comments import defining
+from vintagelab.warehouse.database import direct
 
 
 def build_marts(
@@ -56,7 +57,7 @@ def _build_on(
         progress("Loading", "")
         store(warehouse, config, staged, run)
         is_same_software = _follow_software(warehouse)
-        with defining(warehouse.connection):
+        with defining(direct(warehouse).execute):
             _write_config(warehouse, config)
             define_results(warehouse, declared_layouts(), only_missing=is_same_software)
         steps = buildable(warehouse, plan.jobs, graph)

@@ -10,7 +10,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import duckdb
 import pyarrow as pa
 import sqlglot
 from sqlglot import exp
@@ -24,6 +23,7 @@ from vintagelab.pipelines.readers.reader import Reading, read_file
 from vintagelab.pipelines.readers.rows import Rows
 from vintagelab.pipelines.spark.portions import PORTION, Portions, of_file, of_frame
 from vintagelab.warehouse import WarehouseError
+from vintagelab.warehouse.database import Database, bind, direct, registered
 from vintagelab.warehouse.quoting import identifier
 from vintagelab.warehouse.spark.cluster import spark_errors
 from vintagelab.warehouse.spark.dialect import parse, syntax, types
@@ -47,7 +47,7 @@ def read_on_spark(relations: Relations, file: SourceFile, into: str) -> Reading 
     try:
         with spark_errors():
             return read_file(
-                relations.warehouse.connection,
+                direct(relations.warehouse),
                 file.path,
                 label=file.label,
                 kind=LOAN_KINDS[file.source.kind],
@@ -68,13 +68,9 @@ class _SparkRows(Rows):
     def fetch(self, select_list: str, rest: str = "") -> list[tuple[Any, ...]]:
         """Each portion answers for itself, and the driver puts the answers together."""
         each, each_rest, whole = _in_two_stages(select_list, rest)
-        self.connection.register(
-            "answers", self._answers_to(self.select(each, each_rest))
-        )
-        try:
-            return self.connection.execute(whole).fetchall()
-        finally:
-            self.connection.unregister("answers")
+        answers = self._answers_to(self.select(each, each_rest))
+        with registered(self.database, "answers", answers):
+            return self.database.execute(whole).fetchall()
 
     def any(self, condition: str) -> bool:
         if condition == "true":
@@ -97,7 +93,7 @@ class _SparkRows(Rows):
                 f"it has {self.portions.rows:,} rows, but {count:,} reached "
                 f"{cluster.store}. Every executor must see the same file and store."
             )
-        self.connection.execute(
+        self.database.execute(
             f"create or replace temp table {identifier(into)} as "
             + types.no_rows(columns)
         )
@@ -106,7 +102,7 @@ class _SparkRows(Rows):
         return count, bad
 
     def _answers_to(self, sql: str) -> pa.Table:
-        empty = self.connection.sql(_row_by_row(sql)).limit(0).to_arrow_table()
+        empty = bind(self.database, _row_by_row(sql)).limit(0).to_arrow_table()
         return self.portions.gather(sql, empty)
 
 
@@ -114,14 +110,14 @@ class _SparkRows(Rows):
 def _staged(
     relations: Relations,
     file: SourceFile,
-    connection: duckdb.DuckDBPyConnection,
+    database: Database,
     path: Path,
     *arguments: Any,
     **keywords: Any,
 ) -> Iterator[Rows]:
     """A table's extract is a file with its columns. Its rows are in `frame`."""
     extract = file.source.extract
-    with staged(connection, path, *arguments, **keywords) as local:
+    with staged(database, path, *arguments, **keywords) as local:
         rows = _SparkRows(**vars(replace(local, table=PORTION, is_in_place=False)))
         rows.relations = relations
         if extract:
@@ -130,11 +126,11 @@ def _staged(
             rows.portions = of_file(relations.cluster, path, local.table)
         else:
             raise ConfigError("Spark cannot read a column called file_row_number.")
-        connection.execute(f"create temp view {PORTION} as from {local.table} limit 0")
+        database.execute(f"create temp view {PORTION} as from {local.table} limit 0")
         try:
             yield rows
         finally:
-            connection.execute(f"drop view temp.{PORTION}")
+            database.execute(f"drop view temp.{PORTION}")
 
 
 def _row_by_row(sql: str) -> str:

@@ -21,7 +21,7 @@ from vintagelab.warehouse.build.repeatable import unrepeatable
 from vintagelab.warehouse.build.time_travel import TimeTravel
 from vintagelab.warehouse.build.top_up import POOLED, note_inputs, top_up
 from vintagelab.warehouse.comments import comment_sql, defining
-from vintagelab.warehouse.database import Warehouse
+from vintagelab.warehouse.database import Warehouse, direct
 from vintagelab.warehouse.errors import WarehouseError
 from vintagelab.warehouse.quoting import literal, relation
 
@@ -149,7 +149,7 @@ def _describe(warehouse: Warehouse, steps: Sequence[Step]) -> None:
         "from duckdb_columns() where database_name = current_database()"
     ).fetchall():
         meanings.setdefault(name, {})[column] = meaning
-    with defining(warehouse.connection):
+    with defining(direct(warehouse).execute):
         for step in steps:
             known: dict[str, str] = {}
             for name in reversed(step.reads):

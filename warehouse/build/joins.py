@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 
 import duckdb
 
-from vintagelab.warehouse.database import Warehouse
+from vintagelab.warehouse.database import Warehouse, direct
 
 _PLANNERS = "join_order,build_side_probe_side"
 
@@ -20,10 +20,10 @@ def joins_as_written(warehouse: Warehouse, is_ours: bool = True) -> Iterator[Non
     if not is_ours:
         yield
         return
-    warehouse.connection.execute(f"set disabled_optimizers = '{_PLANNERS}'")
+    direct(warehouse).execute(f"set disabled_optimizers = '{_PLANNERS}'")
     try:
         yield
     finally:
         # A failed transaction takes no statement, and its own error is the news.
         with suppress(duckdb.Error):
-            warehouse.connection.execute("reset disabled_optimizers")
+            direct(warehouse).execute("reset disabled_optimizers")

@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 import duckdb
 
-from vintagelab.warehouse.database import Warehouse
+from vintagelab.warehouse.database import Warehouse, in_memory
 from vintagelab.warehouse.errors import WarehouseError
 from vintagelab.warehouse.publish.files import discard, flush, keep_access, swap_in
 from vintagelab.warehouse.publish.stamp import STAMP_COLUMNS, STAMP_TABLE, Stamp
@@ -94,20 +94,18 @@ def _read_even_if_locked(path: Path) -> Contents | None:
 
 def _read(path: Path) -> Contents | None:
     """Attached, as connecting could reuse this process's view of an older file."""
-    settings = {"autoinstall_known_extensions": "false", "threads": "1"}
-    with duckdb.connect(config={**settings}) as connection:
-        connection.execute(
+    with in_memory(autoinstall_known_extensions="false", threads="1") as database:
+        database.execute(
             f"attach {literal(str(path))} as copied (type duckdb, read_only)"
         )
-        rows = connection.execute("""
+        names = database.column("""
             select table_schema || '.' || table_name from information_schema.tables
-            where table_catalog = 'copied'""").fetchall()
-        names = {name for (name,) in rows}
+            where table_catalog = 'copied'""")
         if STAMP_TABLE not in names:
             return None
         query = f"select {STAMP_COLUMNS} from copied.{STAMP_TABLE}"
-        stamp = connection.execute(query).fetchone()
-    return (Stamp(*stamp), names) if stamp else None
+        stamp = database.execute(query).fetchone()
+    return (Stamp(*stamp), set(names)) if stamp else None
 
 
 def _write(warehouse: Warehouse, tables: list[Table], draft: Path) -> None:

@@ -11,7 +11,7 @@ import duckdb
 from pyspark.sql import DataFrame
 from sqlglot import exp
 
-from vintagelab.warehouse.database import Warehouse
+from vintagelab.warehouse.database import Warehouse, bind, registered
 from vintagelab.warehouse.errors import WarehouseError, cause_of
 from vintagelab.warehouse.quoting import relation
 from vintagelab.warehouse.spark import dialect
@@ -66,7 +66,7 @@ class Relations:
 
     def columns(self, sql: str) -> Columns:
         try:
-            bound = self.warehouse.connection.sql(sql).project("*")
+            bound = bind(self.warehouse, sql).project("*")
         except duckdb.Error as error:
             raise WarehouseError(cause_of(error)) from error
         return dict(zip(bound.columns, bound.types, strict=True))
@@ -105,15 +105,11 @@ class Relations:
         places = [f"c{n}" for n in range(len(query.columns))]
         rows = self._frame(query).toDF(*places).toArrow()
         table = f"from_spark_{next(self._numbers)}"
-        connection = self.warehouse.connection
-        connection.register("spark_rows", rows)
-        try:
+        with registered(self.warehouse, "spark_rows", rows):
             select = types.from_spark(query.columns, places)
             self.warehouse.execute(
                 f"create temp table {table} as select {select} from spark_rows"
             )
-        finally:
-            connection.unregister("spark_rows")
         self._fetched.append(table)
         return f"select * from temp.{table}"
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import duckdb
 from sqlglot import exp
 
-from vintagelab.warehouse.database import Warehouse
+from vintagelab.warehouse.database import Warehouse, statements
 from vintagelab.warehouse.errors import WarehouseError
 from vintagelab.warehouse.quoting import identifier, relation
 from vintagelab.warehouse.spark import dialect, stand_ins
@@ -48,8 +48,7 @@ class SparkWarehouse(Warehouse):
     def execute(self, sql: str) -> duckdb.DuckDBPyConnection:
         if not self._may_name_held(sql):
             return super().execute(sql)
-        for statement in self.connection.extract_statements(sql):
-            text = statement.query
+        for text in statements(self, sql):
             if self._may_name_held(text) and not _only_describes(text):
                 with spark_errors():
                     text = self._driver_part(dialect.parse(text)) or text

@@ -7,7 +7,7 @@ that refuses. A view whose rows were fetched becomes a table of them.
 from collections.abc import Collection
 
 from vintagelab.warehouse.comments import comment_sql
-from vintagelab.warehouse.database import Warehouse
+from vintagelab.warehouse.database import Warehouse, bind
 from vintagelab.warehouse.quoting import identifier, literal, relation
 from vintagelab.warehouse.spark.dialect.types import Columns, no_rows
 
@@ -56,7 +56,7 @@ def remove(warehouse: Warehouse) -> None:
 
 
 def _columns(warehouse: Warehouse, name: str) -> Columns:
-    bound = warehouse.connection.sql(f"from {relation(name)}")
+    bound = bind(warehouse, f"from {relation(name)}")
     return dict(zip(bound.columns, bound.types, strict=True))
 
 

@@ -76,7 +76,7 @@ def stage_clean(
     )
     doubts = " or ".join([*_untidy(rows, layout, typed), *_unsure(typed)])
     try:
-        [(count,)] = rows.connection.execute(
+        [(count,)] = rows.database.execute(
             f"create or replace temp table {rows.table} as select {cells}, "
             f"if({doubts}, error('untidy'), false) as is_untidy from {scan}"
         ).fetchall()

@@ -74,7 +74,7 @@ def stage_records(
             (line, fault, *cells) for line, fault, cells in tidier.rows(records)
         )
     scan = scan_text(scratch / "tidy", ",", ["_line", "_fault", *columns], "skip = 1")
-    rows.connection.execute(
+    rows.database.execute(
         f"create or replace temp table {rows.table} as "
         f"select cast(_line as bigint) as _line, _fault, {trimmed_cells(columns)} "
         f"from {scan}"

@@ -9,8 +9,6 @@ from tempfile import TemporaryDirectory
 from typing import Any
 from uuid import uuid4
 
-import duckdb
-
 from vintagelab.pipelines.readers.columns.needs import Needs
 from vintagelab.pipelines.readers.columns.presets import (
     names_by_position,
@@ -22,12 +20,13 @@ from vintagelab.pipelines.readers.files.unpacking import unpack
 from vintagelab.pipelines.readers.options import ReadOptions
 from vintagelab.pipelines.readers.rows import Rows
 from vintagelab.pipelines.readers.shapes.layout import check_names
+from vintagelab.warehouse.database import Database, bind
 from vintagelab.warehouse.quoting import identifier, literal
 
 
 @contextmanager
 def staged(
-    connection: duckdb.DuckDBPyConnection,
+    database: Database,
     path: Path,
     options: ReadOptions,
     expected: frozenset[str],
@@ -38,9 +37,9 @@ def staged(
 ) -> Iterator[Rows]:
     """The file's rows, until the block ends. `expected` helps to find the header."""
     table = f"staged_{uuid4().hex}"
-    rows = Rows(connection, table, with_preset_formats(options))
+    rows = Rows(database, table, with_preset_formats(options))
     rows.dated, rows.may_taper = dated, may_taper
-    with TemporaryDirectory() as folder, _in_file_order(connection):
+    with TemporaryDirectory() as folder, _in_file_order(database):
         scratch = Path(folder)
         try:
             path, file_format = unpack(path, options.member, scratch)
@@ -57,19 +56,19 @@ def staged(
             _name_the_unnamed(rows)
             yield rows
         finally:
-            connection.execute(f"drop table if exists temp.{table}")
+            database.execute(f"drop table if exists temp.{table}")
 
 
 @contextmanager
-def _in_file_order(connection: duckdb.DuckDBPyConnection) -> Iterator[None]:
+def _in_file_order(database: Database) -> Iterator[None]:
     """A clean text file's line numbers are the places of its rows in the table."""
     setting = "preserve_insertion_order"
-    [(before,)] = connection.execute(f"select current_setting('{setting}')").fetchall()
-    connection.execute(f"set {setting} = true")
+    before = database.value(f"select current_setting('{setting}')")
+    database.execute(f"set {setting} = true")
     try:
         yield
     finally:
-        connection.execute(f"set {setting} = {before}")
+        database.execute(f"set {setting} = {before}")
 
 
 def scan_parquet(path: Path) -> str:
@@ -80,7 +79,7 @@ def scan_parquet(path: Path) -> str:
 def _stage_parquet(rows: Rows, path: Path) -> None:
     """Nothing is copied: each query reads just the columns that it needs."""
     scan = scan_parquet(path)
-    relation = rows.connection.sql(f"from {scan}")
+    relation = bind(rows.database, f"from {scan}")
     names = relation.columns
     if any(name[-1:].isdigit() for name in names):  # DuckDB numbers a repeated name.
         names = _arrow_schema(path).names

@@ -4,6 +4,7 @@ import pytest
 from vintagelab.pipelines.load.kinds import KINDS
 from vintagelab.pipelines.readers.options import ReadOptions
 from vintagelab.pipelines.readers.reader import read_file
+from vintagelab.warehouse.database import Database
 
 
 class Result:
@@ -46,7 +47,7 @@ def read(connection, tmp_path):
             path = tmp_path / name
             path.write_bytes(content.encode() if isinstance(content, str) else content)
         reading = read_file(
-            connection,
+            Database(connection),
             path,
             label=name,
             kind=KINDS[kind],

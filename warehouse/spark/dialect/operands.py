@@ -13,7 +13,7 @@ import duckdb
 from duckdb.sqltypes import DuckDBPyType as Type
 from sqlglot import exp
 
-from vintagelab.warehouse.database import Warehouse
+from vintagelab.warehouse.database import Warehouse, bind
 from vintagelab.warehouse.quoting import literal
 from vintagelab.warehouse.spark.dialect import syntax
 from vintagelab.warehouse.spark.dialect.syntax import NotCarried
@@ -42,16 +42,15 @@ def bind_types(
     for node in filter(is_rewritten, query.walk()):
         node.meta["written"] = syntax.duckdb(node)
         if isinstance(node, exp.Cast):
-            node.to.meta["type"] = str(
-                warehouse.connection.dtype(syntax.duckdb(node.to))
+            node.to.meta["type"] = _type_name(
+                warehouse, f"cast(null as {syntax.duckdb(node.to)})"
             )
         for operand in _operands(node):
             if isinstance(operand.unnest(), exp.Null):
                 operand.meta["type"] = str(duckdb.sqltypes.SQLNULL)
                 continue
             if isinstance(operand.unnest(), exp.Literal):
-                constant = warehouse.connection.sql(f"select {syntax.duckdb(operand)}")
-                operand.meta["type"] = str(constant.types[0])
+                operand.meta["type"] = _type_name(warehouse, syntax.duckdb(operand))
                 continue
             # Equal expressions get equal marks, or GROUP BY would not know them.
             key = id(operand.parent_select), syntax.duckdb(operand)
@@ -76,6 +75,10 @@ def _operands(node: exp.Expr) -> list[exp.Expr]:
     if isinstance(node, exp.ToMap):
         return []
     return [c for c in node.iter_expressions() if not isinstance(c, _NOT_VALUES)]
+
+
+def _type_name(warehouse: Warehouse, constant: str) -> str:
+    return str(bind(warehouse, f"select {constant}").types[0])
 
 
 def _marked_types(warehouse: Warehouse, query: exp.Expr) -> dict[str, Type]:
