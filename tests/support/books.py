@@ -3,6 +3,7 @@
 import csv
 import json
 import shutil
+from copy import deepcopy
 from functools import cache, lru_cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,6 +12,7 @@ from unittest.mock import patch
 from vintagelab.pipelines import refresh
 from vintagelab.pipelines.process import opening
 from vintagelab.pipelines.process.opening import duckdb_settings
+from vintagelab.pipelines.run import refreshing
 from vintagelab.warehouse import Warehouse
 
 
@@ -118,18 +120,36 @@ class Book:
             self.refresh(only="marts")
         return self
 
+    def fit(self):
+        """Refresh as far as the models, for a test that reads no report."""
+        with patch.object(refreshing, "write_outputs"):
+            return self.refresh()
+
     def refresh(self, **options):
-        self.save()
+        return refresh(self.started().save(), **options)
+
+    def started(self):
+        """Give it an empty warehouse, unless it has one or starts from nothing."""
         if not self.from_nothing and not self.warehouse.exists():
+            self.folder.mkdir(parents=True, exist_ok=True)
             self.warehouse.write_bytes(empty_warehouse())
-        return refresh(self.config, **options)
+        return self
+
+    def copy(self, folder):
+        """The same files, warehouse and sections, for a test that changes them."""
+        twin = Book(shutil.copytree(self.folder, folder, dirs_exist_ok=True))
+        twin.sections = deepcopy(self.sections)
+        return twin
+
+    def reader(self):
+        return _reader(self.warehouse)
 
     def rows(self, sql):
-        with _reader(self.warehouse) as warehouse:
+        with self.reader() as warehouse:
             return warehouse.execute(sql).fetchall()
 
     def records(self, sql):
-        with _reader(self.warehouse) as warehouse:
+        with self.reader() as warehouse:
             return warehouse.rows(sql)
 
     def column(self, sql):

@@ -2,8 +2,6 @@
 
 import re
 
-from vintagelab.warehouse import Warehouse
-
 _TERM = r"\(*(?:[a-z][a-z_0-9]*|\d+)\)*"
 _FORMULA = re.compile(rf"(?:^|: )({_TERM}(?: [÷×+−^] {_TERM})+)[.,]")
 _SQL = str.maketrans("÷×−", "/*-")
@@ -27,7 +25,7 @@ def formula_of(comment):
 def check_formulas(book, marts="%"):
     """Assert each formula on every row. Counts the rates above 0, by column."""
     checked = {}
-    with Warehouse.open(book.warehouse, read_only=True) as warehouse:
+    with book.reader() as warehouse:
         for mart, columns in warehouse.execute(f"""
             select table_name, list((column_name, comment)) from duckdb_columns()
             where schema_name = 'marts' and table_name like '{marts}'

@@ -6,7 +6,6 @@ from base64 import b64decode
 from html.parser import HTMLParser
 
 from vintagelab.pipelines.report import findings
-from vintagelab.warehouse import Warehouse
 
 # Text that HTML, a spreadsheet, SQL, Vega or JavaScript could take for something else.
 AWKWARD = (
@@ -64,5 +63,5 @@ class Page(HTMLParser):
 
 
 def findings_of(book):
-    with Warehouse.open(book.warehouse, read_only=True) as warehouse:
+    with book.reader() as warehouse:
         return findings(warehouse)

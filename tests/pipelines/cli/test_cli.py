@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 from typer.testing import CliRunner
 
-from support.books import Book, empty_warehouse
+from support.books import Book
 from support.tapes import JANUARY, tape, two_loans
 from vintagelab.pipelines import DataError
 from vintagelab.pipelines.cli import app
@@ -121,8 +121,9 @@ def test_quick_commands_import_nothing_heavy(built, command):
 
 
 def test_a_build_of_the_marts_imports_nothing_heavy(book):
-    book.warehouse.write_bytes(empty_warehouse())
-    assert not imports_of(two_loans(book), "refresh", "--only", "marts") & HEAVY
+    assert (
+        not imports_of(two_loans(book).started(), "refresh", "--only", "marts") & HEAVY
+    )
     assert book.value("select count(*) from meta.loads") == 2
 
 

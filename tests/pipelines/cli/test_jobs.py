@@ -1,9 +1,7 @@
 """A refresh as a scheduler sees it: dry runs, JSON, and a second writer."""
 
 import json
-import shutil
 from contextlib import ExitStack
-from copy import deepcopy
 
 import pytest
 from typer.testing import CliRunner
@@ -56,10 +54,8 @@ def settled(tmp_path_factory):
 
 
 @pytest.fixture
-def copy(settled, book):
-    shutil.copytree(settled.folder, book.folder, dirs_exist_ok=True)
-    book.sections = deepcopy(settled.sections)
-    return book
+def copy(settled, tmp_path):
+    return settled.copy(tmp_path)
 
 
 def test_with_nothing_new_there_is_no_task(settled):

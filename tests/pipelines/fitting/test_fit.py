@@ -26,7 +26,7 @@ def with_model(book, name="m", **arguments):
 
 def test_results_are_the_functions_frames_with_their_lineage(book):
     with_model(book.source("cells", "table", cells()), spec="AP")
-    assert book.refresh().fitted == ("m",)
+    assert book.fit().fitted == ("m",)
     with Warehouse.open(book.warehouse, read_only=True) as warehouse:
         fit = apc.intrinsic(warehouse.table("inputs.cells").to_polars(), spec="AP")
         for frame in ("effects", "selection", "fitted"):
@@ -46,30 +46,30 @@ def test_results_are_the_functions_frames_with_their_lineage(book):
 
 
 def test_a_model_is_refitted_only_when_its_rows_or_settings_change(book):
-    with_model(book.source("cells", "table", cells())).refresh()
-    assert book.policy(default_dpd=60).refresh().fitted == ()
-    assert book.write("cells.csv", cells(shift=1)).refresh().fitted == ("m",)
+    with_model(book.source("cells", "table", cells())).fit()
+    assert book.policy(default_dpd=60).fit().fitted == ()
+    assert book.write("cells.csv", cells(shift=1)).fit().fitted == ("m",)
     book.sections["model"][0]["spec"] = "A"
-    done = book.refresh()
+    done = book.fit()
     assert (done.built, done.fitted) == (False, ("m",))
     runs = "select count(distinct run_id) from {}.apc_effects"
     assert book.value(runs.format("results")) == 1
     assert book.value(runs.format("history")) == 3
 
     book.sections["model"] = []
-    book.refresh()
+    book.fit()
     assert book.value(runs.format("results")) == 0
     assert book.value(runs.format("history")) == 3
 
 
 def test_a_failed_model_keeps_its_results_and_the_others_run(book):
     book.source("cells", "table", cells()).source("other", "table", cells())
-    with_model(with_model(book), "n", **{"from": "inputs.other"}).refresh()
+    with_model(with_model(book), "n", **{"from": "inputs.other"}).fit()
     before = book.rows("from results.apc_effects where model = 'm'")
     book.write("cells.csv", cells() * 2).write("other.csv", cells(shift=1))
     for _ in range(2):  # A second try is no success either.
         with pytest.raises(FitError, match='Model "m" failed'):
-            book.refresh()
+            book.fit()
     assert book.rows("from results.apc_effects where model = 'm'") == before
     states = "select model, status, is_stale from meta.models where run_id > 0"
     assert sorted(book.rows(states)) == [
@@ -82,7 +82,7 @@ def test_a_failed_model_keeps_its_results_and_the_others_run(book):
 def test_a_users_mart_follows_the_results_that_it_reads(book):
     with_model(book.source("cells", "table", cells()))
     book.write("sql/specs.sql", "select count(*) as specs from results.apc_selection")
-    book.refresh()
+    book.fit()
     assert book.value("from marts.specs") == 7
 
 
@@ -107,7 +107,7 @@ def test_a_bad_model_entry_is_a_config_error(book, arguments, message):
     book.from_nothing = True
     with_model(book.source("cells", "table", cells()), **arguments)
     with pytest.raises(ConfigError) as error:
-        book.refresh()
+        book.fit()
     assert message in str(error.value)
     assert not book.warehouse.exists()
 
@@ -120,7 +120,7 @@ def test_one_entry_fits_each_segment_and_names_those_too_thin(book):
         for cell in part
     ]
     book.source("cells", "table", cells()).source("cells_by_segment", "table", rows)
-    with_model(book, segment_by="kind").refresh()
+    with_model(book, segment_by="kind").fit()
     (a, b) = book.column(
         "select estimate from results.apc_effects_by_segment "
         "where factor = 'intercept' order by segment"
@@ -138,9 +138,9 @@ def test_models_are_fitted_after_those_whose_results_they_read(book):
         chosen as defaults from results.apc_selection""",
     )
     book.add("model", name="b", kind="backtest.calibration", **{"from": "marts.scores"})
-    assert with_model(book).refresh().fitted == ("m", "b")
+    assert with_model(book).fit().fitted == ("m", "b")
     assert book.rows("select loans, defaults from results.backtest_overall") == [(7, 1)]
 
     with pytest.raises(FitError):
-        book.write("cells.csv", cells() * 2).refresh()
+        book.write("cells.csv", cells() * 2).fit()
     assert book.column("select is_stale from meta.models where model = 'b'") == [True]

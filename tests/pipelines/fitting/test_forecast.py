@@ -7,7 +7,6 @@ from polars.testing import assert_frame_equal
 from support.books import Book
 from support.synthetic import forecast_books as books
 from vintagelab.models import forecast
-from vintagelab.warehouse import Warehouse
 
 
 @pytest.fixture(scope="module")
@@ -25,7 +24,7 @@ def inputs(tape, tmp_path_factory):
         "model_inputs.forecast_segments",
         "marts.risk_profile",
     )
-    with Warehouse.open(book.warehouse, read_only=True) as warehouse:
+    with book.reader() as warehouse:
         frames = [warehouse.query(f"from {name}") for name in names]
     return [frame.cast({pl.selectors.decimal(): pl.Float64}) for frame in frames]
 

@@ -2,8 +2,6 @@
 
 import json
 import math
-import shutil
-from unittest.mock import patch
 
 import polars as pl
 import pytest
@@ -40,16 +38,13 @@ def fitted(tmp_path_factory):
     book = Book(tmp_path_factory.mktemp("runs")).source("cells", "table", cells())
     book.write("sql/kept.sql", "select distinct run_id from history.apc_info")
     entry = {"kind": "apc.intrinsic", "from": "inputs.cells", "spec": "AP"}
-    with patch(
-        "vintagelab.pipelines.run.refreshing.write_outputs"
-    ):  # Nobody reads the reports.
-        book.add("model", name="m", **entry).refresh()
-        book.write("cells.csv", cells(shift=3)).refresh()
-        book.sections["model"][0]["spec"] = "A"
-        book.refresh()
-        book.sections["model"][0]["from"] = "meta.format"
-        with pytest.raises(FitError):
-            book.refresh()
+    book.add("model", name="m", **entry).fit()
+    book.write("cells.csv", cells(shift=3)).fit()
+    book.sections["model"][0]["spec"] = "A"
+    book.fit()
+    book.sections["model"][0]["from"] = "meta.format"
+    with pytest.raises(FitError):
+        book.fit()
     return book
 
 
@@ -117,9 +112,8 @@ def test_what_cannot_be_done_is_bad_usage(fitted, arguments, message):
     assert (result.exit_code, message in result.stderr) == (2, True)
 
 
-def test_pruning_keeps_the_latest_good_run_though_a_failure_follows(fitted, book):
-    shutil.copytree(fitted.folder, book.folder, dirs_exist_ok=True)
-    book.sections = fitted.sections
+def test_pruning_keeps_the_latest_good_run_though_a_failure_follows(fitted, tmp_path):
+    book = fitted.copy(tmp_path)
     results = book.rows("from results.apc_effects")
     pruned = runs(book, "prune", "--keep", "2", "--json")
     assert json.loads(pruned.stdout)["pruned"] == [FIRST]

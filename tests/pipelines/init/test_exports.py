@@ -73,7 +73,7 @@ def export(folder, language, month):
 def test_init_then_refresh(book, language):
     files = [export(book.folder, language, month) for month in (1, 2, 3)]
     assert write_config(files, book.config) == {"tape": "snapshots"}
-    refresh(book.config, only="marts")
+    refresh(book.started().config, only="marts")
     assert (
         book.rows(
             "select outstanding_amount, default_amount, lost_amount "
@@ -128,7 +128,7 @@ def test_nothing_is_written_for_a_file_that_cannot_be_read(book):
 def test_the_real_fannie_pair(book, reference_data):
     folder = reference_data / "loans/fannie"
     write_config(list(folder.glob("*2007Q3.txt")), book.config)
-    refresh(book.config, only="marts")
+    refresh(book.started().config, only="marts")
     with (folder / "Performance_2007Q3.txt").open() as file:
         seen = {row[0] for row in csv.reader(file, delimiter="|")}
     with (folder / "Acquisition_2007Q3.txt").open() as file:
@@ -147,7 +147,7 @@ def test_the_real_fannie_pair(book, reference_data):
 
 def test_the_real_fannie_file(book, reference_data):
     write_config(list(reference_data.glob("loans/fannie/sf-*")), book.config)
-    refresh(book.config, only="marts")
+    refresh(book.started().config, only="marts")
     assert book.value("select sum(rows_loaded) from meta.loads") == 757
     [(vintages, loans, lost)] = book.rows("""
         select count(*), sum(originated_loans), sum(lost_amount)
@@ -178,7 +178,7 @@ def test_a_schedule_with_its_payments(book, init):
                 A;31.05.2024;4,50""",
         }
     )
-    refresh(book.config, only="marts")
+    refresh(book.started().config, only="marts")
     # The second instalment's principal is 106 days late on 31 May.
     assert book.rows(
         "select default_amount from marts.risk_profile where as_of = '2024-05-31'"
@@ -194,7 +194,7 @@ def test_a_schedule_with_its_payments(book, init):
 )
 def test_a_quarterly_triangle(book, init, triangle):
     init({"triangle.csv": triangle})
-    refresh(book.config, only="marts")
+    refresh(book.started().config, only="marts")
     assert book.rows("select period, value from marts.lexis order by vintage, age") == [
         (date(2024, 1, 1), 0.015),
         (date(2024, 4, 1), 0.025),

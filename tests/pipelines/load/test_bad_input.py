@@ -1,11 +1,11 @@
 import shutil
+from functools import cache
 
 import pytest
 
 from support.books import Book
 from support.tapes import FEBRUARY, JANUARY, LOANS, outstanding, tape, two_loans
 from vintagelab.pipelines import ConfigError, DataError
-from vintagelab.warehouse import Warehouse
 
 ACCOUNTS = """
     select rows_read, rows_loaded, rows_duplicate, rows_rejected
@@ -17,9 +17,10 @@ def good(tmp_path_factory):
     return two_loans(Book(tmp_path_factory.mktemp("good"))).build()
 
 
+@cache
 def stored(book):
     names = "select schema_name || '.' || table_name from duckdb_tables()"
-    with Warehouse.open(book.warehouse, read_only=True) as warehouse:
+    with book.reader() as warehouse:
         return {
             table: warehouse.execute(f"from {table} order by all").fetchall()
             for table in warehouse.column(names)

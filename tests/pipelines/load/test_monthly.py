@@ -22,20 +22,30 @@ def monthly(book, **settings):
     return book.build()
 
 
+@pytest.fixture(scope="module")
+def first_quarter(tmp_path_factory):
+    return monthly(Book(tmp_path_factory.mktemp("quarter")))
+
+
+@pytest.fixture
+def loaded(first_quarter, tmp_path):
+    return first_quarter.copy(tmp_path)
+
+
 def as_last_loaded(book, mart):
     moment = book.value("select max(loaded_at) from meta.loads")
     return f"{mart}(analysis_date := '{moment}')"
 
 
-def test_a_corrected_february_changes_both_roll_rate_months(book):
+def test_a_corrected_february_changes_both_roll_rate_months(loaded):
     def moves_of_b(relation):
-        return book.rows(
+        return loaded.rows(
             f"select month(as_of), from_class, to_class from {relation} "
             "where amount = 3000 order by as_of"
         )
 
-    earlier = as_last_loaded(monthly(book), "marts.roll_rates")
-    book.write("t/2.csv", tape(FEBRUARY[0], "B,2024-02-29,3000,45")).build()
+    earlier = as_last_loaded(loaded, "marts.roll_rates")
+    loaded.write("t/2.csv", tape(FEBRUARY[0], "B,2024-02-29,3000,45")).build()
     assert moves_of_b("marts.roll_rates") == [
         (2, "dpd_0_30", "dpd_31_60"),
         (3, "dpd_31_60", "dpd_121_150"),
@@ -46,31 +56,31 @@ def test_a_corrected_february_changes_both_roll_rate_months(book):
     ]
 
 
-def test_withdrawing_a_correction_brings_back_what_it_replaced(book):
-    monthly(book).write("t/3.csv", tape("A,2024-03-31,750,0")).build()
-    mistaken = as_last_loaded(book, "marts.risk_profile")
-    load_id = withdraw("t/3.csv", book.config, reason="a test extract")
-    assert outstanding(book.build()) == [4000, 3900, 3800]
-    assert outstanding(book, mistaken) == [4000, 3900, 750]
+def test_withdrawing_a_correction_brings_back_what_it_replaced(loaded):
+    loaded.write("t/3.csv", tape("A,2024-03-31,750,0")).build()
+    mistaken = as_last_loaded(loaded, "marts.risk_profile")
+    load_id = withdraw("t/3.csv", loaded.config, reason="a test extract")
+    assert outstanding(loaded.build()) == [4000, 3900, 3800]
+    assert outstanding(loaded, mistaken) == [4000, 3900, 750]
 
-    book.sections["source"][1]["decimal"] = "."  # Reads every file again.
-    assert outstanding(book.build()) == [4000, 3900, 3800]
+    loaded.sections["source"][1]["decimal"] = "."  # Reads every file again.
+    assert outstanding(loaded.build()) == [4000, 3900, 3800]
 
-    restore(load_id, book.config)
-    assert outstanding(book.build()) == [4000, 3900, 750]
+    restore(load_id, loaded.config)
+    assert outstanding(loaded.build()) == [4000, 3900, 750]
 
 
-def test_a_withdrawn_file_loads_again_only_once_it_changes(book):
-    withdraw(book.folder / "t/3.csv", monthly(book).config)
-    assert outstanding(book.build()) == [4000, 3900]
+def test_a_withdrawn_file_loads_again_only_once_it_changes(loaded):
+    withdraw(loaded.folder / "t/3.csv", loaded.config)
+    assert outstanding(loaded.build()) == [4000, 3900]
     with pytest.raises(ConfigError, match="withdrawn already"):
-        withdraw("t/3.csv", book.config)
+        withdraw("t/3.csv", loaded.config)
     with pytest.raises(ConfigError, match="is not withdrawn"):
-        restore("t/2.csv", book.config)
+        restore("t/2.csv", loaded.config)
     with pytest.raises(ConfigError, match=r'Did you mean "loans\.csv"'):
-        withdraw("loan.csv", book.config)
-    book.write("t/3.csv", tape("A,2024-03-31,700,0", MARCH[1])).build()
-    assert outstanding(book) == [4000, 3900, 3700]
+        withdraw("loan.csv", loaded.config)
+    loaded.write("t/3.csv", tape("A,2024-03-31,700,0", MARCH[1])).build()
+    assert outstanding(loaded) == [4000, 3900, 3700]
 
 
 def test_a_row_in_two_files_outlives_the_withdrawal_of_one(book):

@@ -10,7 +10,7 @@ import pytest
 from typer.testing import CliRunner
 
 from support.services.postgres import postgres  # noqa: F401
-from vintagelab.pipelines import ConfigError, DataError, refresh
+from vintagelab.pipelines import ConfigError, DataError
 from vintagelab.pipelines.cli import app
 from vintagelab.pipelines.readers.files.databases import read_database
 
@@ -33,7 +33,7 @@ def without_path(book, name, kind, **settings):
 
 
 def load(book, **frames):
-    return refresh(book.save(), frames=frames, only="marts")
+    return book.refresh(frames=frames, only="marts")
 
 
 def cli(book, *arguments):

@@ -8,7 +8,6 @@ from vintagelab.pipelines import DataError
 from vintagelab.pipelines.config import read_config
 from vintagelab.pipelines.config.policy import Policy
 from vintagelab.pipelines.load.plan import files_to_load
-from vintagelab.warehouse import Warehouse
 
 SEGMENTS = """
     vintage,segment,weight,MOB 0,MOB 1,MOB 2,note
@@ -107,7 +106,7 @@ def test_a_triangle_that_could_be_misread_is_refused(book, rows, message):
 def test_a_new_frequency_reads_the_ages_again(segmented):
     config = read_config(segmented.config)
     quarterly = config.model_copy(update={"policy": Policy(frequency="quarter")})
-    with Warehouse.open(segmented.warehouse, read_only=True) as warehouse:
+    with segmented.reader() as warehouse:
         assert files_to_load(warehouse, config) == []
         assert [f.months_per_period for f in files_to_load(warehouse, quarterly)] == [3]
 

@@ -2,36 +2,44 @@
 
 import os
 
+import pytest
+
+from support.books import Book
 from support.tapes import FEBRUARY, JANUARY, LOANS, outstanding, tape, two_loans
 from vintagelab.pipelines import refresh
 
 
-def monthly(book):
+@pytest.fixture(scope="module")
+def first_month(tmp_path_factory):
+    book = Book(tmp_path_factory.mktemp("january"))
     book.source("loans", "loans", LOANS).source("tape", "snapshots", path="t/*.csv")
-    return book.write("t/1.csv", tape(*JANUARY))
+    return book.write("t/1.csv", tape(*JANUARY)).build()
 
 
 def marts_only(book):
     return refresh(book.save(), only="marts")
 
 
-def test_only_a_new_file_is_read_and_an_archived_one_still_counts(book):
-    monthly(book).build()
+def test_only_a_new_file_is_read_and_an_archived_one_still_counts(
+    first_month, tmp_path
+):
+    book = first_month.copy(tmp_path)
     (book.folder / "t/1.csv").unlink()
     book.write("t/2.csv", tape(*FEBRUARY))
     assert marts_only(book).loaded == ("t/2.csv",)
     assert outstanding(book) == [4000, 3900]
 
 
-def test_a_touched_or_renamed_file_is_not_new(book):
-    monthly(book).build()
+def test_a_touched_or_renamed_file_is_not_new(first_month, tmp_path):
+    book = first_month.copy(tmp_path)
     os.utime(book.folder / "loans.csv", (0, 0))
     (book.folder / "t/1.csv").rename(book.folder / "t/january.csv")
     assert not marts_only(book).built
 
 
-def test_a_file_overwritten_each_month_keeps_its_earlier_months(book):
-    monthly(book).build().write("t/1.csv", tape(*FEBRUARY)).build()
+def test_a_file_overwritten_each_month_keeps_its_earlier_months(first_month, tmp_path):
+    book = first_month.copy(tmp_path)
+    book.write("t/1.csv", tape(*FEBRUARY)).build()
     assert outstanding(book) == [4000, 3900]
 
 
@@ -69,8 +77,8 @@ def test_a_quarantined_row_is_a_gap_and_not_a_closing(book):
     assert outstanding(book.write("tape.csv", tape(*rows)).build()) == [4000, 3900, 800]
 
 
-def test_a_correction_keeps_its_place_when_settings_change(book):
-    monthly(book).build()
+def test_a_correction_keeps_its_place_when_settings_change(first_month, tmp_path):
+    book = first_month.copy(tmp_path)
     book.write("t/0_fix.csv", tape("B,2024-01-31,2500,0")).build()
     assert outstanding(book) == [1000 + 2500]
     (book.folder / "t/1.csv").rename(book.folder / "t/renamed.csv")

@@ -215,7 +215,8 @@ def test_a_table_that_cannot_be_read_leaves_every_copy_as_it_was(book):
     assert not list(book.folder.glob("out/**/.*"))
 
 
-def test_readers_see_each_of_20_publications_whole_and_block_none(book):
+@pytest.mark.parametrize("publications", [3, pytest.param(20, marks=pytest.mark.long)])
+def test_readers_see_each_publication_whole_and_block_none(book, publications):
     def publish(balance):
         book.run(f"""
             create or replace table marts.risk_profile as
@@ -227,6 +228,6 @@ def test_readers_see_each_of_20_publications_whole_and_block_none(book):
     publish(901)
     with dashboards(book) as next_answers:
         assert next_answers() == [(3901, 901, 1)] * 2
-        for run in range(2, 22):
+        for run in range(2, 2 + publications):
             publish(900 + run)
             assert next_answers() == [(3900 + run, 900 + run, run)] * 2

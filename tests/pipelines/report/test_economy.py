@@ -15,7 +15,6 @@ from vintagelab.models.var.reading import Reading
 from vintagelab.pipelines.report.parts import Table
 from vintagelab.pipelines.report.sections.var.economy import section
 from vintagelab.pipelines.report.sections.var.findings import var_findings
-from vintagelab.warehouse import Warehouse
 
 ODD = "O'Brien's [a.b]"
 FRAME = economy(240).rename({COMPONENT: ODD})
@@ -32,7 +31,7 @@ def shown(tmp_path_factory):
         "model", name="levels", macro=MACRO, time="step", difference=False, **shared
     )
     book.refresh()
-    with Warehouse.open(book.warehouse, read_only=True) as warehouse:
+    with book.reader() as warehouse:
         return book, section(warehouse)
 
 

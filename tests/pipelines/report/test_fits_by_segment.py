@@ -8,7 +8,6 @@ from vintagelab.pipelines.report.parts import Table
 from vintagelab.pipelines.report.sections.apc import components
 from vintagelab.pipelines.report.sections.monitoring import backtest
 from vintagelab.pipelines.report.segments import Segment
-from vintagelab.warehouse import Warehouse
 
 CALM, STRUCK = "=1+1", "O'Brien\"; drop table x"
 MONTHS, CRISIS = 18, 14
@@ -45,7 +44,7 @@ def warehouse(tmp_path_factory):
     fit = {"kind": "apc.intrinsic", "window": "all", "spec": "AP"}
     book.policy(segments=["product"]).add("model", name="all", **fit)
     book.add("model", name="each", segment_by=["product"], **fit).refresh()
-    with Warehouse.open(book.warehouse, read_only=True) as opened:
+    with book.reader() as opened:
         yield opened
 
 

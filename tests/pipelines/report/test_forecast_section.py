@@ -11,7 +11,6 @@ from support.synthetic import forecast_books as books
 from vintagelab.pipelines.demo import Spell, macro_series
 from vintagelab.pipelines.report.sections.forecast import section
 from vintagelab.pipelines.report.segments import Segment
-from vintagelab.warehouse import Warehouse
 
 WORLD = books.world(48, recession=Spell(date(2011, 7, 1), date(2012, 9, 1), 3, 4))
 NAME = "<b>Severe</b>"
@@ -58,7 +57,7 @@ def test_a_scenario_file_reaches_the_report(book):
     )
     assert ours == pytest.approx(marts)
 
-    with Warehouse.open(book.warehouse, read_only=True) as warehouse:
+    with book.reader() as warehouse:
         for_segment = section(warehouse).for_segment
     assert for_segment(Segment("product", "no such")) is None
     of_auto = for_segment(Segment("product", "auto")).blocks

@@ -10,7 +10,6 @@ from vintagelab.pipelines.report.contents import sections
 from vintagelab.pipelines.report.page import picker
 from vintagelab.pipelines.report.parts import Table
 from vintagelab.pipelines.report.segments import Segment
-from vintagelab.warehouse import Warehouse
 
 KIND = "kind_a_b_0_script"
 # A product's first and last vintage, its loans a vintage, and the age at which they
@@ -63,8 +62,8 @@ def shown(section):
 def test_a_segment_shows_what_a_book_of_its_loans_alone_would(mixed, book):
     book.source("tape", "snapshots", tape(["late"])).build()
     with (
-        Warehouse.open(mixed.warehouse, read_only=True) as both,
-        Warehouse.open(book.warehouse, read_only=True) as alone,
+        mixed.reader() as both,
+        book.reader() as alone,
     ):
         wholes = {section.title: section for section in sections(both)}
         expected = {section.title: section for section in sections(alone)}
@@ -81,7 +80,7 @@ def test_too_many_segments_leave_the_largest_of_each_attribute(
     mixed, monkeypatch, tmp_path
 ):
     monkeypatch.setattr(picker, "MOST_SEGMENTS", 6)
-    with Warehouse.open(mixed.warehouse, read_only=True) as warehouse:
+    with mixed.reader() as warehouse:
         page = Page(write_report(warehouse, tmp_path / "r.html").read_text("utf-8"))
         # "b0" and "steady" have 20 × 21 / 2 cells each, and "b1" as many again.
         monkeypatch.setattr(picker, "MOST_CELLS", 3 * 210 - 1)
@@ -116,6 +115,6 @@ def test_a_triangles_segments_go_by_their_weight(book, monkeypatch):
         2024-01-01,0,0.02,900,homes"""
     book.source("cells", "triangle", cells).build()
     monkeypatch.setattr(picker, "MOST_SEGMENTS", 1)
-    with Warehouse.open(book.warehouse, read_only=True) as warehouse:
+    with book.reader() as warehouse:
         assert picker.offered(warehouse) == [Segment("segment", "homes")]
         assert picker.count_segments(warehouse) == {"segment": 2}

@@ -14,7 +14,6 @@ from vintagelab.pipelines.report import workbook
 from vintagelab.pipelines.report.parts import Column, Section, Table
 from vintagelab.pipelines.report.workbook import sheets
 from vintagelab.pipelines.report.workbook.cells import cell_of
-from vintagelab.warehouse import Warehouse
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +29,7 @@ def body(sheet):
 
 
 def rendered(book, *tables):
-    with Warehouse.open(book.warehouse, read_only=True) as warehouse:
+    with book.reader() as warehouse:
         content = workbook.render(warehouse, [Section("Mine", tables)])
     return load_workbook(BytesIO(content))
 

@@ -15,6 +15,7 @@ def test_a_breach_is_always_told_and_fails_only_if_asked(book):
         "limit", name="npl", measure="npl_ratio", owner="CRO", alarm=0.1
     )
     assert run("status", FLAG).exit_code == 0  # There is no warehouse yet.
+    book.started()
     told = run(*REFRESH)
     assert (told.exit_code, "Escalate to CRO" in told.stdout) == (0, True)
     idle = run(*REFRESH, FLAG)

@@ -9,7 +9,6 @@ from support.books import Book
 from support.same_marts import assert_same_marts
 from support.tapes import LOANS, tape, two_loans
 from vintagelab.pipelines.run import marts
-from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.build.graph import order_steps
 from vintagelab.warehouse.build.repeatable import unrepeatable
 from vintagelab.warehouse.sql_files import find_sql_files
@@ -44,7 +43,7 @@ def rebuilt(book):
 
 def assert_up_to_date(book):
     """If each table is what its query gives, all are what a first build would give."""
-    with Warehouse.open(book.warehouse, True, settings={"threads": "1"}) as warehouse:
+    with book.reader() as warehouse:
         cases = dict(
             warehouse.execute(
                 "select check_name, cases from meta.data_checks"
@@ -137,5 +136,5 @@ def test_our_files_look_outside_the_graph_only_in_ways_that_are_noticed(settled)
     # The parser cannot describe a PIVOT whose columns come from the rows.
     ours = [step for step in ours if "pivot" not in step.words]
     parsed = [replace(s, file=replace(s.file, is_ours=False)) for s in ours]
-    with Warehouse.open(settled.warehouse, read_only=True) as warehouse:
+    with settled.reader() as warehouse:
         assert unrepeatable(warehouse, ours) == unrepeatable(warehouse, parsed)

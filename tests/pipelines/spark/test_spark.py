@@ -68,12 +68,6 @@ def build(book):
     return book
 
 
-def copied(book, folder):
-    copy = Book(shutil.copytree(book.folder, folder))
-    copy.sections = {**book.sections, "source": [*book.sections["source"]]}
-    return copy
-
-
 def assert_same(book, expected):
     assert_same_marts(book, expected)
     for query in ACCOUNTS:
@@ -142,7 +136,11 @@ def test_a_query_on_loans_is_refused_and_not_empty(books, query):
 
 @needs_spark
 @pytest.mark.parametrize(
-    ("days", "cause"), [(-5, "cannot be below 0"), (30, "conflicting duplicate")]
+    ("days", "cause"),
+    [
+        (-5, "cannot be below 0"),
+        pytest.param(30, "conflicting duplicate", marks=pytest.mark.long),
+    ],
 )
 def test_a_bad_row_gets_the_same_words_and_changes_nothing(
     books, tmp_path, days, cause
@@ -150,7 +148,7 @@ def test_a_bad_row_gets_the_same_words_and_changes_nothing(
     """The first is found in reading, and the second inside the transaction."""
     messages = []
     for n, original in enumerate(books):
-        book = copied(original, tmp_path / str(n))
+        book = original.copy(tmp_path / str(n))
         write(book, "tape_2.parquet", [GOOD, GOOD | {"days_past_due": days}])
         folders = {*book.folder.glob("*.spark/*/*")}
         with pytest.raises(DataError, match=cause) as error:
@@ -190,7 +188,7 @@ def test_sql_that_would_find_no_loans_is_refused(book, sql):
 
 @needs_spark
 def test_lost_rows_stop_the_refresh(books, tmp_path):
-    book = copied(books[0], tmp_path / "book")
+    book = books[0].copy(tmp_path / "book")
     book.sections["policy"] = {"default_dpd": 60}
     shutil.rmtree(next(book.folder.glob("*.spark/*/stored/core_loaded_records*")))
     with pytest.raises(WarehouseError, match=r"should hold \d+ rows .* and holds 0"):
@@ -199,7 +197,7 @@ def test_lost_rows_stop_the_refresh(books, tmp_path):
 
 @needs_spark
 def test_duckdb_does_not_take_over_sparks_loans(books, tmp_path):
-    book = copied(books[0], tmp_path / "book")
+    book = books[0].copy(tmp_path / "book")
     book.sections |= {"warehouse": {}, "source": book.sections["source"][:1]}
     with pytest.raises(ConfigError, match='holds loans that engine = "spark" loaded'):
         book.build()
@@ -207,7 +205,7 @@ def test_duckdb_does_not_take_over_sparks_loans(books, tmp_path):
 
 @needs_spark
 def test_a_model_added_later_has_its_loans_fetched(books, tmp_path):
-    book = copied(books[0], tmp_path / "later")
+    book = books[0].copy(tmp_path / "later")
     book.add("model", name="own", kind="backtest.calibration", **{"from": "core.loans"})
     tasks = book.refresh(only="marts", dry_run=True, spark=cluster_session()).tasks
     [marts] = [task for task in tasks if task.kind == "marts"]
@@ -227,7 +225,7 @@ def test_a_second_refresh_with_every_kind_of_source(books, tmp_path):
         for n, row in enumerate(synthetic_tape()[:20])
     ]
     corrected += [corrected[0], corrected[1] | {"days_past_due": 7}]
-    both = [copied(book, tmp_path / str(n)) for n, book in enumerate(books)]
+    both = [book.copy(tmp_path / str(n)) for n, book in enumerate(books)]
     for book in both:
         write(book, "fixes.parquet", corrected)
         book.source("fixes", "snapshots", path="fixes.parquet", on_error="quarantine")

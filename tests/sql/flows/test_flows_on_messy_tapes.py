@@ -18,7 +18,7 @@ from support.synthetic.messy_tapes import (
     messy_tape,
     without,
 )
-from vintagelab.warehouse import Warehouse, WarehouseError
+from vintagelab.warehouse import WarehouseError
 
 POLICIES = {
     "monthly": {"materiality": 50, "dpd_edges": [0, 30, 90]},
@@ -163,7 +163,7 @@ def cells(warehouse, mart, where):
     "mart", ["vintage_matrix", "risk_profile", "roll_rates", "reconciliation"]
 )
 def test_the_loans_behind_a_cell_add_up_to_it(messy, mart, where):
-    with Warehouse.open(messy[0].warehouse, read_only=True) as warehouse:
+    with messy[0].reader() as warehouse:
         for cell, row, columns in cells(warehouse, mart, where):
             filters = "".join(
                 f", {name} := '{row[name]}'"

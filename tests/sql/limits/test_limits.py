@@ -4,7 +4,6 @@ from support.books import Book
 from vintagelab.pipelines import ConfigError
 from vintagelab.pipelines.config import read_config
 from vintagelab.pipelines.config.limits import open_breaches
-from vintagelab.warehouse import Warehouse
 
 # Ten loans of 100 granted in January: 0 to 4 are cars, 5 to 9 cards.
 LOANS = [
@@ -56,7 +55,7 @@ def test_a_breach_opens_worsens_clears_and_comes_back(book):
     first_seen = book.value("select min(first_seen_at) from marts.breaches")
     report_month(book, 4, 3).build()
     assert book.rows(HISTORY.format("npl")) == [("alarm", "alarm", 0.3, 3, 4, None)]
-    with Warehouse.open(book.warehouse, read_only=True) as warehouse:
+    with book.reader() as warehouse:
         assert open_breaches(warehouse) == [
             'Alarm: limit "each" is breached for product car. It stands at 60.00% on '
             "30 April 2024, against 50.00%. Escalate to CRO.",

@@ -4,7 +4,6 @@ import re
 
 import pytest
 
-from support.books import Book
 from support.synthetic.counted_books import counted_book, month, section_of
 from vintagelab.pipelines.report.sections.monitoring import (
     early_warning,
@@ -86,22 +85,3 @@ def test_too_little_history_gives_no_number(young):
     assert young.value("select window_age from marts.maturity_window") is None
     for empty in ("early_warning_tests", "mature_vintages", "mix_and_quality"):
         assert not young.rows(f"from marts.{empty}")
-
-
-def test_lendingclub_has_a_window_and_its_grades_rank(reference_data, tmp_path):
-    file = reference_data / "loans/lendingclub/lendingclub_2007_2011.csv.gz"
-    book = Book(tmp_path).policy(segments=["grade"])
-    book.add("source", name="loans", preset="lendingclub", path=file).build()
-    for mart, risk in [
-        ("segment_effects", "gap"),
-        ("maturity_window_by_segment", "plateau_share"),
-    ]:
-        ranked = book.column(f"select segment from marts.{mart} order by {risk}")
-        assert ranked == list("ABCDEFG")
-    # Every vintage has run off, so the window is a plain percentile.
-    age = book.value("""
-        select quantile_disc(age, 0.9) from (
-            select age, unnest(range(first_default_loans)) from marts.vintage_cube
-        )""")
-    (finding,) = section_of(book, maturity).findings
-    assert finding.startswith(f"The maturity window is {age} months")

@@ -24,23 +24,39 @@ COLUMNS = {
 NUMBER = "date_diff('month', date '2020-01-01', vintage)"
 
 
+@pytest.fixture(
+    scope="module",
+    params=[False, pytest.param(True, marks=pytest.mark.long)],
+    ids=["some_vintages", "whole"],
+)
+def is_whole(request):
+    """The expected cells need only their own vintages, a twelfth of the rows."""
+    return request.param
+
+
 @pytest.fixture(scope="module")
-def raw(reference_data):
+def raw(reference_data, is_whole):
     with zipfile.ZipFile(reference_data / FILE) as archive:
         text = archive.read("credit_record.csv")
     month, status = pl.col("MONTHS_BALANCE"), pl.col("STATUS")
-    return pl.read_csv(text, schema_overrides={"STATUS": pl.String}).with_columns(
+    rows = pl.read_csv(text, schema_overrides={"STATUS": pl.String}).with_columns(
         vintage=month.min().over("ID"),
         age=month - month.min().over("ID"),
         is_after_closing=month > month.filter(status == "C").min().over("ID"),
         is_last=month == month.max().over("ID"),
     )
+    (cells,) = expected_tables(reference_data, "Credit cards")
+    is_listed = pl.col("vintage").is_in([cell["vintage"] for cell in cells])
+    return rows if is_whole else rows.filter(is_listed)
 
 
 @pytest.fixture(scope="module")
-def cards(reference_data, tmp_path_factory):
+def cards(reference_data, raw, is_whole, tmp_path_factory):
     book = Book(tmp_path_factory.mktemp("cards"))
-    book.source("tape", "snapshots", path=reference_data / FILE, columns=COLUMNS)
+    path = reference_data / FILE if is_whole else book.folder / "some.csv"
+    if not is_whole:
+        raw.select("ID", "MONTHS_BALANCE", "STATUS").write_csv(path)
+    book.source("tape", "snapshots", path=path, columns=COLUMNS)
     book.policy(missing_origination="first_row", default_dpd=60, lexis_dpd=30)
     return book.policy(lexis_measure="ever_default_loan_share").build()
 

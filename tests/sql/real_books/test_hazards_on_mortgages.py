@@ -11,7 +11,6 @@ import pytest
 from support.books import Book
 from support.real.expected_cells import expected_tables, six_places
 from vintagelab.models import apc
-from vintagelab.warehouse import Warehouse
 
 FILE = "loans/mortgages/dcr.csv.gz"
 COLUMNS = {
@@ -34,7 +33,7 @@ def hazards(reference_data, tmp_path_factory):
     book = Book(tmp_path_factory.mktemp("mortgages")).policy(frequency="quarter")
     file = reference_data / FILE
     book.source("tape", "snapshots", path=file, columns=COLUMNS, attributes=[]).build()
-    with Warehouse.open(book.warehouse, read_only=True) as warehouse:
+    with book.reader() as warehouse:
         return warehouse.execute("""
             select *, date_diff('quarter', date '2000-01-01', period) as time
             from marts.hazards""").pl()

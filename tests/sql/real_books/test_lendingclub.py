@@ -5,12 +5,14 @@ import pytest
 from support.books import Book
 from support.real.expected_cells import expected_tables, six_places
 from support.slow.agreement import assert_shares_sum_to_one
+from support.synthetic.counted_books import section_of
+from vintagelab.pipelines.report.sections.monitoring import maturity
 
 
 @pytest.fixture(scope="module")
 def lendingclub(reference_data, tmp_path_factory):
     file = reference_data / "loans/lendingclub/lendingclub_2007_2011.csv.gz"
-    book = Book(tmp_path_factory.mktemp("lendingclub")).policy(segments=["term"])
+    book = Book(tmp_path_factory.mktemp("lendingclub")).policy(segments=["grade"])
     return book.add("source", name="loans", preset="lendingclub", path=file).build()
 
 
@@ -47,3 +49,19 @@ def test_control_totals(lendingclub, reference_data):
 
 def test_shares_sum_to_one(lendingclub):
     assert_shares_sum_to_one(lendingclub)
+
+
+def test_it_has_a_maturity_window_and_its_grades_rank(lendingclub):
+    for mart, risk in [
+        ("segment_effects", "gap"),
+        ("maturity_window_by_segment", "plateau_share"),
+    ]:
+        ranked = lendingclub.column(f"select segment from marts.{mart} order by {risk}")
+        assert ranked == list("ABCDEFG")
+    # Every vintage has run off, so the window is a plain percentile.
+    age = lendingclub.value("""
+        select quantile_disc(age, 0.9) from (
+            select age, unnest(range(first_default_loans)) from marts.vintage_cube
+        )""")
+    (finding,) = section_of(lendingclub, maturity).findings
+    assert finding.startswith(f"The maturity window is {age} months")

@@ -54,7 +54,7 @@ def rules(policy):
     return Rules(**policy, segments=["lender"] if policy else SEGMENTS)
 
 
-@pytest.mark.parametrize(("seed", "name"), list(enumerate(POLICIES)))
+@pytest.mark.parametrize(("seed", "name"), list(enumerate(POLICIES))[1:])
 def test_tapes(book, seed, name):
     tape, policy = messy_tape(seed), POLICIES[name]
     book.source("tape", "snapshots", tape)
@@ -110,8 +110,9 @@ def test_outcomes(book, seed, name):
     check(book, slow_outcomes(outcomes, rules(policy), EXTRACT), policy)
 
 
-def test_the_generator_reaches_every_class_and_every_fault(book):
-    book.source("tape", "snapshots", messy_tape(0)).build()
+def test_the_default_policy_on_a_tape_with_every_class_and_every_fault(book):
+    tape = messy_tape(0)
+    check(book.source("tape", "snapshots", tape), slow_book(tape, rules({})), {})
     classes = book.column("select risk_class from marts.vintage_matrix where loans > 0")
     assert set(classes) == set(MONTHLY.classes)
     fired = book.column("select check_name from meta.data_checks where cases > 0")

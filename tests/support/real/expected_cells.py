@@ -1,13 +1,14 @@
 """The tables of the reference data's `expected.md`, computed without this project."""
 
+import re
 from decimal import Decimal
 from itertools import groupby
 
 
 def expected_tables(reference_data, title):
-    """The tables under the heading that holds `title`, as lists of dictionaries."""
+    """The tables under the numbered heading with `title`, as lists of dictionaries."""
     text = (reference_data / "loans" / "expected.md").read_text(encoding="utf-8")
-    (section,) = (s for s in text.split("\n## ") if title in s.partition("\n")[0])
+    (section,) = (s for s in text.split("\n## ") if re.match(rf"\d.*{title}", s))
     blocks = groupby(section.splitlines(), lambda line: line.startswith("|"))
     return [_table(list(lines)) for is_table, lines in blocks if is_table]
 

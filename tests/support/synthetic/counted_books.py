@@ -3,7 +3,6 @@
 from datetime import date
 
 from support.books import Book
-from vintagelab.warehouse import Warehouse
 
 
 def month(index):
@@ -43,5 +42,5 @@ def counted_book(folder, groups, last, missing=(), first=0, **monitoring):
 
 def section_of(book, module):
     """The report section that `module` makes of the book."""
-    with Warehouse.open(book.warehouse, read_only=True) as warehouse:
+    with book.reader() as warehouse:
         return module.section(warehouse)
