@@ -27,7 +27,7 @@ lint-python: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-cache
 
-lint-sql: .venv/installed-dev
+lint-sql: .venv/installed-sqlfluff
 	$(BIN)/sqlfluff lint --processes 0 sql
 
 # mypy needs a folder named after the package, so it gets a link to this one.
@@ -46,7 +46,12 @@ $(BIN)/python:
 	$(COMPILE)
 	touch $@
 
-.venv/installed-dev: pyproject.toml | $(BIN)/python
+# The slowest linter comes first, so that it can run while the rest is installed.
+.venv/installed-sqlfluff: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet sqlfluff
+	touch $@
+
+.venv/installed-dev: pyproject.toml | .venv/installed-sqlfluff
 	$(BIN)/python -m pip install --quiet --no-compile --editable ".[dev]"
 	$(COMPILE)
 	touch $@ .venv/installed
