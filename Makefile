@@ -16,7 +16,7 @@ demo: .venv/installed
 test: .venv/installed-dev
 	$(PYTEST)
 
-# The further seeds and long sequences that `test` leaves out.
+# The further seeds, long sequences and near repeats that `test` leaves out.
 test-long: .venv/installed-dev
 	$(PYTEST) -m long
 

@@ -37,8 +37,8 @@ def threshold_tests(fit):
     ("by", "kept", "common", "slope", "scheme"),
     [
         ("risk", 1, 0, None, "units"),
-        ("risk", 0.8, 0, None, "wild_"),
-        ("gap_lag", 1, 0.3, slump, "wild_periods"),
+        pytest.param("risk", 0.8, 0, None, "wild_", marks=pytest.mark.long),
+        pytest.param("gap_lag", 1, 0.3, slump, "wild_periods", marks=pytest.mark.long),
     ],
 )
 def test_size_and_power(lenders, by, kept, common, slope, scheme):

@@ -42,7 +42,7 @@ def mortgages(reference_data, tmp_path_factory):
     book.add("model", name="both", components=["npl.period", "npl.vintage"], **economy)
     first_stage = {"spec": "APC", "window": "all", "weight": "weight", "max_age": 20}
     book.add("model", name="npl", kind="apc.intrinsic", **first_stage)
-    book.refresh()
+    book.fit()
     return book
 
 

@@ -127,6 +127,7 @@ def test_a_build_of_the_marts_imports_nothing_heavy(book):
     assert book.value("select count(*) from meta.loads") == 2
 
 
+@pytest.mark.long
 def test_withdraw_takes_a_load_back_and_undo_restores_it(book):
     two_loans(book).source("fix", "snapshots", tape("A,2024-03-31,800,0")).build()
     last = "select month(max(as_of)) from marts.risk_profile"

@@ -129,7 +129,7 @@ def test_a_quarterly_tape_dated_by_its_names(init, book):
     rows = tape("as_of")
     config = init({"t_2024_03.csv": rows[::2], "t_2024_06.csv": rows[1::2]})
     assert config["policy"]["frequency"] == "quarter"
-    refresh(book.config, only="marts")
+    refresh(book.started().config, only="marts")
     assert book.rows(
         "select as_of, age, outstanding_amount from marts.risk_profile order by 1"
     ) == [(date(2024, 3, 31), 0, 900 + 500), (date(2024, 6, 30), 1, 800 + 400)]

@@ -69,7 +69,17 @@ def export(folder, language, month):
     return path
 
 
-@pytest.mark.parametrize("language", EXPORTS)
+@pytest.mark.parametrize(
+    "language",
+    [
+        "english",
+        "polish",
+        *(
+            pytest.param(name, marks=pytest.mark.long)
+            for name in ("spanish", "portuguese")
+        ),
+    ],
+)
 def test_init_then_refresh(book, language):
     files = [export(book.folder, language, month) for month in (1, 2, 3)]
     assert write_config(files, book.config) == {"tape": "snapshots"}
@@ -189,7 +199,10 @@ def test_a_schedule_with_its_payments(book, init):
     "triangle",
     [
         "Cosecha;MOB 0;MOB 3\n2024Q1;1,5%;2,5%\n2024Q2;0,5%;",
-        "Cohort,Age,NPL %\n2024Q1,0,1.5\n2024Q1,1,2.5\n2024Q2,0,0.5",
+        pytest.param(
+            "Cohort,Age,NPL %\n2024Q1,0,1.5\n2024Q1,1,2.5\n2024Q2,0,0.5",
+            marks=pytest.mark.long,
+        ),
     ],
 )
 def test_a_quarterly_triangle(book, init, triangle):

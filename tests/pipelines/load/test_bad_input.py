@@ -31,7 +31,11 @@ def stored(book):
     ("row", "parts"),
     [
         ("A,2024-13-31,1,0", ["line 4", 'column "as_of"', '"2024-13-31"']),
-        ("A,2024-03-31,lots,0", ["line 4", 'column "principal"', '"lots"']),
+        pytest.param(
+            "A,2024-03-31,lots,0",
+            ["line 4", 'column "principal"', '"lots"'],
+            marks=pytest.mark.long,
+        ),
         ("A,2024-01-31,999,0", ["line 4", "conflicting duplicate of loan A", "line 2"]),
         ("A,2023-12-31,1000,0", ["line 4", "before loan A was granted, on 2024-01-10"]),
         ("Z,2024-01-31,1000,0", ["line 4", '"Z"', "missing_origination"]),

@@ -70,6 +70,7 @@ def test_withdrawing_a_correction_brings_back_what_it_replaced(loaded):
     assert outstanding(loaded.build()) == [4000, 3900, 750]
 
 
+@pytest.mark.long
 def test_a_withdrawn_file_loads_again_only_once_it_changes(loaded):
     withdraw(loaded.folder / "t/3.csv", loaded.config)
     assert outstanding(loaded.build()) == [4000, 3900]
@@ -83,6 +84,7 @@ def test_a_withdrawn_file_loads_again_only_once_it_changes(loaded):
     assert outstanding(loaded) == [4000, 3900, 3700]
 
 
+@pytest.mark.long
 def test_a_row_in_two_files_outlives_the_withdrawal_of_one(book):
     monthly(book.write("t/0.csv", tape(*MARCH)))
     withdraw("t/0.csv", book.config)

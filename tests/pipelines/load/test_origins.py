@@ -107,6 +107,7 @@ def test_a_wrong_frame_is_refused(book, frames, error, message):
         load(without_path(book, "tape", "snapshots"), **frames)
 
 
+@pytest.mark.long
 def test_a_duckdb_table(book):
     url = "duckdb://core banking.duckdb"
     without_path(book, "tape", "snapshots", url=url, table="risk.Tape")

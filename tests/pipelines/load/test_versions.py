@@ -77,6 +77,7 @@ def test_a_quarantined_row_is_a_gap_and_not_a_closing(book):
     assert outstanding(book.write("tape.csv", tape(*rows)).build()) == [4000, 3900, 800]
 
 
+@pytest.mark.long
 def test_a_correction_keeps_its_place_when_settings_change(first_month, tmp_path):
     book = first_month.copy(tmp_path)
     book.write("t/0_fix.csv", tape("B,2024-01-31,2500,0")).build()

@@ -39,6 +39,7 @@ def tooltip_at_the_end(reader, chart):
     return " ".join(reader.page.inner_text("#vg-tooltip-element.visible").split())
 
 
+@pytest.mark.long
 def test_a_polish_phone_draws_every_chart_and_none_widens_the_page(browser, planted):
     reader = Reader(browser, planted.folder / "report.html", "pl-PL", width=360)
     # Book 2, vintages 3, and for each model two components and one vintage.

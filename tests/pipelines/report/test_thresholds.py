@@ -75,6 +75,7 @@ def test_the_page_names_the_cyclical_lenders_and_shades_the_recession(planted):
     assert shaded == {(2008, 2009)}
 
 
+@pytest.mark.long
 def test_real_call_reports_reach_the_report(book, reference_data):
     farm_credit(book, reference_data, recessions=[["2007-12-01", "2009-06-30"]])
     takeaways = {"breaks": ["2010-01-01"], "holdouts": 5, "compare": ["nonaccrual"]}

@@ -69,7 +69,7 @@ def fitted(tmp_path_factory):
     book.add("model", name="other value", value="numerator", **every_cell)
     hazard = {"events": "numerator", "exposure": "weight", "from": "marts.lexis"}
     book.add("model", name="hazard", kind="apc.hazard", **hazard)
-    book.refresh()
+    book.fit()
     return book
 
 
@@ -158,7 +158,7 @@ def test_a_bad_argument_is_an_error_and_not_an_empty_table(fitted, arguments, me
 
 def test_a_fit_of_figures_since_corrected_is_not_attributed(book):
     rows = list(tape())
-    book.policy(frequency="quarter").source("tape", "snapshots", rows).refresh()
+    book.policy(frequency="quarter").source("tape", "snapshots", rows).fit()
     assert book.value("select count(*) from marts.attribution") == QUARTERS - 2
     book.write("tape.csv", [row | {"principal": row["principal"] + 1} for row in rows])
     with pytest.raises(WarehouseError, match=r"No model of marts\.lexis is up to date"):

@@ -154,13 +154,22 @@ def cells(warehouse, mart, where):
             yield row[name], row, ["loans", "amount"]
 
 
+COAST = "_by_segment where segment = 'coast'"
+
+
 @pytest.mark.parametrize(
-    ("messy", "where"),
-    [("monthly", ""), ("quarterly", "_by_segment where segment = 'coast'")],
+    ("messy", "where", "mart"),
+    [
+        ("monthly", "", "vintage_matrix"),
+        ("monthly", "", "risk_profile"),
+        ("monthly", "", "reconciliation"),
+        ("quarterly", COAST, "roll_rates"),
+        pytest.param("monthly", "", "roll_rates", marks=pytest.mark.long),
+        pytest.param("quarterly", COAST, "vintage_matrix", marks=pytest.mark.long),
+        pytest.param("quarterly", COAST, "risk_profile", marks=pytest.mark.long),
+        pytest.param("quarterly", COAST, "reconciliation", marks=pytest.mark.long),
+    ],
     indirect=["messy"],
-)
-@pytest.mark.parametrize(
-    "mart", ["vintage_matrix", "risk_profile", "roll_rates", "reconciliation"]
 )
 def test_the_loans_behind_a_cell_add_up_to_it(messy, mart, where):
     with messy[0].reader() as warehouse:

@@ -120,7 +120,9 @@ def test_the_past_of_a_messy_book(grown):
     assert_same_rows(grown.book.records(then), grown.before[mart], KEYS[mart])
 
 
-@pytest.mark.parametrize("macro", MACROS)
+@pytest.mark.parametrize(
+    "macro", [MACROS[0], *(pytest.param(m, marks=pytest.mark.long) for m in MACROS[1:])]
+)
 def test_a_table_macro_gives_what_it_then_gave(revised, macro):
     found = revised.book.records(f"from {macro}(analysis_date := '{revised.times[0]}')")
     # A pivot has today's columns, and those not yet known are empty.

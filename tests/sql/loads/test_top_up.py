@@ -41,10 +41,11 @@ def month_of(snapshot):
     ("seed", "policy"),
     [
         (40, {}),
-        pytest.param(41, {"vanished": "carry"}, marks=pytest.mark.long),
-        pytest.param(42, {"frequency": "quarter"}, marks=pytest.mark.long),
+        (41, {"vanished": "carry"}),
+        (42, {"frequency": "quarter"}),
     ],
 )
+@pytest.mark.long
 def test_a_messy_tape_that_arrives_month_by_month(tmp_path, topped_up, seed, policy):
     tape = messy_tape(seed, loans=150)
     # A loan that first shows long after its granting would redo most of the book.

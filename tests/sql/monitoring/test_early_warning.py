@@ -52,6 +52,7 @@ def test_the_report_leads_with_the_current_alert(spikes):
     assert "granted in January 2021 with product car, 15.00%" in sentences[0]
 
 
+@pytest.mark.long
 def test_later_months_change_no_earlier_test(tmp_path):
     rng = np.random.default_rng(0)
     groups = [

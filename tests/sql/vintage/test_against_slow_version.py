@@ -87,6 +87,7 @@ def test_origination_from_the_first_row(book):
     check(book, slow_book(tape, rules(policy)), policy)
 
 
+@pytest.mark.long
 def test_a_loan_file_beside_a_file_for_each_month(book):
     tape = messy_tape(22, loans=40)
     loans, months = {}, defaultdict(list)
@@ -102,7 +103,12 @@ def test_a_loan_file_beside_a_file_for_each_month(book):
 
 
 @pytest.mark.parametrize(
-    ("seed", "name"), [(0, "defaults"), (1, "quarterly"), (2, "other_edges")]
+    ("seed", "name"),
+    [
+        (0, "defaults"),
+        (1, "quarterly"),
+        pytest.param(2, "other_edges", marks=pytest.mark.long),
+    ],
 )
 def test_outcomes(book, seed, name):
     outcomes, policy = messy_outcomes(seed), POLICIES[name]
