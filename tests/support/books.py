@@ -116,8 +116,7 @@ class Book:
 
     def build(self):
         """Refresh as far as the marts."""
-        with patch.object(opening, "duckdb_settings", _uncompressed):
-            self.refresh(only="marts")
+        self.refresh(only="marts")
         return self
 
     def fit(self):
@@ -126,7 +125,9 @@ class Book:
             return self.refresh()
 
     def refresh(self, **options):
-        return refresh(self.started().save(), **options)
+        settings = duckdb_settings if self.from_nothing else _uncompressed
+        with patch.object(opening, "duckdb_settings", settings):
+            return refresh(self.started().save(), **options)
 
     def started(self):
         """Give it an empty warehouse, unless it has one or starts from nothing."""
