@@ -30,7 +30,7 @@ NUMBER = "date_diff('month', date '2020-01-01', vintage)"
     ids=["some_vintages", "whole"],
 )
 def is_whole(request):
-    """The expected cells need only their own vintages, a twelfth of the rows."""
+    """The expected cells need only their own vintages, a small part of the file."""
     return request.param
 
 
@@ -47,7 +47,8 @@ def raw(reference_data, is_whole):
     )
     (cells,) = expected_tables(reference_data, "Credit cards")
     is_listed = pl.col("vintage").is_in([cell["vintage"] for cell in cells])
-    return rows if is_whole else rows.filter(is_listed)
+    is_reopened = (pl.col("is_after_closing") & (status != "C")).any().over("ID")
+    return rows if is_whole else rows.filter(is_listed | is_reopened)
 
 
 @pytest.fixture(scope="module")
