@@ -8,7 +8,7 @@ COMPILE := -$(BIN)/python -m compileall -qq -j0 -x '/tests/' .venv/lib \
 PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n auto \
 	--dist loadfile --no-loadscope-reorder
 
-.PHONY: demo test test-long lint lint-python lint-sql types
+.PHONY: demo dictionary test test-long lint lint-python lint-sql types
 
 demo: .venv/installed
 	$(BIN)/vintagelab demo
@@ -19,6 +19,9 @@ test: .venv/installed-dev
 # The further seeds, long sequences and near repeats that `test` leaves out.
 test-long: .venv/installed-dev
 	$(PYTEST) -m long
+
+dictionary: .venv/installed-dev
+	$(BIN)/python tests/write_dictionary.py
 
 lint: lint-python lint-sql types
 

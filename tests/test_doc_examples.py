@@ -3,19 +3,15 @@
 import ast
 import inspect
 import re
-import shutil
-import sys
 import tomllib
 from importlib import import_module
 from pathlib import Path
-from types import ModuleType
+from unittest.mock import patch
 
 import pytest
 
 from support.books import Book, empty_warehouse, toml
-from vintagelab.pipelines import compare_runs
 from vintagelab.pipelines.config import read_config
-from vintagelab.pipelines.errors import ConfigError
 from vintagelab.pipelines.fitting import registry
 from vintagelab.pipelines.fitting.checking import checked_arguments
 from vintagelab.pipelines.fitting.jobs import model_jobs
@@ -30,7 +26,9 @@ PAGES = {
 # A block that is a file, or a part of one, follows its name.
 FILES = dict(
     re.findall(
-        r"`([\w/.]+)`:\n\n```\w+\n(.*?)```", PAGES["docs/architecture.md"], re.DOTALL
+        r"`([\w/.]+)`:\n\n```\w+\n(.*?)```",
+        PAGES["docs/architecture.md"] + PAGES["docs/own-models.md"],
+        re.DOTALL,
     )
 )
 FAMILIES = {registry.family_of(kind) for kind in registry.MODEL_KINDS}
@@ -50,17 +48,9 @@ def blocks(language, *, but=()):
 
 @pytest.fixture(scope="module")
 def extensions():
-    """The model and the kind of source that the architecture page adds."""
-    with pytest.MonkeyPatch.context() as patch:
-        module = ModuleType("vintagelab.models.peak")
-        patch.setitem(sys.modules, module.__name__, module)
-        exec(FILES["models/peak.py"], vars(module))
-        for file, owner, entries in (
-            ("pipelines/fitting/registry.py", registry, registry.MODEL_KINDS),
-            ("pipelines/load/kinds/aggregates.py", kinds, kinds.KINDS),
-        ):
-            for name, entry in eval(f"{{{FILES[file]}}}", {**vars(owner)}).items():
-                patch.setitem(entries, name, entry)
+    """The kind of source that the architecture page adds."""
+    added = eval(f"{{{FILES['pipelines/load/kinds/aggregates.py']}}}", {**vars(kinds)})
+    with patch.dict(kinds.KINDS, added):
         yield
 
 
@@ -92,14 +82,16 @@ def lender(extensions, tmp_path_factory):
     book.source("tape", "snapshots", path="data/tape_*.csv")
     book.source("budget", "budget", "year,amount\n2023,5\n2024,7\n2024,7")
     book.sections |= tomllib.loads(FILES["vintagelab.toml"])
+    book.add("model", name="told", kind="described:fit")
     book.add("model", name="npl", kind="apc.intrinsic", window="all")
     book.warehouse.write_bytes(empty_warehouse())
     for name, text in FILES.items():
         if name.startswith("sql/migrations"):
             with Warehouse.open(book.warehouse) as warehouse:
                 warehouse.execute(text)
-        elif name.startswith("sql/"):
-            book.write(name, text)
+        elif name.startswith("sql/") or "/" not in name:
+            (book.folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (book.folder / name).write_text(text, encoding="utf-8")
     book.refresh()
     return book
 
@@ -107,32 +99,28 @@ def lender(extensions, tmp_path_factory):
 def test_the_mart_and_the_check_of_the_architecture_page(lender):
     lent = lender.rows("from marts.yearly_lending order by year")
     assert lent == [(2023, 8 * 60_300), (2024, 6 * 60_300)]
+    by_grade = "select originated_amount from marts.yearly_lending_by_segment"
+    assert lender.column(by_grade) == [8 * 60_200, 6 * 60_200, 8 * 100, 6 * 100]
     assert lender.cases("large_loans") == 14
 
 
-def test_the_model_of_the_architecture_page(lender):
-    peaks = lender.column("select peak from results.peak_vintages order by vintage")
+def test_the_models_of_the_page_on_own_models(lender):
+    peaks = lender.column("select peak from results.worst_peaks order by vintage")
     # The last three vintages are of ages 2, 1 and 0, and default at 4, 2 and 3.
     assert peaks == pytest.approx([100 / 60_300] * 11 + [0] * 3)
+    assert lender.column("select peak from results.told_vintages") == peaks
+    assert (
+        lender.value("""
+        select description from meta.dictionary
+        where schema_name = 'results' and table_name = 'told_vintages'
+            and column_name = 'peak'""")
+        == "Its highest NPL ratio."
+    )
 
 
 def test_the_source_of_the_architecture_page(lender):
     assert lender.rows("from marts.budget order by year") == [(2023, 5), (2024, 7)]
     assert lender.value("select sum(rows_duplicate) from meta.loads") == 1
-
-
-def test_a_model_whose_code_is_removed_leaves_only_its_history(
-    lender, monkeypatch, tmp_path
-):
-    book = Book(shutil.copytree(lender.folder, tmp_path / "copy"))
-    book.sections = lender.sections | {"model": []}
-    monkeypatch.delitem(sys.modules, "vintagelab.models.peak")
-    monkeypatch.delitem(registry.MODEL_KINDS, "peak.fit")
-    book.refresh()
-    assert book.value("select count(*) from results.peak_vintages") == 0
-    run = book.value("select distinct run_id from history.peak_vintages")
-    with pytest.raises(ConfigError, match="no longer a kind"):
-        compare_runs("worst", book.config, old=run, new=run)
 
 
 # The cookbook has its own tests, and the other two are for PostgreSQL and dbt.

@@ -1,4 +1,4 @@
-"""Write docs/dictionary.md again: `python tests/write_dictionary.py`."""
+"""Write docs/dictionary.md again: `make dictionary`."""
 
 from pathlib import Path
 from tempfile import TemporaryDirectory

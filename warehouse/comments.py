@@ -45,9 +45,8 @@ def defining(execute: Execute) -> Iterator[None]:
             execute(f"pragma enable_optimizer; set threads = {threads}")
 
 
-def selected_columns(query: str) -> dict[str, str]:
+def selected_columns(tokens: Tokens) -> dict[str, str]:
     """The described output columns of a query's final SELECT."""
-    tokens = tokenize(query)
     words = tokens.words
     outer = list(_outermost(words, 0, len(words)))
     start = next((i for i in outer if words[i] == "select"), len(words))

@@ -20,6 +20,10 @@ if TYPE_CHECKING:
     import polars as pl
     import pyarrow as pa
 
+# Each of a hundred small tables takes a whole block, which is 256 KB by default. Below
+# 64 KB, large tables compress badly. The format of DuckDB 1.2 halves a small file.
+_LAYOUT = {"default_block_size": "65536", "storage_compatibility_version": "v1.2.0"}
+
 
 class Database:
     """Any DuckDB database. It raises DuckDB's errors, for callers to tell apart."""
@@ -189,7 +193,7 @@ def _connect(
         )
     try:
         if not read_only:
-            path.parent.mkdir(parents=True, exist_ok=True)
+            _create(path)
         connection = _when_free(path, read_only, time.monotonic() + wait_seconds)
     except (duckdb.Error, OSError) as error:
         if "lock" in str(error) or "different configuration" in str(error):
@@ -204,6 +208,12 @@ def _connect(
         "set python_enable_replacements = false"
     )
     return connection
+
+
+def _create(path: Path) -> None:
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        duckdb.connect(path, config={**_LAYOUT}).close()
 
 
 def _when_free(

@@ -15,11 +15,12 @@ from vintagelab.pipelines.readers.options import Section
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.comments import selected_columns
 from vintagelab.warehouse.sql_files import our_sql
+from vintagelab.warehouse.tokens import tokenize
 
 
 def measure_names() -> list[str]:
     """Those that the SQL defines, so that a new one needs no Python."""
-    columns = selected_columns(our_sql("slices/vintage", "measure_formulas"))
+    columns = selected_columns(tokenize(our_sql("slices/vintage", "measure_formulas")))
     return [name for name in columns if name.endswith(("_share", "_ratio"))]
 
 

@@ -87,7 +87,7 @@ def test_every_table_and_column_of_ours_is_described(bare):
 
 def test_the_page_is_current(bare):
     is_current = PAGE.read_text(encoding="utf-8") == page_of(bare)
-    assert is_current, "run `python tests/write_dictionary.py`"
+    assert is_current, "run `make dictionary`"
 
 
 def test_each_computed_column_names_a_file_that_exists(bare):

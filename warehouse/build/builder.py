@@ -5,8 +5,10 @@ is filled again when its inputs' rows have.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
+from functools import cached_property
+from itertools import groupby
 from time import perf_counter
 
 from vintagelab.warehouse.build.fingerprints import (
@@ -47,56 +49,76 @@ def build(
         _drop_removed(warehouse, graph)
         travel.share(warehouse)
     steps = graph if only is None else only
-    prints = Fingerprints(warehouse)
+    builder = _Builder(warehouse, graph, travel, Fingerprints(warehouse), select)
     always = unrepeatable(warehouse, steps)
-    read = {name for step in graph for name in step.reads}
     done: dict[str, Built] = {}
-    defined = []
-    for step in steps:
-        last = prints.built.get(step.name)
+    for is_ours, run in groupby(steps, lambda step: step.file.is_ours):
+        with joins_as_written(warehouse, is_ours):
+            for step in run:
+                if new := builder.update(step, step.name in always, announce):
+                    done[step.name] = builder.prints.built[step.name] = new
+    _describe(warehouse, builder.created)
+    _forget(warehouse, list(done))
+    warehouse.insert("meta.relations", map(vars, done.values()))
+
+
+@dataclass(frozen=True)
+class _Builder:
+    warehouse: Warehouse
+    graph: Sequence[Step]
+    travel: TimeTravel
+    prints: Fingerprints
+    select: Callable[[Step], str] | None
+    created: list[Step] = field(default_factory=list)
+
+    def update(
+        self, step: Step, looks_outside: bool, announce: Callable[[Step], None]
+    ) -> Built | None:
+        """Build the step if it is stale. Returns its new record, if it has one."""
+        last = self.prints.built.get(step.name)
         new = Built(step.name, step.kind, step.label, step.reads)
-        if select is None:
-            new = _with_hashes(
-                new, step, prints, step.name in always, travel.covers(step)
-            )
-        stands = last is not None and new.is_defined_as(last)
-        if last and stands and new.input_hash == last.input_hash:
-            continue
-        if last and stands and step.kind != "table":
-            done[step.name] = prints.built[step.name] = replace(
-                last, input_hash=new.input_hash
-            )
-            continue
+        if self.select is None:
+            has_macro = self.travel.covers(step)
+            new = _with_hashes(new, step, self.prints, looks_outside, has_macro)
+        standing = last if last and new.is_defined_as(last) else None
+        if standing and new.input_hash == standing.input_hash:
+            return None
+        if standing and step.kind != "table":
+            return replace(standing, input_hash=new.input_hash)
         announce(step)
         built_at, start = datetime.now(UTC).replace(tzinfo=None), perf_counter()
         try:
-            with joins_as_written(warehouse, step.file.is_ours):
-                from_index = None
-                if step.name == POOLED and select is None:
-                    from_index = note_inputs(warehouse, graph, prints)
-                if stands and from_index:
-                    rows = top_up(warehouse, graph, from_index)
-                elif last and stands and (last.row_count or 0) <= _REFILLED_ROWS:
-                    rows = _refill(warehouse, step)
-                elif step.kind in _RELATIONS:
-                    query = select(step) if select else step.sql
-                    rows = _create(warehouse, step, query)
-                    travel.define(warehouse, step, is_new=last is None)
-                    defined.append(step)
-                else:
-                    _create_macro(warehouse, step)
+            rows = self._make(step, standing)
         except WarehouseError as error:
             raise WarehouseError(f"{step.label}: {error}") from error
         new = replace(new, built_at=built_at, seconds=round(perf_counter() - start, 4))
-        if step.kind == "table":
-            # A table that comes out the same leaves its readers as they are.
-            is_compared = select is None and step.name in read
-            hashed = prints.of_rows(step.name, rows) if is_compared else None
-            new = replace(new, row_count=rows, fingerprint=hashed or unknown())
-        done[step.name] = prints.built[step.name] = new
-    _describe(warehouse, defined)
-    _forget(warehouse, list(done))
-    warehouse.insert("meta.relations", map(vars, done.values()))
+        if step.kind != "table":
+            return new
+        # A table that comes out the same leaves its readers as they are.
+        is_compared = self.select is None and step.name in self._read
+        hashed = self.prints.of_rows(step.name, rows) if is_compared else None
+        return replace(new, row_count=rows, fingerprint=hashed or unknown())
+
+    def _make(self, step: Step, standing: Built | None) -> int:
+        """By the cheapest way that gives the same rows. Returns how many there are."""
+        warehouse = self.warehouse
+        if step.kind not in _RELATIONS:
+            _create_macro(warehouse, step)
+            return 0
+        if step.name == POOLED and self.select is None:
+            from_index = note_inputs(warehouse, self.graph, self.prints)
+            if standing and from_index:
+                return top_up(warehouse, self.graph, from_index)
+        if standing and (standing.row_count or 0) <= _REFILLED_ROWS:
+            return _refill(warehouse, step)
+        rows = _create(warehouse, step, self.select(step) if self.select else step.sql)
+        self.travel.define(warehouse, step, is_new=step.name not in self.prints.built)
+        self.created.append(step)
+        return rows
+
+    @cached_property
+    def _read(self) -> set[str]:
+        return {name for step in self.graph for name in step.reads}
 
 
 def _with_hashes(

@@ -6,7 +6,7 @@ any syntax that DuckDB has.
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
@@ -50,16 +50,17 @@ class Step:
     severity: str | None
     references: tuple[Reference, ...]
     file: SqlFile
+    tokens: Tokens = field(compare=False, repr=False)
     words: frozenset[str]
 
     @cached_property
     def reads(self) -> list[str]:
         return list(dict.fromkeys(reference.name for reference in self.references))
 
-    @property
+    @cached_property
     def columns(self) -> dict[str, str]:
         """What the file's comments say of its output columns."""
-        return selected_columns(self.file.text)
+        return selected_columns(self.tokens)
 
 
 def order_steps(files: Sequence[SqlFile]) -> list[Step]:
@@ -137,6 +138,7 @@ def _parse(file: SqlFile, header: Header, macros: frozenset[str]) -> Step:
         severity=(header.severity or "warning") if is_check else None,
         references=tuple(_references(tokens, macros, file.name)),
         file=file,
+        tokens=tokens,
         words=frozenset(words),
     )
 
