@@ -47,15 +47,19 @@ def store_tapes(
     first_rows = " union all ".join(map(_first_rows, tapes))
     warehouse.execute(f"create or replace temp view first_rows as {first_rows}")
     for name in ("records", "batches", "snapshots"):
-        warehouse.execute(f"insert into core.loaded_{name} by name {loading_sql(name)}")
-    record_spans(warehouse, loading_sql("tape_spans"))
+        warehouse.execute(f"insert into core.loaded_{name} by name {_tape_sql(name)}")
+    record_spans(warehouse, _tape_sql("tape_spans"))
     for name in _WORKINGS:
         warehouse.execute(f"drop table {name}")
 
 
+def _tape_sql(name: str) -> str:
+    return loading_sql(f"tapes/{name}")
+
+
 def _work_out(warehouse: Warehouse, *names: str) -> None:
     for name in names:
-        warehouse.execute(f"create or replace temp table {name} as {loading_sql(name)}")
+        warehouse.execute(f"create or replace temp table {name} as {_tape_sql(name)}")
 
 
 def _identities(tape: Staged, segments: Sequence[str], is_monthly: bool) -> list[str]:
