@@ -1,6 +1,6 @@
 -- The rows of `staged`, with one of each file's identical twins.
 -- Its columns depend on the kind of source, so they are not named.
--- Grain: row.
+-- Grain: load_id × line × cell.
 select staged.* -- noqa: AM04
 from staged
 anti join duplicates

@@ -1,5 +1,5 @@
 -- Rows of `suspects` that repeat another row's key in one delivery.
--- Grain: row whose key has the same hash as another's.
+-- Grain: load_id × line × cell.
 with repeated as (
     select
         arrival,

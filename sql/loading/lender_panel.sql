@@ -1,5 +1,5 @@
 -- A lender panel's rows, for core.loaded_lender_panel.
--- Grain: row.
+-- Grain: load_id × line.
 select
     load_id,
     line,

@@ -1,5 +1,5 @@
 -- A loans or outcomes file's rows, for core.loaded_loans.
--- Grain: row.
+-- Grain: load_id × line.
 select
     load_id,
     line,

@@ -1,5 +1,5 @@
 -- An outcomes file's rows, for core.loaded_outcomes.
--- Grain: row.
+-- Grain: load_id × line.
 select
     load_id,
     line,

@@ -1,5 +1,5 @@
 -- A schedule's rows, for core.loaded_schedule.
--- Grain: row.
+-- Grain: load_id × line.
 select
     load_id,
     line,

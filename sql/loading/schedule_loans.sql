@@ -1,5 +1,5 @@
 -- What a schedule says of its loans at granting, for core.loaded_loans.
--- Grain: load × loan.
+-- Grain: load_id × stated_lender × loan_id.
 select
     load_id,
     stated_lender,

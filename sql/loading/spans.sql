@@ -1,5 +1,5 @@
 -- What each file stored, and the months of any payments, for meta.loads.
--- Grain: load.
+-- Grain: load_id.
 select
     load_id,
     count(*) as rows_loaded,

@@ -1,6 +1,6 @@
 -- The segments of the marts, for BI tools. Relate segment_key to the column of
 -- that name. Each attribute covers the whole book, so filter to one segment_by.
--- Grain: attribute × segment.
+-- Grain: segment_by × segment.
 -- kind: view
 with used as (
     select

@@ -1,7 +1,7 @@
 -- What each period of core.pooled_moves is worked out from, found without
 -- reading the tapes. Anything that changes a loan's row in a period must change
 -- the hash of that period or of an earlier one.
--- Grain: period.
+-- Grain: period_index.
 with inputs as (
     select
         0 as period_index,

@@ -2,7 +2,7 @@
 -- the variable `from_index`: each loan's last one before it, and all later.
 -- Of its past, a move needs the row before, the last balance, the worst days
 -- past due and the highest loss.
--- Grain: row of core.loan_events.
+-- Grain: loan_key × period_index.
 with steady as (
     select loan_key
     from core.loan_events

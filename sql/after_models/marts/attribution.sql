@@ -3,7 +3,7 @@
 -- For a longer span call attribution(): these rows add up to the same change,
 -- but to the same parts only if the model fitted every cell. The five
 -- parts cannot be pooled over models.
--- Grain: model × period.
+-- Grain: model × as_of.
 with steps as (
     select
         lag(periods.as_of) over (order by periods.as_of) as start_as_of,

@@ -1,6 +1,6 @@
 -- A calendar for BI tools: whole years, with no day missing, that cover every
 -- date in the marts and the results. Relate `date` to as_of or period.
--- Grain: day.
+-- Grain: date.
 -- kind: view
 with days as (
     select

@@ -1,6 +1,6 @@
 -- Each portfolio's risk by quarter, beside its system's and the market factors,
 -- for the betas. Levels overlap, so choose one measure and one level.
--- Grain: measure × level × portfolio × quarter.
+-- Grain: measure × level × portfolio × period.
 with segment_rates as (
     select
         segments.segment_by,

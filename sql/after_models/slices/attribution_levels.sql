@@ -1,7 +1,7 @@
 -- The book's ratio in each period, beside each model's account of the cells
 -- that it fitted. A model is here only if every cell that it fitted is a cell
 -- of marts.lexis with the same value, so one of other or older data is not.
--- Grain: model × period of marts.lexis.
+-- Grain: model × period.
 -- formerly: core.attribution_levels
 with models as (
     select cells.model

@@ -2,7 +2,7 @@
 -- each trend convention. A part is the change in its mean over the fitted
 -- cells, times their share of the book: so no constant in the effects matters,
 -- and cells that were not fitted never pass for explained.
--- Grain: model × trend × start period × end period.
+-- Grain: model × trend × start_as_of × as_of.
 -- kind: view
 -- formerly: core.attribution_pairs
 with slopes as (

@@ -1,5 +1,5 @@
 -- What was granted, as sums that add up across every key.
--- Grain: source × lender × segment_id × vintage × period of entry.
+-- Grain: source × lender × segment_id × vintage_index × entry_index.
 select
     lives.source,
     lives.lender,

@@ -1,5 +1,6 @@
 -- Loans that became later than they had ever been, for early warning.
--- Grain: segment_id × vintage × period × worst days past due, before and now.
+-- Grain: segment_id × vintage_index × period_index × worst_dpd_before ×
+-- worst_dpd.
 select
     segment_id,
     vintage_index,

@@ -1,6 +1,8 @@
 -- What loans did in each period, as sums that add up across every key. Amounts
 -- are those of core.loan_moves, and mean nothing unless core.book has balances.
--- Grain: lender × segment_id × vintage × period × kind of move.
+-- Grain: lender × segment_id × vintage_index × period_index × entry × outcome ×
+-- from_class × to_class × was_default × is_new_default × is_cure ×
+-- is_liquidation × stage_before × stage.
 with reported as (
     select
         moves.*,

@@ -2,7 +2,7 @@
 -- A loan is at risk in a period if it has never defaulted and was observed at
 -- both ends, or was granted in it and observed at its end. So nothing counts
 -- before a late entry or across a gap, where an event could not be dated.
--- Grain: segment_id × vintage × period.
+-- Grain: segment_id × vintage_index × period_index.
 with followed as (
     select
         moves.segment_id,

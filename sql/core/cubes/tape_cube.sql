@@ -1,5 +1,5 @@
 -- The tapes' own totals, for the reconciliation to tie to.
--- Grain: segment_id × period × standing.
+-- Grain: segment_id × period_index × standing.
 select
     segment_id,
     period_index,

@@ -1,6 +1,6 @@
 -- The snapshots that no tape gave: rebuilt from outcomes, or worked out from
 -- schedules and payments.
--- Grain: loan × period.
+-- Grain: loan_key × period_index.
 -- kind: view
 select
     loan_key,

@@ -1,7 +1,7 @@
 -- The grant that a schedule implies, for a loan that no other kind of source
 -- names. Where a file lists the loans, one that it lacks is more likely a wrong
 -- id, and is inferred only under missing_origination = "first_row".
--- Grain: loan.
+-- Grain: loan_key.
 with described as (
     select records.loan_key
     from core.rival_records as records

@@ -1,7 +1,7 @@
 -- The instalments that count. A later refresh replaces a loan's from its first
 -- due date to its last. If it repays the whole loan it is a new schedule, and
 -- only earlier instalments with no principal in them stay.
--- Grain: loan × due date.
+-- Grain: loan_key × due_on.
 with delivered as (
     select
         loan_key,

@@ -1,6 +1,6 @@
 -- The turning points of each loan known only by its outcome, as month counts
 -- (year × 12 + month − 1). A loan that a tape reports is left to the tape.
--- Grain: loan.
+-- Grain: loan_key.
 with latest as (
     select
         loaded.*,

@@ -1,6 +1,6 @@
 -- The payments' rows in the loads that count, each matched to its loan. A row
 -- that names no lender takes the only lender that uses its id.
--- Grain: row of core.loaded_payments.
+-- Grain: load_id × line.
 -- kind: view
 with owners as (
     select

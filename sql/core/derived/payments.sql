@@ -1,7 +1,7 @@
 -- The payments that count. One with an id counts once, in its latest version.
 -- Without ids, equal payments on one day are as many as any one file of their
 -- source shows, so files may overlap.
--- Grain: payment.
+-- No key: a loan may make two equal payments on one day.
 with good as (
     select
         *,

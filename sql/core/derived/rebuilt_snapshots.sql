@@ -1,6 +1,6 @@
 -- A history rebuilt from each outcome: an annuity to the last payment, then the
 -- final principal, 30 days later each month. Past cures are invisible.
--- Grain: loan × period, to its closing or the extract.
+-- Grain: loan_key × period_index, up to the loan's closing or the extract.
 -- kind: view
 with loans as (
     select

@@ -1,5 +1,5 @@
 -- The schedules' rows in the loads that count, each matched to its loan.
--- Grain: row of core.loaded_schedule.
+-- Grain: load_id × line.
 -- kind: view
 select
     loaded.load_id,

@@ -1,7 +1,7 @@
 -- The span of each history that is derived from a schedule and payments. A loan
 -- is repaid once its cash, net of later reversals, covers the whole schedule.
 -- It is repaid early if its last payment leaves only later charges unpaid.
--- Grain: loan.
+-- Grain: loan_key.
 with loans as (
     select
         schedules.*,

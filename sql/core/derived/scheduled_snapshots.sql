@@ -1,6 +1,7 @@
 -- Each loan's state, from its schedule and payments. Cash goes to the oldest
 -- instalment first, and within one to fees and interest before principal.
--- Grain: loan × period, to its closing or the end of the payments.
+-- Grain: loan_key × period_index, up to the loan's closing or the end of the
+-- payments.
 with spans as (
     select
         loans.*,

@@ -1,5 +1,5 @@
 -- Each loan's schedule in sum.
--- Grain: loan with an instalment.
+-- Grain: loan_key, for loans that have an instalment.
 with totals as (
     select
         loan_key,

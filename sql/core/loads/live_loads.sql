@@ -1,6 +1,6 @@
 -- The loads that count: made by the analysis date, not withdrawn, and not
 -- wholly replaced by a later reading of the same file.
--- Grain: load.
+-- Grain: load_id.
 with known as (
     select loads.*
     from meta.loads as loads

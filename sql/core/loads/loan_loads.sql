@@ -1,6 +1,6 @@
 -- The live loads that are about loans. The loan-level tables read only these,
 -- so that a new macro file does not rebuild them.
--- Grain: load.
+-- Grain: load_id.
 select
     loads.load_id,
     loads.source,

@@ -1,5 +1,5 @@
 -- A row in quarantine is a gap, and no sign that its loan has gone.
--- Grain: source × loan id with such a row.
+-- Grain: source × loan_id.
 select
     loads.source,
     rejected.loan_id,

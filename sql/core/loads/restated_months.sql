@@ -4,7 +4,7 @@
 -- replaces all from the first of them, rows with mistyped dates included.
 -- Under restates = "months", a file also replaces the months that it holds, of
 -- its lenders, in its source's other files.
--- Grain: load × lender × span of months that no longer counts.
+-- Grain: load_id × stated_lender × restated_from × restated_to.
 with dated as (
     select
         load_id,

@@ -1,6 +1,6 @@
 -- Each loan as granted: of each column, the best record's value that is not
 -- empty.
--- Grain: loan, whether or not it has a snapshot.
+-- Grain: loan_key, whether or not the loan has a snapshot.
 with merged as (
     select
         loan_key,

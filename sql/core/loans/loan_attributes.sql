@@ -1,6 +1,6 @@
 -- Each loan's value of the attributes in use. A number with bands shows as its
 -- band.
--- Grain: loan × attribute.
+-- Grain: loan_key × attribute.
 -- kind: view
 with stated as (
     select

@@ -1,5 +1,5 @@
 -- Each loan's values of all the segmenting attributes, as one number.
--- Grain: loan, if the book has segments.
+-- Grain: loan_key, if the book has segments.
 with labelled as (
     select
         attributes.loan_key,

@@ -1,6 +1,6 @@
 -- Which loan a file means. Two lenders' loans with one id are two loans. A row
 -- that names no lender takes the only lender that uses its id.
--- Grain: stated lender × loan id.
+-- Grain: stated_lender × loan_id.
 with stated as (
     select
         stated_lender,

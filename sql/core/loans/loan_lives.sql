@@ -1,6 +1,6 @@
 -- The loans in the marts, those seen at least once: when each enters and ends.
 -- core.loans adds their ids and attributes.
--- Grain: loan.
+-- Grain: loan_key.
 with one_by_one as (
     select
         seen.loan_key,

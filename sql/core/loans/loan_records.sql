@@ -1,5 +1,5 @@
 -- What the live loads say of loans at granting.
--- Grain: row of core.loaded_loans, or of core.loaded_records.
+-- Grain: precedence × stated_lender × loan_id × record_id.
 -- kind: view
 with seen as (
     select

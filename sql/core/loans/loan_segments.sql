@@ -1,5 +1,5 @@
 -- The segment of each loan; marts.segments says what it stands for.
--- Grain: loan.
+-- Grain: loan_key.
 -- kind: view
 select
     loan_key,

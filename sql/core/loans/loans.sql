@@ -1,5 +1,5 @@
 -- The loans in the marts, with their ids and attributes.
--- Grain: loan.
+-- Grain: loan_key.
 -- kind: view
 select
     lives.loan_key,

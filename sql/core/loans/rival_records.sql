@@ -1,7 +1,7 @@
 -- The records of loans that need more than one record on a tape, best first.
 -- A loan file outranks a tape, and its latest version wins. On a tape, the
 -- earliest row wins.
--- Grain: row of core.loan_records.
+-- Grain: loan_key × place.
 select
     ids.loan_key,
     ids.lender,

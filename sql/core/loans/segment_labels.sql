@@ -1,5 +1,5 @@
 -- Numbers the combinations of segmenting values, in the order of their labels.
--- Grain: combination × attribute.
+-- Grain: combination × segment_by.
 with examples as (
     select
         combination,

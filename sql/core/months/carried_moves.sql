@@ -1,5 +1,5 @@
 -- The periods in which an open loan has no row, and keeps its last state.
--- Grain: loan × period.
+-- Grain: loan_key × period_index.
 -- kind: view
 with gaps as (
     select

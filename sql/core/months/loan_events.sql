@@ -1,6 +1,7 @@
 -- What core.loan_months is worked out from. Default, at any threshold, is
 -- `counted_dpd > threshold`.
--- Grain: loan × period in which it was seen, entered unseen or vanished.
+-- Grain: loan_key × period_index, for each period in which the loan was seen,
+-- entered unseen or vanished.
 -- kind: view
 with seen as (
     select

@@ -1,6 +1,7 @@
 -- Each loan's state from entry to closing. A row holds until the loan's next,
 -- which carries it over gaps.
--- Grain: loan × period in which it was seen, entered unseen or vanished.
+-- Grain: loan_key × period_index, for each period in which the loan was seen,
+-- entered unseen or vanished.
 -- kind: view
 with windowed as (
     select

@@ -1,7 +1,7 @@
 -- What happened to each loan on each of its rows. core.carried_moves has the
 -- periods between rows. Amounts obey: start + drawn − paid − lost − exit =
 -- principal.
--- Grain: row of core.loan_months.
+-- Grain: loan_key × period_index.
 -- kind: view
 with reported as (
     select

@@ -1,5 +1,5 @@
 -- The one row that speaks for a loan in a period, reported or derived.
--- Grain: loan × period in which it was seen.
+-- Grain: loan_key × period_index.
 -- kind: view
 select
     loan_key,

@@ -1,7 +1,10 @@
 -- core.loan_moves, with loans that made the same move summed into one row. It
 -- is the one pass over loan months: every cube and check starts from it.
--- Grain: lender × segment_id × vintage × term × period × kind of move, and loan
--- where the move has to do with default, a gap or a data check.
+-- Grain: loan_key × lender × segment_id × vintage_index × first_index ×
+-- term_months × period_index × next_index × entry × outcome × class_before ×
+-- risk_class × is_open × is_seen × is_before_maturity × counted_dpd ×
+-- dpd_before × worst_dpd × worst_dpd_before × has_new_loss × is_price_missing ×
+-- is_loss_lower × is_above_original.
 with moves as (
     select
         moves.*,

@@ -1,6 +1,6 @@
 -- Each lender's quarters before any rule drops one: from a lender_panel source
 -- if there is one and [panel] by is not set, else from loans.
--- Grain: lender × quarter.
+-- Grain: lender × period.
 with reported as (
     select
         loaded.lender,

@@ -1,6 +1,6 @@
 -- Lender quarters under the rules of [panel], in order: outliers, the window,
 -- then the rules on whole lenders. A row gets the first reason that applies.
--- Grain: lender × quarter.
+-- Grain: lender × period.
 -- kind: view
 with screened as (
     select

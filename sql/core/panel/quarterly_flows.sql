@@ -2,7 +2,8 @@
 -- segments. A loan takes part if it was seen performing at the end of the
 -- quarter before, and was seen again at this one's end or closed in between.
 -- Without balances, every loan counts as 1.
--- Grain: lender × segment_id × quarter whose end the lender has reported.
+-- Grain: lender × segment_id × quarter_index, for quarters whose end the lender
+-- has reported.
 with calendar as (
     select
         policy.default_dpd,

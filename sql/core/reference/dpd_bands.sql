@@ -1,6 +1,6 @@
 -- The risk class of each number of days past due, up to where the last class
 -- starts. Joining on equality is far quicker than on a range.
--- Grain: number of days.
+-- Grain: days_past_due.
 with days as (
     select
         risk_class,

@@ -1,6 +1,6 @@
 -- The macroeconomic observations of the loads that count, with their spacing.
 -- A series is yearly, half-yearly or quarterly if all its dates keep that step.
--- Grain: row of core.loaded_macro.
+-- Grain: load_id × series × observed_on.
 -- kind: view
 with dated as (
     select

@@ -1,5 +1,5 @@
 -- The calendar, from the oldest vintage to the end of the data.
--- Grain: period.
+-- Grain: period_index.
 with span as (
     select least(min(loans.vintage_index), min(book.first_index)) as first_index
     from core.entry_cube as loans

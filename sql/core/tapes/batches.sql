@@ -1,5 +1,5 @@
 -- The batches of snapshots in the loads that count.
--- Grain: row of core.loaded_batches.
+-- Grain: batch_id.
 with dated as (
     select
         loaded.*,

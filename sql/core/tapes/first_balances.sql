@@ -1,6 +1,6 @@
 -- The first balance shown for a loan whose records lack the original principal.
 -- It is worked out only where the policy lets it stand in.
--- Grain: record.
+-- Grain: record_id.
 with wanted as (
     select
         records.record_id,

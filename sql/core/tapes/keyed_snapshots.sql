@@ -1,6 +1,6 @@
 -- The tapes' rows that count, each with its loan's key. It joins only small
 -- tables, as every pass over the tapes starts here.
--- Grain: row of core.loaded_snapshots.
+-- Grain: batch_id × line.
 -- kind: view
 select
     loaded.batch_id,

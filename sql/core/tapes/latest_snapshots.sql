@@ -1,5 +1,5 @@
 -- The tapes' rows that count, less those superseded within their period.
--- Grain: row of core.loaded_snapshots.
+-- No key: a loan has one good row a period, but may have several with a fault.
 -- kind: view
 select
     snapshots.loan_key,

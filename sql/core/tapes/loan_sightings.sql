@@ -1,7 +1,8 @@
 -- The sightings that count, each matched to its loan.
--- Grain: record × source × block of periods.
+-- Grain: record_id × source × block_index.
 -- kind: view
 select
+    sightings.record_id,
     coalesce(odd.loan_key, sightings.record_id) as loan_key,
     batches.source,
     batches.block_index,

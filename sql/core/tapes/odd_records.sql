@@ -1,6 +1,6 @@
 -- The records whose snapshots need more said of them. Any other record is its
 -- loan's first, so its id is the loan's key, and all of its snapshots are good.
--- Grain: record.
+-- Grain: record_id.
 with seen as (
     select
         sightings.record_id,

@@ -1,7 +1,7 @@
 -- The periods that each lender's data covers. Tapes that share a loan are one
 -- tape, as a history and its corrections are. Others stand alone, so one that
 -- comes late closes no loans.
--- Grain: source × lender × period.
+-- Grain: source × lender × period_index.
 with blocks as (
     select
         sightings.source,

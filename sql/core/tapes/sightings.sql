@@ -1,6 +1,7 @@
 -- When each record's snapshots were taken. This one pass over the tapes tells
 -- all that a tidy loan needs before its months are worked out.
--- Grain: record × source × block of periods × whether restated.
+-- Grain: record_id × batch_id, one row for each source and block of periods,
+-- with restated snapshots apart.
 with seen as (
     select
         loaded.record_id,

@@ -1,5 +1,5 @@
 -- The tapes' rows that count, with their loans' ids.
--- Grain: row of core.loaded_snapshots.
+-- Grain: load_id × line.
 -- kind: view
 select
     snapshots.load_id,

@@ -1,6 +1,6 @@
 -- Of a loan's several snapshots in one period, the latest date counts, and for
 -- one date the latest load. These are the others.
--- Grain: snapshot.
+-- Grain: batch_id × line.
 with ranked as (
     select
         snapshots.batch_id,

@@ -1,5 +1,5 @@
 -- A tape's batches, for core.loaded_batches.
--- Grain: batch.
+-- Grain: batch_id.
 select
     batch_id,
     load_id,

@@ -1,5 +1,5 @@
 -- A tape's new records, for core.loaded_records.
--- Grain: record.
+-- Grain: record_id.
 select
     record_id,
     content_hash,

@@ -1,5 +1,5 @@
 -- A tape's rows, for core.loaded_snapshots.
--- Grain: row.
+-- Grain: batch_id × line.
 select
     batches.batch_id,
     accepted.line,

@@ -1,5 +1,5 @@
 -- A tape's batches, numbered on from those stored.
--- Grain: load × stated lender × date.
+-- Grain: batch_id.
 select
     cast(
         (

@@ -1,5 +1,5 @@
 -- The record of each set of fixed values: a stored one, or the next number.
--- Grain: loan × set of fixed values.
+-- Grain: loan_id × version_hash.
 with versions as (
     select
         loan_id,

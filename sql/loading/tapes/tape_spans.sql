@@ -1,5 +1,5 @@
 -- What each tape stored, and the months that it covers, for meta.loads.
--- Grain: load.
+-- Grain: load_id.
 select
     load_id,
     sum(snapshots) as rows_loaded,

@@ -1,5 +1,5 @@
 -- Loans with more rows than months. Only they can have duplicates.
--- Grain: loan id, perhaps repeated.
+-- No key: a loan id may repeat.
 select loan_id
 from tape_versions
 group by stated_lender, loan_id, arrival, block

@@ -1,6 +1,6 @@
 -- Each loan's sets of fixed values, with the first row that shows each. The
 -- same pass marks its months, a bit for each, to screen for duplicates.
--- Grain: loan × set of fixed values × delivery × block of 60 months.
+-- Grain: stated_lender × loan_id × version_hash × arrival × block.
 with counted as (
     select
         stated_lender,

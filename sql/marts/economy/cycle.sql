@@ -1,7 +1,7 @@
 -- The business cycle in the series of [panel] cycle_series, or its default.
 -- Measures are in percent: differences of 100 × its logarithm. linear_gap and
 -- hp_gap use later quarters, and change as those arrive.
--- Grain: quarter.
+-- Grain: period.
 with recursive observed as (
     select
         year(macro.period) * 4 + quarter(macro.period) - 1 as quarter_index,

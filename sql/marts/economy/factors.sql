@@ -1,6 +1,6 @@
 -- The market factors, from the series that [factors] names. Each is a fraction
 -- for one quarter, and rises in good times. `prices` makes the returns real.
--- Grain: quarter.
+-- Grain: period.
 with quarters as (
     select
         series,

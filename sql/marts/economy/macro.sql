@@ -1,6 +1,6 @@
 -- Macroeconomic series, each at its own frequency and in its own units. Where
 -- two files give a period, the later load counts.
--- Grain: series × period that has a value.
+-- Grain: series × period, for periods that have a value.
 with latest as (
     select
         series,

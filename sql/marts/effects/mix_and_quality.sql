@@ -1,7 +1,7 @@
 -- The change in default rate from each month, quarter and year of granting to
 -- the next, split into mix and quality. Each attribute gives its own split of
 -- the same change.
--- Grain: span × cohort × attribute.
+-- Grain: span × to_cohort × segment_by.
 select
     span,
     from_cohort,

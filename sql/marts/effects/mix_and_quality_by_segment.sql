@@ -1,5 +1,5 @@
 -- Each segment's part in marts.mix_and_quality.
--- Grain: attribute × segment × span × cohort.
+-- Grain: segment_by × segment × span × to_cohort.
 -- Each attribute covers the whole book, so filter to one before summing.
 select
     segment_by,

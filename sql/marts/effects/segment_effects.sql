@@ -1,6 +1,6 @@
 -- The default rate of each segment against the rest of the same vintages, at
 -- equal age.
--- Grain: attribute × segment.
+-- Grain: segment_by × segment.
 -- kind: view
 select
     segment_by,

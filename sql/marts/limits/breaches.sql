@@ -1,5 +1,6 @@
 -- The history of breaches: first seen, still open, cleared.
--- Grain: spell in which refreshes found a limit breached.
+-- Grain: limit_name × measure × segment_by × segment × vintage × age ×
+-- first_seen_at, so a breach that clears and comes back has two rows.
 -- kind: view
 select
     -- The name of the [[limit]] in the config.

@@ -1,6 +1,6 @@
 -- Each limit against the book at every past date, under today's levels. A value
 -- equal to a level is within it.
--- Grain: limit × segment that it applies to × period.
+-- Grain: limit_name × segment × as_of.
 with readings as (
     select
         limits.name,

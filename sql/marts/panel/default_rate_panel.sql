@@ -1,7 +1,7 @@
 -- Each lender's quarterly flow into default, with the cycle and the controls of
 -- the threshold models. checks.dropped_panel_rows lists what is left out. To
 -- combine lenders, sum new_defaults and performing_before: never average rates.
--- Grain: lender × quarter.
+-- Grain: lender × period.
 select
     panel.lender,
     panel.period,

@@ -1,6 +1,6 @@
 -- The rows of marts.default_rate_panel, split by segment, without the lender's
 -- controls. A panel from a lender_panel source splits by `category` alone.
--- Grain: attribute × segment × lender × quarter.
+-- Grain: segment_by × segment × lender × period.
 -- Each attribute covers the whole book, so filter to one before summing.
 with origin as (
     select

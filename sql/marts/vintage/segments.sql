@@ -1,6 +1,6 @@
 -- What each segment_id of marts.vintage_cube stands for. Filter to one
 -- segment_by before joining, or each loan counts once per attribute.
--- Grain: segment_id × attribute.
+-- Grain: segment_id × segment_by.
 select
     labels.segment_id,
     labels.segment_by,

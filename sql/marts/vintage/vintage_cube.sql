@@ -1,7 +1,8 @@
 -- Loan months as sums that add up across vintages, segments and classes.
 -- An open class holds its stock at the period's end. A closed class holds the
 -- loans that closed in the period; the other marts carry them forward.
--- Grain: vintage × period × segment_id × risk class that has loans.
+-- Grain: vintage × as_of × segment_id × risk_class, for classes that have
+-- loans.
 with held as (
     select
         vintage_index,

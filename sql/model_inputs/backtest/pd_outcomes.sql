@@ -1,5 +1,5 @@
 -- What became of each loan with a PD in its first 12 months.
--- Grain: loan.
+-- Grain: loan_key.
 -- formerly: core.pd_outcomes
 with covered as (
     select

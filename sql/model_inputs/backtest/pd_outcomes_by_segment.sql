@@ -1,5 +1,6 @@
 -- model_inputs.pd_outcomes, once for each attribute that splits the book.
--- Grain: attribute × loan.
+-- No key: there is a row for each loan and attribute, but no column names the
+-- loan.
 -- kind: view
 -- formerly: core.pd_outcomes_by_segment
 select

@@ -1,7 +1,8 @@
 -- How loans moved between states, as sums that the forecasts read. A loan
 -- enters when first seen and moves only when seen again, so the rows up to a
 -- period hold nothing that was learnt after it.
--- Grain: vintage × first period seen × term × period × kind of move.
+-- Grain: vintage × first_seen × period × term_months × has_defaulted ×
+-- is_new_default × from_stage × to_stage.
 -- kind: view
 -- formerly: core.forecast_cells
 with spells as (

@@ -1,6 +1,6 @@
 -- What each segment holds today and how it has fared, by which a forecast
 -- shares out the book's expected loss.
--- Grain: attribute × segment × vintage × term.
+-- Grain: segment_by × segment × vintage × term_months.
 -- kind: view
 -- formerly: core.forecast_segments
 with marked as (

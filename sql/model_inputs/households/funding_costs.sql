@@ -1,6 +1,6 @@
 -- What money cost lenders, and earned savers. Where two files give the same
 -- row, the later load counts.
--- Grain: quarter.
+-- Grain: period.
 -- kind: view
 -- formerly: core.funding_costs
 select

@@ -1,6 +1,6 @@
 -- The labour market that each type of worker faced. Where two files give the
 -- same row, the later load counts.
--- Grain: worker type × quarter.
+-- Grain: worker_type × period.
 -- kind: view
 -- formerly: core.labour_flows
 select

@@ -1,6 +1,6 @@
 -- Lenders' own ratios, to set beside the simulated ones. Where two files give
 -- the same row, the later load counts.
--- Grain: portfolio × quarter.
+-- Grain: portfolio × period.
 -- kind: view
 -- formerly: core.observed_risk
 select

@@ -1,6 +1,6 @@
 -- Surveyed households, each as its first imputed copy. Where two files give the
 -- same row, the later load counts.
--- Grain: wave × household.
+-- Grain: wave × household_id.
 -- kind: view
 -- formerly: core.survey_households
 select

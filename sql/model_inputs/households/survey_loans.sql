@@ -1,6 +1,6 @@
 -- The consumer loans of surveyed households, as first imputed. Where two files
 -- give the same row, the later load counts.
--- Grain: loan.
+-- No key: there is a row for each loan, but loan_id is optional.
 -- kind: view
 -- formerly: core.survey_loans
 select

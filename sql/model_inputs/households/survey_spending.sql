@@ -1,6 +1,6 @@
 -- The budget survey that the consumption function is fitted to. Where two files
 -- give the same row, the later load counts.
--- Grain: interview.
+-- No key: there is a row for each interview, but interview_id is optional.
 -- kind: view
 -- formerly: core.survey_spending
 select

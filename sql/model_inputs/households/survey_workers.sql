@@ -1,6 +1,6 @@
 -- The workers of surveyed households, as first imputed. Where two files give
 -- the same row, the later load counts.
--- Grain: worker.
+-- No key: there is a row for each worker, but worker_id is optional.
 -- kind: view
 -- formerly: core.survey_workers
 select

@@ -1,7 +1,7 @@
 -- marts.default_rate_panel, with each further column of a lender_panel source
 -- that holds numbers. The threshold models read it. Its columns depend on the
 -- source, so they are not named.
--- Grain: lender × quarter.
+-- Grain: lender × period.
 -- formerly: core.wide_panel
 with cells as (
     select

@@ -1,7 +1,7 @@
 -- Each segment's part in the change between any two cohorts, after Kitagawa.
 -- Mix and quality cover the segments that both have. The others have no rate to
 -- compare, so they get a part of their own. Filter it: it holds every pair.
--- Grain: earlier cohort × later cohort × attribute × segment.
+-- Grain: from_cohort × to_cohort × segment_by × segment.
 -- kind: view
 with cohorts as (
     select distinct

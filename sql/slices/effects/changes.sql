@@ -1,6 +1,6 @@
 -- The change between any two cohorts, split by each attribute. Filter it: it
 -- holds every pair.
--- Grain: earlier cohort × later cohort × attribute.
+-- Grain: from_cohort × to_cohort × segment_by.
 -- kind: view
 select
     parts.span,

@@ -1,7 +1,7 @@
 -- Months, quarters and years of granting, at the age of comparison. One is
 -- here only if its last period has reached that age, and all of its vintages
 -- were seen at it.
--- Grain: cohort × segment.
+-- Grain: cohort × segment_by × segment.
 with cohorts as (
     select distinct
         periods.period as vintage,

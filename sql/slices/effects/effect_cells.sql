@@ -1,6 +1,6 @@
 -- Each vintage at the age of comparison, if it was seen from granting and a
 -- file covers that age.
--- Grain: slice × vintage.
+-- Grain: slice_id × vintage.
 -- kind: view
 select
     totals.slice_id,

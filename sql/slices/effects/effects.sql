@@ -1,6 +1,7 @@
 -- Gaps in the share of loans ever in default, with Newcombe's 95% interval,
 -- widened where vintages differ by more than sampling explains.
--- Grain: slice × policy, and segment alone for its gap to the rest.
+-- Grain: segment_by × segment × policy, with no policy on a row that compares a
+-- segment with the rest of the book.
 with contrasts as (
     select * from slices.segment_contrasts
     union all by name

@@ -1,6 +1,6 @@
 -- The vintages after each policy date beside those before it. A vintage that
 -- was granted partly on each side is left out.
--- Grain: slice × policy that has vintages on both sides.
+-- Grain: slice_id × policy, for policies with vintages on both sides.
 -- kind: view
 with placed as (
     select

@@ -1,6 +1,6 @@
 -- Each segment beside the rest of its own vintages, so that being granted in
 -- bad times is not held against it. The weights are Mantel and Haenszel's.
--- Grain: slice, for segments that have something to be compared with.
+-- Grain: slice_id, for segments that have something to be compared with.
 -- kind: view
 with pairs as (
     select

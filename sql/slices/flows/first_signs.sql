@@ -1,6 +1,6 @@
 -- Running sums of the loans that have shown each sign of trouble. Most cells
 -- add none, so only those that do are kept.
--- Grain: slice × vintage × period in which a sum changes.
+-- Grain: slice_id × vintage × from_age.
 with flagged as (
     select
         flows.*,

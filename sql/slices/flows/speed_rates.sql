@@ -1,6 +1,7 @@
 -- Defaults, cures, prepayments and losses in each period. But for severity,
 -- rates rest on paired loans: those observed at both ends of the period.
--- Grain: slice × period × vintage, and a row with no vintage for all of them.
+-- Grain: segment_by × segment × as_of × vintage, with no vintage on the row for
+-- all vintages together.
 with moves as (
     select
         members.slice_id,

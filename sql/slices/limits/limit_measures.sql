@@ -1,5 +1,5 @@
 -- What a limit can watch on this book.
--- Grain: measure × way of reading it.
+-- Grain: measure × is_by_age.
 with measures as (
     select
         measure,

@@ -1,6 +1,7 @@
 -- The values of the measures that limits watch, where they were observed. Only
 -- the cells that a limit asks for are read.
--- Grain: slice × measure × period × vintage, or no vintage for all together.
+-- Grain: segment_by × segment × measure × as_of × vintage, with no vintage on
+-- the row for all vintages together.
 -- kind: view
 with wanted as (
     select distinct

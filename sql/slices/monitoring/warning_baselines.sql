@@ -2,7 +2,7 @@
 -- known by its date. Thin cells are left out.
 -- A rate's `angle` is 2·asin(√rate), whose sampling variance is 1 ÷ loans at
 -- any rate. A `scatter` is the further variance from vintage to vintage.
--- Grain: slice × vintage × age that is watched.
+-- Grain: slice_id × vintage × age, for the ages that are watched.
 -- kind: view
 with cells as (
     select

@@ -1,6 +1,6 @@
 -- What early warning looks at. It leaves out cells that would mislead: those of
 -- survivors, and of periods that no file covers.
--- Grain: slice × vintage × age that is watched.
+-- Grain: slice_id × vintage × age, for the ages that are watched.
 -- kind: view
 with watch as (
     select

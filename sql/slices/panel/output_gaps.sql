@@ -1,5 +1,5 @@
 -- The gap and its lag, which runs on past the end of the series.
--- Grain: quarter that has either.
+-- Grain: period.
 -- kind: view
 -- formerly: core.gaps
 with lagged as (

@@ -1,6 +1,6 @@
 -- Cells that only repeat an earlier state: every lender with open loans in them
 -- missed the period.
--- Grain: slice × vintage × period.
+-- Grain: slice_id × vintage_index × period_index.
 with feeds as (
     select
         members.slice_id,

@@ -1,6 +1,6 @@
 -- Every cell that has been observed, with what its vintage granted. A lender's
 -- old loans join their vintage when that lender's data starts.
--- Grain: slice × vintage × period.
+-- Grain: slice_id × vintage × period.
 -- kind: view
 with granted as (
     select

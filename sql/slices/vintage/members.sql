@@ -1,6 +1,6 @@
 -- A slice is the whole book, or one value of one attribute. Each formula is
 -- written once, by slice; a mart and its twin then take their own rows.
--- Grain: slice × segment_id in it.
+-- Grain: slice_id × segment_id.
 select
     -- Identifies the slice. 0 is the whole book.
     cast(dense_rank() over (order by segment_by, segment) as integer)

@@ -1,5 +1,5 @@
 -- The cube summed by slice, with closings and first defaults carried forward.
--- Grain: slice × vintage × period.
+-- Grain: slice_id × vintage × period.
 with sums as (
     select
         members.slice_id,
