@@ -3,9 +3,10 @@
 -- the hash of that period or of an earlier one.
 -- Grain: period_index.
 with inputs as (
+    -- Period 0 comes before any real one, so it holds what affects them all.
     select
         0 as period_index,
-        hash(has_balances) as input_hash
+        hash(has_balances, default_event_dpd) as input_hash
     from core.book
 
     union all

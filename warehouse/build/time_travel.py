@@ -35,7 +35,7 @@ from (
     select case
         when length(given) <= 10
             then cast(given as date) + interval 1 day - interval 1 microsecond
-        else coalesce(cast(given as timestamp), timestamp '9999-12-31')
+        else cast(given as timestamp)
     end as known_at
     from (select cast({analysis_date} as varchar) as given)
 )"""

@@ -47,7 +47,8 @@ select
         where
             spans.load_id = named.load_id
             and coalesce(named.stated_lender in ('', spans.stated_lender), true)
-            and named.paid_on between spans.restated_from and spans.restated_to
+            and named.paid_on >= spans.restated_from
+            and coalesce(named.paid_on <= spans.restated_to, true)
     ) as is_restated,
     -- Why the row cannot be used; checks.unmatched_payments explains each code.
     -- NULL for a good row.

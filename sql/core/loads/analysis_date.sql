@@ -1,5 +1,5 @@
--- The moment whose knowledge the tables show: all that has been loaded. Each
--- mart's macro swaps in an earlier one, in UTC.
+-- The moment after which loads are ignored. The stored tables have none, and
+-- each mart's macro swaps in the analysis date that it is given, in UTC.
 -- Grain: one row.
 -- kind: view
-select cast('9999-12-31' as timestamp) as known_at -- Later loads do not count.
+select cast(null as timestamp) as known_at -- NULL: every load counts.

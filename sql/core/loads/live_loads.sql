@@ -6,14 +6,19 @@ with known as (
     from meta.loads as loads
     cross join core.analysis_date as analysis
     where
-        loads.loaded_at <= analysis.known_at
+        coalesce(loads.loaded_at <= analysis.known_at, true)
         and not exists (
             select 1
             from meta.withdrawals as withdrawals
             where
                 withdrawals.load_id = loads.load_id
-                and withdrawals.withdrawn_at <= analysis.known_at
-                and coalesce(withdrawals.restored_at > analysis.known_at, true)
+                and coalesce(
+                    withdrawals.withdrawn_at <= analysis.known_at, true
+                )
+                and (
+                    withdrawals.restored_at is null
+                    or withdrawals.restored_at > analysis.known_at
+                )
         )
 )
 

@@ -76,8 +76,8 @@ select
     cast(null as varchar) as stated_lender,
     -- First day of the span.
     first_day as restated_from,
-    -- Last day of the span.
-    if(is_correction, date '9999-12-31', last_day(first_day)) as restated_to
+    -- Last day of the span. NULL if it has no end.
+    if(is_correction, null, last_day(first_day)) as restated_to
 from replaced
 
 union distinct

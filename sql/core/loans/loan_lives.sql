@@ -60,6 +60,15 @@ combinations as (
     from core.segment_labels
 ),
 
+-- Each reported period holds until the next, and the last to the book's end.
+reported as (
+    select
+        periods.*,
+        coalesce(periods.next_index - 1, book.last_index) as through_index
+    from core.reported_periods as periods
+    cross join core.book as book
+),
+
 placed as (
     select
         grants.*,
@@ -74,10 +83,10 @@ placed as (
         seen.last_index,
         seen.closing_index,
         seen.last_open_index,
-        greatest(seen.last_index, cast(
+        least(book.last_index, greatest(seen.last_index, cast(
             (year(quarantined.dated_on) * 12 + month(quarantined.dated_on) - 1)
             // policy.months_per_period as integer
-        )) as last_named_index
+        ))) as last_named_index
     from seen
     inner join core.grants as grants on seen.loan_key = grants.loan_key
     left join core.outcomes as outcomes on seen.loan_key = outcomes.loan_key
@@ -88,6 +97,7 @@ placed as (
             seen.source = quarantined.source
             and grants.loan_id = quarantined.loan_id
     cross join meta.policy as policy
+    cross join core.book as book
 )
 
 select
@@ -135,12 +145,12 @@ select
     -- granted with it and closed by then were never seen.
     placed.vintage_index < reported.start_index as is_survivor
 from placed
-inner join core.reported_periods as reported
+inner join reported
     on
         placed.source = reported.source
         and placed.lender = reported.lender
         and placed.last_named_index >= reported.period_index
-        and placed.last_named_index < coalesce(reported.next_index, 2147483647)
+        and placed.last_named_index <= reported.through_index
 cross join meta.policy as policy
 where
     policy.old_vintages = 'flag'

@@ -8,7 +8,7 @@ with seen as (
         seen.*,
         case
             when seen.status is not null
-                then if(seen.status = 'default', 99999, 0)
+                then if(seen.status = 'default', book.default_event_dpd, 0)
             when seen.arrears <= policy.materiality then 0
             else coalesce(seen.days_past_due, 0)
         end as counted_dpd,
@@ -21,6 +21,7 @@ with seen as (
         ) as band_dpd
     from core.observations as seen
     cross join meta.policy as policy
+    cross join core.book as book
 )
 
 select
@@ -32,7 +33,8 @@ select
     nullif(status, 'default') as closed_as,
     days_past_due,
     -- Days past due as the test of default counts them: 0 where arrears are
-    -- immaterial or the loan is closed, 99999 for status `default`.
+    -- immaterial or the loan is closed, and core.book.default_event_dpd where
+    -- its status is `default`.
     counted_dpd,
     -- Days past due as core.dpd_bands looks them up.
     band_dpd,

@@ -99,6 +99,7 @@ losses as (
 states as (
     select
         losses.*,
+        book.default_event_dpd,
         case
             when losses.closed_as = 'sold' and book.has_balances
                 then losses.new_loss > 0
@@ -128,7 +129,8 @@ select
     states.is_seen,
     -- As reported, or `vanished`.
     coalesce(
-        states.closed_as, if(states.counted_dpd = 99999, 'default', 'open')
+        states.closed_as,
+        if(states.counted_dpd = states.default_event_dpd, 'default', 'open')
     ) as status,
     states.days_past_due,
     -- A band of days past due for an open loan. A closed one is `lost` if it
@@ -151,12 +153,16 @@ select
     states.counted_dpd,
     -- Whether the loan is open and in default.
     states.counted_dpd > policy.default_dpd as is_default,
-    -- The highest counted_dpd before this period, a loss counting as 99999.
-    case when states.lost_before > 0 then 99999 else states.worst_dpd_before end
-        as worst_dpd_before,
+    -- The highest counted_dpd before this period, where a loss counts as
+    -- core.book.default_event_dpd.
+    case
+        when states.lost_before > 0 then states.default_event_dpd
+        else states.worst_dpd_before
+    end as worst_dpd_before,
     -- The same, with this period.
     case
-        when states.has_new_loss or states.lost_before > 0 then 99999
+        when states.has_new_loss or states.lost_before > 0
+            then states.default_event_dpd
         else greatest(states.worst_dpd_before, states.counted_dpd)
     end as worst_dpd,
     -- Whether the tape's lost_principal is above 0 but below an earlier one.

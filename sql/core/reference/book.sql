@@ -8,5 +8,8 @@ select
     (select balances.has_balances from core.balances as balances)
         as has_balances,
     -- Whether any history was rebuilt from outcomes, in which cures are unseen.
-    exists(select 1 from core.outcomes) as is_reconstructed
+    exists(select 1 from core.outcomes) as is_reconstructed,
+    -- The days past due that a loss or the status `default` counts as. It is
+    -- the most that a tape may state, so it passes every threshold.
+    99999 as default_event_dpd
 from core.reported_periods as reported

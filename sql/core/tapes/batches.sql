@@ -17,8 +17,8 @@ with dated as (
                 and coalesce(
                     loaded.stated_lender in ('', spans.stated_lender), true
                 )
-                and loaded.reported_on
-                between spans.restated_from and spans.restated_to
+                and loaded.reported_on >= spans.restated_from
+                and coalesce(loaded.reported_on <= spans.restated_to, true)
         ) as is_restated
     from core.loaded_batches as loaded
     inner join core.loan_loads as loads on loaded.load_id = loads.load_id
