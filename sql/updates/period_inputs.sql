@@ -40,7 +40,7 @@ with inputs as (
     select
         least(entry_index, first_index) as period_index,
         hash(
-            loan_key, lender, segment_id, granted_month, original_principal,
+            loan_key, lender, segment_id, originated_month, original_principal,
             term_months, interest_rate, vintage_index, entry_index, first_index,
             is_survivor, '....' || lender
         ) as input_hash

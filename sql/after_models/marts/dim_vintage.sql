@@ -2,7 +2,7 @@
 -- the column of that name.
 -- Grain: vintage.
 -- kind: view
-with granted as (
+with latest as (
     select *
     from marts.risk_profile
     qualify as_of = max(as_of) over ()
@@ -19,11 +19,11 @@ select
     cast(year(used.vintage) as integer) as vintage_year,
     -- Its age at the book's latest date. This and the rest are NULL for a
     -- vintage that has no loans, such as a triangle's.
-    granted.age as latest_age,
-    granted.originated_loans,
-    granted.originated_amount,
-    granted.is_survivors_only
+    latest.age as latest_age,
+    latest.originated_loans,
+    latest.originated_amount,
+    latest.is_survivors_only
 from slices.used_vintages as used
-left join granted on used.vintage = granted.vintage
+left join latest on used.vintage = latest.vintage
 where used.vintage is not null
 order by used.vintage

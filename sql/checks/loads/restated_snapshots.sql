@@ -4,10 +4,10 @@
 select
     superseded.load_id,
     superseded.line,
-    grants.loan_id,
+    originations.loan_id,
     superseded.reported_on
 from core.superseded_snapshots as superseded
-inner join core.grants as grants on superseded.loan_key = grants.loan_key
+inner join core.originations as originations on superseded.loan_key = originations.loan_key
 where superseded.is_restated
 
 union all

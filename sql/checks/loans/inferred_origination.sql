@@ -6,5 +6,5 @@ select
     loan_id,
     originated_on,
     original_principal
-from core.grants
+from core.originations
 where is_inferred

@@ -2,9 +2,9 @@
 -- The latest counts.
 -- severity: info
 select
-    grants.lender,
-    grants.loan_id,
+    originations.lender,
+    originations.loan_id,
     superseded.reported_on
 from core.superseded_snapshots as superseded
-inner join core.grants as grants on superseded.loan_key = grants.loan_key
+inner join core.originations as originations on superseded.loan_key = originations.loan_key
 where not superseded.is_restated

@@ -3,7 +3,7 @@
 -- as_of.
 -- severity: error
 with stated as (
-    select distinct year(loaded.vintage) * 12 + month(loaded.vintage) as granted
+    select distinct year(loaded.vintage) * 12 + month(loaded.vintage) as vintage_month
     from core.loaded_triangle as loaded
     inner join core.live_loads as loads on loaded.load_id = loads.load_id
 ),
@@ -11,7 +11,7 @@ with stated as (
 edges as (
     select
         vintage,
-        year(vintage) * 12 + month(vintage) as granted,
+        year(vintage) * 12 + month(vintage) as vintage_month,
         max(age) as last_age
     from core.triangle_cells
     where not is_dated
@@ -20,7 +20,7 @@ edges as (
 
 steps as (
     select
-        granted - lag(granted) over (order by vintage) as months,
+        vintage_month - lag(vintage_month) over (order by vintage) as months,
         lag(last_age) over (order by vintage) - last_age as ages
     from edges
 )

@@ -23,14 +23,14 @@ deliveries as (
         delivered.arrival,
         min(delivered.due_on) as first_due_on,
         max(delivered.due_on) as last_due_on,
-        not grants.is_inferred
+        not originations.is_inferred
         and sum(delivered.principal_due) * 1000
-        >= grants.original_principal * 999 as is_whole
+        >= originations.original_principal * 999 as is_whole
     from delivered
-    inner join core.grants as grants on delivered.loan_key = grants.loan_key
+    inner join core.originations as originations on delivered.loan_key = originations.loan_key
     group by
-        delivered.loan_key, delivered.arrival, grants.is_inferred,
-        grants.original_principal
+        delivered.loan_key, delivered.arrival, originations.is_inferred,
+        originations.original_principal
 )
 
 select

@@ -23,8 +23,8 @@ with latest as (
 months as (
     select
         latest.*,
-        year(grants.originated_on) * 12 + month(grants.originated_on) - 1
-            as granted_month,
+        year(originations.originated_on) * 12 + month(originations.originated_on) - 1
+            as originated_month,
         year(latest.last_paid_on) * 12 + month(latest.last_paid_on) - 1
             as paid_month,
         year(latest.closed_on) * 12 + month(latest.closed_on) - 1
@@ -32,7 +32,7 @@ months as (
         year(latest.extract_date) * 12 + month(latest.extract_date) - 1
             as stated_month
     from latest
-    inner join core.grants as grants on latest.loan_key = grants.loan_key
+    inner join core.originations as originations on latest.loan_key = originations.loan_key
     anti join core.loan_sightings as sightings
         on latest.loan_key = sightings.loan_key
 ),
@@ -45,7 +45,7 @@ closings as (
             when status = 'repaid' then coalesce(closed_month, paid_month)
             when status in ('written_off', 'sold')
                 then coalesce(
-                    closed_month, coalesce(paid_month, granted_month) + 5
+                    closed_month, coalesce(paid_month, originated_month) + 5
                 )
         end as due_closing_month
     from months
@@ -62,7 +62,7 @@ extracts as (
                 when bool_and(due_closing_month is not null) over delivery
                     then max(due_closing_month) over delivery
                 else
-                    max(greatest(granted_month, paid_month, closed_month))
+                    max(greatest(originated_month, paid_month, closed_month))
                         over delivery
             end
         ) as extract_month
@@ -79,13 +79,13 @@ select
     lost_principal,
     sale_proceeds,
     -- The month of granting.
-    granted_month,
+    originated_month,
     -- The month of the last payment before closing; of granting if none.
     least(
         coalesce(
             paid_month,
             case when status = 'repaid' then closed_month end,
-            granted_month
+            originated_month
         ),
         due_closing_month
     ) as paid_month,
@@ -94,7 +94,7 @@ select
     case
         when
             closed_month is null and due_closing_month > extract_month
-            and coalesce(paid_month, granted_month) <= extract_month
+            and coalesce(paid_month, originated_month) <= extract_month
             then extract_month
         else due_closing_month
     end as closing_month,
@@ -103,4 +103,4 @@ select
     -- Whether the config gave no extract_date.
     stated_month is null as is_extract_assumed
 from extracts
-where granted_month <= extract_month
+where originated_month <= extract_month

@@ -14,7 +14,7 @@ with good as (
                         order by line
                     )
                 )
-        end as likeness
+        end as stand_in_id
     from core.payment_rows
     where fault is null and not is_restated
 )
@@ -28,5 +28,5 @@ select
     closes_as
 from good
 qualify row_number() over (
-    partition by loan_key, payment_id, likeness order by precedence desc
+    partition by loan_key, payment_id, stand_in_id order by precedence desc
 ) = 1

@@ -5,14 +5,14 @@
 with loans as (
     select
         outcomes.*,
-        grants.original_principal,
-        1 + coalesce(grants.interest_rate, 0) / 12 as growth,
+        originations.original_principal,
+        1 + coalesce(originations.interest_rate, 0) / 12 as growth,
         coalesce(
-            nullif(grants.term_months, 0),
+            nullif(originations.term_months, 0),
             case
                 when outcomes.status = 'repaid'
                     then
-                        outcomes.paid_month - outcomes.granted_month
+                        outcomes.paid_month - outcomes.originated_month
             end
         ) as term_months,
         least(outcomes.closing_month, outcomes.extract_month) as last_month,
@@ -30,20 +30,20 @@ with loans as (
             )
         end as final_principal
     from core.outcomes as outcomes
-    inner join core.grants as grants on outcomes.loan_key = grants.loan_key
+    inner join core.originations as originations on outcomes.loan_key = originations.loan_key
 ),
 
 months as (
     select
         *,
-        unnest(generate_series(granted_month, last_month)) as month_index
+        unnest(generate_series(originated_month, last_month)) as month_index
     from loans
 ),
 
 paid as (
     select
         *,
-        least(month_index, paid_month) - granted_month as instalments
+        least(month_index, paid_month) - originated_month as instalments
     from months
 ),
 

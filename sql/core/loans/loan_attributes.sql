@@ -15,7 +15,7 @@ with stated as (
                 then cast(cast(loans.original_principal as double) as varchar)
             else loans.attributes[wanted.attribute]
         end as value
-    from core.grants as loans
+    from core.originations as loans
     cross join core.used_attributes as wanted
 )
 

@@ -26,7 +26,6 @@ select
     loaded.attributes,
     loaded.seen_on,
     loaded.seen_principal,
-    loads.source,
     loads.kind,
     loads.precedence,
     -- Whether a later version of its file stands in its place. Such a record
@@ -49,7 +48,6 @@ select
     loaded.attributes,
     batches.reported_on as seen_on,
     balances.principal as seen_principal,
-    batches.source,
     'snapshots' as kind,
     batches.precedence,
     batches.is_restated as is_replaced

@@ -4,14 +4,14 @@
 select
     lives.loan_key,
     lives.lender,
-    grants.loan_id,
+    originations.loan_id,
     lives.source,
-    grants.originated_on,
+    originations.originated_on,
     lives.original_principal,
     lives.term_months,
     lives.interest_rate,
-    grants.predicted_pd,
-    grants.attributes,
+    originations.predicted_pd,
+    originations.attributes,
     lives.segment_id,
     lives.vintage_index,
     lives.entry_index,
@@ -22,4 +22,4 @@ select
     lives.is_reopened,
     lives.is_survivor
 from core.loan_lives as lives
-inner join core.grants as grants on lives.loan_key = grants.loan_key
+inner join core.originations as originations on lives.loan_key = originations.loan_key

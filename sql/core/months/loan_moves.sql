@@ -14,13 +14,13 @@ with reported as (
         end as entry,
         -- Instalments start in the month after granting.
         (months.period_index + 1) * policy.months_per_period
-        - months.granted_month - 1 as instalments,
+        - months.originated_month - 1 as instalments,
         policy.months_per_period
     from core.loan_months as months
     cross join meta.policy as policy
 ),
 
-staked as (
+exposed as (
     select
         *,
         if(entry = 'first_seen', exposure, principal_before) as start_amount,
@@ -32,7 +32,7 @@ staked as (
                 new_lost_amount
             ),
             exposure
-        ) as stake,
+        ) as full_exposure,
         class_before is not null and not was_default and has_balance_before
         and (has_balance or not is_open)
         and term_months > 0 and interest_rate is not null as has_schedule,
@@ -62,7 +62,7 @@ scheduled as (
                 original_principal / (1 - power(discount, term_months))
             )
         end as decimal(18, 4)) as scheduled_amount
-    from staked
+    from exposed
 )
 
 select
@@ -107,12 +107,12 @@ select
     -- Principal a period earlier, or that with which it entered.
     start_amount,
     -- Any rise in principal.
-    greatest(stake - start_amount, 0) as drawn_amount,
+    greatest(full_exposure - start_amount, 0) as drawn_amount,
     -- Any fall in principal that is neither a loss nor a closing.
-    greatest(start_amount - stake, 0) as paid_amount,
+    greatest(start_amount - full_exposure, 0) as paid_amount,
     new_lost_amount,
     -- Principal that left at closing and was not lost.
-    stake - new_lost_amount - principal as exit_amount,
+    full_exposure - new_lost_amount - principal as exit_amount,
     principal,
     exposure,
     lost_before,

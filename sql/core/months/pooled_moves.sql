@@ -66,7 +66,7 @@ select
     -- The original principal, or else the exposure, of loans first seen now.
     sum(if(
         period_index = first_index, coalesce(original_principal, exposure), null
-    )) as granted_amount,
+    )) as originated_amount,
     -- How many of those have an interest rate.
     count(if(period_index = first_index, interest_rate, null)) as rated_loans,
     -- The sum of their rates, rounded so that the order of rows cannot matter.

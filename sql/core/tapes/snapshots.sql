@@ -4,7 +4,6 @@
 select
     snapshots.load_id,
     snapshots.line,
-    records.stated_lender,
     records.loan_id,
     snapshots.reported_on,
     -- `open`, `default`, `repaid`, `written_off` or `sold`.
@@ -15,12 +14,11 @@ select
     snapshots.lost_principal,
     snapshots.sale_proceeds,
     snapshots.source,
-    snapshots.precedence,
     snapshots.loan_key,
-    grants.lender,
+    originations.lender,
     snapshots.period_index,
     snapshots.fault
 from core.keyed_snapshots as snapshots
 inner join core.loaded_records as records
     on snapshots.record_id = records.record_id
-inner join core.grants as grants on snapshots.loan_key = grants.loan_key
+inner join core.originations as originations on snapshots.loan_key = originations.loan_key

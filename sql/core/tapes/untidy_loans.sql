@@ -10,7 +10,7 @@ with untidy as (
 )
 
 select
-    grants.loan_key,
-    grants.lender
-from core.grants as grants
-where grants.loan_key in (select untidy.loan_key from untidy)
+    originations.loan_key,
+    originations.lender
+from core.originations as originations
+where originations.loan_key in (select untidy.loan_key from untidy)

@@ -34,7 +34,7 @@ known as (
         *,
         -- If age 2 was missed, the few loans closed by then are no sample.
         age >= 2 and 2 * judged_loans > originated_loans as has_fpd,
-        if(has_balances, nullif(originated_amount, 0), null) as granted
+        if(has_balances, nullif(originated_amount, 0), null) as base_amount
     from so_far
 )
 
@@ -60,7 +60,7 @@ select
     -- ever_30_loans ÷ originated_loans.
     loans_30 / originated_loans as ever_30_loan_share,
     -- ever_30_amount ÷ originated_amount.
-    amount_30 / granted as ever_30_amount_share,
+    amount_30 / base_amount as ever_30_amount_share,
     -- Loans ever over 60 days late, marked as in default, or with a loss.
     loans_60 as ever_60_loans,
     -- Their principal at the first such time. NULL without balances.
@@ -68,7 +68,7 @@ select
     -- ever_60_loans ÷ originated_loans.
     loans_60 / originated_loans as ever_60_loan_share,
     -- ever_60_amount ÷ originated_amount.
-    amount_60 / granted as ever_60_amount_share,
+    amount_60 / base_amount as ever_60_amount_share,
     -- Loans ever over 90 days late, marked as in default, or with a loss.
     loans_90 as ever_90_loans,
     -- Their principal at the first such time. NULL without balances.
@@ -76,10 +76,10 @@ select
     -- ever_90_loans ÷ originated_loans.
     loans_90 / originated_loans as ever_90_loan_share,
     -- ever_90_amount ÷ originated_amount.
-    amount_90 / granted as ever_90_amount_share,
+    amount_90 / base_amount as ever_90_amount_share,
     lost_amount,
     -- Cumulative net loss: lost_amount ÷ originated_amount.
-    lost_amount / granted as net_loss_share,
+    lost_amount / base_amount as net_loss_share,
     is_survivors_only,
     is_reported,
     is_reconstructed

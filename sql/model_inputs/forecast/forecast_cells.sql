@@ -57,7 +57,7 @@ moves as (
         end as to_stage,
         if(
             months.period_index = months.first_index,
-            months.granted_amount,
+            months.originated_amount,
             months.principal_before
         ) as opening_amount,
         months.is_price_missing or not months.is_seen as is_presumed

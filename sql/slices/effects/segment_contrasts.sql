@@ -11,7 +11,7 @@ with pairs as (
         book.loans - own.loans as rest_loans,
         book.defaults - own.defaults as rest_defaults,
         rest_defaults / rest_loans as rest_rate,
-        own.loans * rest_loans / book.loans as heft
+        own.loans * rest_loans / book.loans as raw_weight
     from slices.effect_cells as own
     inner join slices.effect_cells as book
         on
@@ -23,9 +23,9 @@ with pairs as (
 weighed as (
     select
         *,
-        heft / sum(heft) over vintages as weight,
-        sum(heft * (rate - rest_rate)) over vintages
-        / sum(heft) over vintages as mean_gap
+        raw_weight / sum(raw_weight) over vintages as weight,
+        sum(raw_weight * (rate - rest_rate)) over vintages
+        / sum(raw_weight) over vintages as mean_excess
     from pairs
     window vintages as (partition by slice_id)
 )
@@ -53,7 +53,7 @@ select
     -- As effective_loans, for the other loans.
     1 / sum(power(weight, 2) / rest_loans) as reference_effective_loans,
     -- The gap's variance, judged by how it differs from vintage to vintage.
-    sum(power(weight * (rate - rest_rate - mean_gap), 2))
+    sum(power(weight * (rate - rest_rate - mean_excess), 2))
     / nullif(1 - sum(power(weight, 2)), 0) as observed_variance,
     -- The degrees of freedom of observed_variance.
     count(*) - 1 as freedom

@@ -2,7 +2,7 @@
 -- old loans join their vintage when that lender's data starts.
 -- Grain: slice_id × vintage × period.
 -- kind: view
-with granted as (
+with originated as (
     select
         members.slice_id,
         members.segment_by,
@@ -28,35 +28,35 @@ with granted as (
 )
 
 select
-    granted.slice_id,
-    granted.segment_by,
-    granted.segment,
+    originated.slice_id,
+    originated.segment_by,
+    originated.segment,
     -- The first day of the month or quarter of granting.
     vintages.period as vintage,
     periods.period,
     periods.as_of,
     -- Months, or quarters, since the vintage: 0 in the period of granting.
-    periods.period_index - granted.vintage_index as age,
+    periods.period_index - originated.vintage_index as age,
     -- Loans granted in the vintage. It never shrinks.
-    granted.originated_loans,
+    originated.originated_loans,
     -- Their principal at granting.
-    granted.originated_amount,
+    originated.originated_amount,
     -- Whether some of the vintage is older than its lender's data, so that only
     -- its survivors were seen.
-    granted.is_survivors_only,
+    originated.is_survivors_only,
     -- False where the cell only repeats an earlier state: no file covers the
     -- period, or every lender with open loans in the cell missed it.
     periods.is_reported and carried.slice_id is null as is_reported,
     book.is_reconstructed,
     book.has_balances
-from granted
+from originated
 cross join core.book as book
 inner join core.periods as vintages
-    on granted.vintage_index = vintages.period_index
+    on originated.vintage_index = vintages.period_index
 inner join core.periods as periods
-    on granted.period_index = periods.period_index
+    on originated.period_index = periods.period_index
 left join slices.carried_cells as carried
     on
-        granted.slice_id = carried.slice_id
-        and granted.vintage_index = carried.vintage_index
-        and granted.period_index = carried.period_index
+        originated.slice_id = carried.slice_id
+        and originated.vintage_index = carried.vintage_index
+        and originated.period_index = carried.period_index

@@ -92,7 +92,7 @@ def test_init_then_refresh(book, language):
         == BY_HAND
     )
     assert book.rows(
-        "select distinct originated_on, interest_rate from core.grants"
+        "select distinct originated_on, interest_rate from core.originations"
     ) == [(date(2024, 1, 5), 0.125)]
     assert book.column(
         "select distinct segment from marts.risk_profile_by_segment order by 1"

@@ -84,7 +84,7 @@ def test_pandas_has_its_own_ways(book):
     load(without_path(book, "tape", "snapshots"), tape=frame.set_index("loan_id"))
     assert book.column(NPL) == BY_HAND
     assert book.rows(
-        "select loan_id, attributes['product'] from core.grants order by 1"
+        "select loan_id, attributes['product'] from core.originations order by 1"
     ) == [("007", "car"), ("8", "home")]
 
 
