@@ -1,5 +1,5 @@
--- The rows of `staged`, with one of each file's identical twins.
--- Its columns depend on the kind of source, so they are not named.
+-- The rows of `staged`, keeping one of any identical rows in a file. Its
+-- columns depend on the kind of source, so they are not named.
 -- Grain: load_id × line × cell.
 select staged.* -- noqa: AM04
 from staged

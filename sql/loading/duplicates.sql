@@ -15,7 +15,7 @@ select
     suspects.cell,
     suspects.row_key,
     suspects.contents,
-    -- Each file keeps a copy, which stands if the other file is withdrawn.
+    -- Each file keeps its own copy, in case the other file is withdrawn.
     row_number() over (
         partition by suspects.load_id, suspects.row_key
         order by suspects.line, suspects.cell

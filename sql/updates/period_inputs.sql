@@ -11,7 +11,7 @@ with inputs as (
 
     union all
 
-    -- Stored rows never change, so a batch stands for them.
+    -- Stored snapshots never change, so it is enough to hash their batch.
     select
         period_index,
         hash('batch', batch_id, precedence) as input_hash

@@ -1,7 +1,8 @@
--- The rows of core.loan_events that decide the moves still open to change at
--- the variable `from_index`: each loan's last one before it, and all later.
--- Of its past, a move needs the row before, the last balance, the worst days
--- past due and the highest loss.
+-- The rows of core.loan_events needed to work the moves out again from the
+-- period in the variable `from_index`. A move depends on the loan's row before,
+-- its last balance, its worst days past due and its highest loss. A `steady`
+-- loan has rows in the two periods before, the first with a balance, so its
+-- older rows matter only if they show arrears or a loss.
 -- Grain: loan_key × period_index.
 with steady as (
     select loan_key

@@ -1,6 +1,6 @@
--- The book's ratio in each period, beside each model's account of the cells
--- that it fitted. A model is here only if every cell that it fitted is a cell
--- of marts.lexis with the same value, so one of other or older data is not.
+-- The book's ratio in each period, with each model's split of the cells that it
+-- fitted. A model is here only if all of those cells still have the same value
+-- in marts.lexis, which leaves out models of other or older data.
 -- Grain: model × period.
 -- formerly: core.attribution_levels
 with models as (

@@ -1,7 +1,8 @@
 -- The change in the book's ratio between any two periods, taken apart under
--- each trend convention. A part is the change in its mean over the fitted
--- cells, times their share of the book: so no constant in the effects matters,
--- and cells that were not fitted never pass for explained.
+-- each trend convention. Each part is the change in its mean over the fitted
+-- cells, times those cells' share of the book. So adding a constant to an
+-- effect changes nothing, and cells that were not fitted never count as
+-- explained.
 -- Grain: model × trend × start_as_of × as_of.
 -- kind: view
 -- formerly: core.attribution_pairs
@@ -15,7 +16,8 @@ with slopes as (
     group by model, factor
 ),
 
--- `line` is the slope, a month, that leaves period for age and vintage.
+-- `line` is the monthly slope that a convention moves out of the period effect
+-- and into the age and vintage effects.
 conventions as (
     select
         info.model,
@@ -38,7 +40,8 @@ conventions as (
     ) as named (trend, factor)
     left join slopes
         on info.model = slopes.model and named.factor = slopes.factor
-    -- A method's own choice cannot be recovered once it has been moved.
+    -- The `smallest` convention cannot be worked out from another, so only a
+    -- model fitted under it has it.
     where named.trend <> 'smallest' or info.trend = 'smallest'
 ),
 
@@ -71,7 +74,8 @@ changes as (
 
 select
     changes.model,
-    -- Where the straight line that no data can place was put.
+    -- The trend convention: where the linear trend was put, since the data
+    -- cannot divide it between age, period and vintage.
     changes.trend,
     -- Whether that is the model's own convention.
     changes.is_fitted_trend,

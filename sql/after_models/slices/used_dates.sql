@@ -1,5 +1,5 @@
--- The first and last date in the marts and the results. Tables left out lie
--- within those here.
+-- The first and last date in the marts and the results. The dates of the tables
+-- not listed here fall within these.
 -- Grain: one row.
 -- kind: view
 with days as (

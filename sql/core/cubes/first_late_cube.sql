@@ -1,4 +1,5 @@
--- Loans that became later than they had ever been, for early warning.
+-- Loans whose days past due reached a new high in the period. Early warning
+-- reads it.
 -- Grain: segment_id × vintage_index × period_index × worst_dpd_before ×
 -- worst_dpd.
 select

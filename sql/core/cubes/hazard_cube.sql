@@ -1,7 +1,8 @@
--- First defaults and other exits among loans at risk, as sums that add up.
--- A loan is at risk in a period if it has never defaulted and was observed at
+-- First defaults and other exits among loans at risk, as sums that add up. A
+-- loan is at risk in a period if it has never defaulted and was observed at
 -- both ends, or was granted in it and observed at its end. So nothing counts
--- before a late entry or across a gap, where an event could not be dated.
+-- before a late entry or just after a missed period, since an event there
+-- cannot be dated.
 -- Grain: segment_id × vintage_index × period_index.
 with followed as (
     select

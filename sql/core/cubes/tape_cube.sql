@@ -1,4 +1,5 @@
--- The tapes' own totals, for the reconciliation to tie to.
+-- The totals of the tapes themselves, which marts.reconciliation checks the
+-- marts against.
 -- Grain: segment_id × period_index × standing.
 select
     segment_id,

@@ -1,6 +1,7 @@
--- The grant that a schedule implies, for a loan that no other kind of source
--- names. Where a file lists the loans, one that it lacks is more likely a wrong
--- id, and is inferred only under missing_origination = "first_row".
+-- The date and amount of granting that a schedule implies, for a loan that
+-- appears in no other kind of source. If there is a file of loans, a loan
+-- missing from it probably has a wrong id, so its terms are then inferred only
+-- under missing_origination = "first_row".
 -- Grain: loan_key.
 with described as (
     select records.loan_key

@@ -1,6 +1,7 @@
--- The instalments that count. A later refresh replaces a loan's from its first
--- due date to its last. If it repays the whole loan it is a new schedule, and
--- only earlier instalments with no principal in them stay.
+-- The instalments that count. Instalments loaded by a later refresh replace the
+-- loan's earlier ones, from the first new due date to the last. If the new ones
+-- repay the whole loan they are a new schedule, and of the old ones only those
+-- before it with no principal are kept.
 -- Grain: loan_key × due_on.
 with delivered as (
     select

@@ -1,5 +1,6 @@
--- The turning points of each loan known only by its outcome, as month counts
--- (year × 12 + month − 1). A loan that a tape reports is left to the tape.
+-- The months in which each loan of an `outcomes` source was granted, last paid
+-- and closed, as counts (year × 12 + month − 1). A loan that a tape also
+-- reports is left out, since the tape gives its history.
 -- Grain: loan_key.
 with latest as (
     select
@@ -51,8 +52,9 @@ closings as (
     from months
 ),
 
--- With no stated date, an extract is as late as its latest date. If every loan
--- is closed, it runs on to the last closing, as that makes no loan late.
+-- If the config gives no extract_date, the latest date in the files stands in.
+-- If every loan is closed, the last closing does, since a later date can then
+-- make no loan late.
 extracts as (
     select
         *,

@@ -1,7 +1,7 @@
--- Where each lender's payments end: at the extract_date of their source or of
--- its schedule, or else with the month of the source's latest payment. A lender
--- with no payment has a history only if its schedule or an empty source of
--- payments has an extract_date.
+-- The last day for which each lender's payments are known. It is the
+-- extract_date of the payments or of the schedule, or else the end of the month
+-- of the source's latest payment. A lender with no payments is here only if its
+-- schedule, or an empty source of payments, has an extract_date.
 -- Grain: lender.
 with stated as (
     select

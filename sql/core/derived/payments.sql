@@ -1,6 +1,6 @@
--- The payments that count. One with an id counts once, in its latest version.
--- Without ids, equal payments on one day are as many as any one file of their
--- source shows, so files may overlap.
+-- The payments that count. A payment with an id counts once, in its latest
+-- version. Equal payments with no id on one day count as many times as any
+-- single file of their source lists them, so files may overlap.
 -- No key: a loan may make two equal payments on one day.
 with good as (
     select

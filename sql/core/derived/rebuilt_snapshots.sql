@@ -1,5 +1,7 @@
--- A history rebuilt from each outcome: an annuity to the last payment, then the
--- final principal, 30 days later each month. Past cures are invisible.
+-- A history rebuilt from each loan's outcome. The balance follows an annuity
+-- until the last payment. It then stays at the final principal, and the loan
+-- falls 30 days further behind each month. Arrears that were cured cannot be
+-- recovered.
 -- Grain: loan_key × period_index, up to the loan's closing or the extract.
 -- kind: view
 with loans as (

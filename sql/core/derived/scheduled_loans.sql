@@ -1,6 +1,7 @@
 -- The span of each history that is derived from a schedule and payments. A loan
 -- is repaid once its cash, net of later reversals, covers the whole schedule.
--- It is repaid early if its last payment leaves only later charges unpaid.
+-- It is repaid early if its last payment leaves unpaid only the fees and
+-- interest not yet due.
 -- Grain: loan_key.
 with loans as (
     select

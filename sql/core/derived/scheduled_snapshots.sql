@@ -61,8 +61,9 @@ flows as (
     from periods
 ),
 
--- Instalments lie end to end along a line of cash, and a period's running cash
--- is a point on it. Sorting the two together finds the instalment being paid.
+-- Each instalment starts being paid at some total of cash received. Sorting
+-- those totals together with each period's cash to date shows which instalment
+-- was being paid in that period.
 points as (
     select
         loan_key,
@@ -95,7 +96,8 @@ points as (
     window dues as (partition by loan_key order by due_on)
 ),
 
--- Each column rises along the line, so its highest so far is its latest.
+-- These columns only rise as cash does, so a running maximum gives the values
+-- of the instalment being paid.
 placed as (
     select
         loan_key,

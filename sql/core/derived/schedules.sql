@@ -1,4 +1,4 @@
--- Each loan's schedule in sum.
+-- The totals of each loan's schedule.
 -- Grain: loan_key, for loans that have an instalment.
 with totals as (
     select

@@ -1,5 +1,5 @@
--- Whether the book has amounts. If one tape has none, totals by value would be
--- short of its loans, so the whole book goes by count.
+-- Whether the book has amounts. If one tape has no balances, totals by value
+-- would miss its loans, so the whole book is measured by count.
 -- Grain: one row.
 with sources as (
     select bool_or(has_balances) as is_valued

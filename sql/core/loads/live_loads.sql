@@ -28,7 +28,7 @@ select
     known.kind,
     known.file,
     known.arrival,
-    -- Where two loads speak of the same thing, the higher number wins.
+    -- Where two loads give the same row, the one with the higher number wins.
     row_number() over (order by known.arrival, known.load_id) as precedence,
     -- Whether no later version of the file has been loaded.
     known.load_id = max(known.load_id) over (

@@ -1,4 +1,5 @@
--- A row in quarantine is a gap, and no sign that its loan has gone.
+-- Loans with a bad row in quarantine. That row counts as a missed period, so
+-- the loan is not taken to have left the book.
 -- Grain: source × loan_id.
 select
     loads.source,

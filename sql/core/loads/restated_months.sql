@@ -1,9 +1,10 @@
--- The months of a tape or of payments that a later file replaces whole.
--- A changed file replaces the months that it holds, so it may be overwritten
--- each month. If those are half of an earlier version, it is a correction, and
--- replaces all from the first of them, rows with mistyped dates included.
--- Under restates = "months", a file also replaces the months that it holds, of
--- its lenders, in its source's other files.
+-- The months of a tape or of payments that a later file replaces whole. A
+-- changed file replaces the months that it holds, so one file may be
+-- overwritten each month. If those months hold at least half the rows of an
+-- earlier version, the file is a correction: it replaces that version from the
+-- first such month on, rows with mistyped dates included. Under restates =
+-- "months", a file also replaces its lenders' rows for those months in the
+-- source's other files.
 -- Grain: load_id × stated_lender × restated_from × restated_to.
 with dated as (
     select
@@ -53,7 +54,8 @@ versions as (
         cast(date_trunc('month', dated.dated_on) as date)
 ),
 
--- A few stragglers with an old date, such as closed loans, hold no month.
+-- A few rows with an old date, such as those of closed loans, are not enough to
+-- replace that month.
 replaced as (
     select
         earlier.load_id,

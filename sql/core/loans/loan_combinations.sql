@@ -10,7 +10,7 @@ with labelled as (
 )
 
 -- DuckDB's hash of two texts is often the same if they differ only in every
--- eighth byte. So the label goes in again, moved on by four.
+-- eighth byte. So the label is hashed a second time, shifted by four bytes.
 select
     loan_key,
     -- A hash, equal for loans with equal values.

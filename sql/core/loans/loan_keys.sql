@@ -1,5 +1,6 @@
--- Which loan a file means. Two lenders' loans with one id are two loans. A row
--- that names no lender takes the only lender that uses its id.
+-- The loan that each lender and loan id in the files refers to. If two lenders
+-- use one id, those are two loans. A row that names no lender belongs to the
+-- only lender that uses its id.
 -- Grain: stated_lender × loan_id.
 with stated as (
     select
@@ -59,7 +60,7 @@ select
     record_id as loan_key,
     -- Whether the row names no lender while several use its id.
     is_ambiguous,
-    -- Whether one record on a tape is all that is known of its granting.
+    -- Whether the loan's terms come from a single record on a tape.
     has_one_record
 from resolved
 where record_id is not null

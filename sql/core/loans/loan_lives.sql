@@ -1,5 +1,5 @@
--- The loans in the marts, those seen at least once: when each enters and ends.
--- core.loans adds their ids and attributes.
+-- When each loan enters and leaves the marts. Only loans seen at least once are
+-- here. core.loans adds their ids and attributes.
 -- Grain: loan_key.
 with one_by_one as (
     select

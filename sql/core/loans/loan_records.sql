@@ -1,4 +1,5 @@
--- What the live loads say of loans at granting.
+-- Every statement of a loan's terms in the loads that count, from a file of
+-- loans or from a tape. Each is called a record.
 -- Grain: precedence × stated_lender × loan_id × record_id.
 -- kind: view
 with seen as (
@@ -28,8 +29,8 @@ select
     loaded.seen_principal,
     loads.kind,
     loads.precedence,
-    -- Whether a later version of its file stands in its place. Such a record
-    -- serves only a loan that has no other.
+    -- Whether a later version of its file stands in its place. Such a record is
+    -- used only if the loan has no other.
     not loads.is_latest as is_replaced
 from core.loaded_loans as loaded
 inner join core.loan_loads as loads on loaded.load_id = loads.load_id

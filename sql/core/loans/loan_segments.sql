@@ -1,4 +1,5 @@
--- The segment of each loan; marts.segments says what it stands for.
+-- The segment_id of each loan. marts.segments gives the values that it stands
+-- for.
 -- Grain: loan_key.
 -- kind: view
 select

@@ -1,5 +1,5 @@
--- Each loan as granted: of each column, the best record's value that is not
--- empty.
+-- Each loan's terms when it was granted. Each column comes from the loan's
+-- highest-ranked record that has a value for it.
 -- Grain: loan_key, whether or not the loan has a snapshot.
 with merged as (
     select

@@ -1,6 +1,6 @@
--- The records of loans that need more than one record on a tape, best first.
--- A loan file outranks a tape, and its latest version wins. On a tape, the
--- earliest row wins.
+-- The ranked records of each loan that has several, or whose record is not from
+-- a tape. A file of loans outranks a tape, and its latest version wins. On a
+-- tape, the earliest row wins.
 -- Grain: loan_key × place.
 select
     ids.loan_key,

@@ -1,5 +1,6 @@
--- What core.loan_months is worked out from. Default, at any threshold, is
--- `counted_dpd > threshold`.
+-- The events that core.loan_months is worked out from: each snapshot, late
+-- entry and vanishing. A loan is in default at any threshold that its
+-- counted_dpd exceeds.
 -- Grain: loan_key × period_index, for each period in which the loan was seen,
 -- entered unseen or vanished.
 -- kind: view

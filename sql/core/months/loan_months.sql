@@ -1,5 +1,5 @@
--- Each loan's state from entry to closing. A row holds until the loan's next,
--- which carries it over gaps.
+-- Each loan's state from entry to closing. If a loan misses a period, its last
+-- row holds until its next.
 -- Grain: loan_key × period_index, for each period in which the loan was seen,
 -- entered unseen or vanished.
 -- kind: view
@@ -44,7 +44,8 @@ history as (
     where coalesce(windowed.period_index <= lives.closing_index, true)
 ),
 
--- A closing row often shows 0, so what was at stake is the balance before it.
+-- A closing row often shows a balance of 0, so the exposure is then the balance
+-- on the row before.
 exposures as (
     select
         history.*,
@@ -56,7 +57,8 @@ exposures as (
         end as exposure,
         greatest(history.lost_principal - history.lost_before, 0)
             as stated_loss,
-        -- Tapes fill blanks with 0, and no debt is sold for nothing at no loss.
+        -- Tapes often fill blanks with 0, so a sale with no proceeds and no
+        -- loss is taken to have no known price.
         case
             when history.is_open or history.closed_as <> 'sold' then false
             when history.sale_proceeds > 0 then false
@@ -82,7 +84,7 @@ losses as (
     select
         *,
         case
-            -- A stated loss may be gross of the proceeds, or left at 0.
+            -- A stated loss may ignore the sale proceeds, or be left at 0.
             when closed_as = 'sold' and sale_proceeds > 0
                 then greatest(
                     least(nullif(stated_loss, 0), exposure - sale_proceeds), 0
@@ -145,7 +147,7 @@ select
     case when states.is_open then states.exposure else 0 end as principal,
     -- Principal lost in this period, net of sale proceeds.
     states.new_loss as new_lost_amount,
-    -- Principal at stake in this period, before any loss in it.
+    -- Principal exposed in this period, before any loss in it.
     case
         when states.is_open then states.exposure + states.new_loss
         else greatest(states.exposure, states.new_loss)

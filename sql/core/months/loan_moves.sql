@@ -48,7 +48,8 @@ scheduled as (
     select
         *,
         not was_default and (is_default or has_new_loss) as is_new_default,
-        -- The contract's own balance is a cap: paying arrears is no prepayment.
+        -- The balance is capped at the contract's own, so that catching up on
+        -- arrears does not count as prepayment.
         cast(case
             when not coalesce(has_schedule, false) then null
             when months_left = 0 then 0
@@ -78,8 +79,9 @@ select
     next_index,
     -- `new_lending` or `first_seen` in the loan's first period, else NULL.
     entry,
-    -- For an open loan, whence its balance: `reported`, `empty_balance` or
-    -- `unseen`. Else `repaid`, `written_off`, `sold` or `vanished`.
+    -- For an open loan, where its balance comes from: `reported`,
+    -- `empty_balance` or `unseen`. For a closed one, `repaid`, `written_off`,
+    -- `sold` or `vanished`.
     case
         when not is_open then status
         when not is_seen then 'unseen'

@@ -1,5 +1,7 @@
 -- core.loan_moves, with loans that made the same move summed into one row. It
--- is the one pass over loan months: every cube and check starts from it.
+-- is the one pass over loan months: every cube and check starts from it. A loan
+-- keeps a row of its own if its move involves a default, a missed period or a
+-- data check.
 -- Grain: loan_key × lender × segment_id × vintage_index × first_index ×
 -- term_months × period_index × next_index × entry × outcome × class_before ×
 -- risk_class × is_open × is_seen × is_before_maturity × counted_dpd ×
@@ -24,7 +26,7 @@ with moves as (
 )
 
 select
-    -- The loan, if the row is one that must be followed. NULL for a pool.
+    -- The loan, if it keeps a row of its own. NULL for a pool of loans.
     if(is_followed, loan_key, null) as loan_key,
     lender,
     segment_id,

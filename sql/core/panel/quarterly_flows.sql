@@ -13,8 +13,9 @@ with calendar as (
     cross join core.book as book
 ),
 
--- The cube has the stocks. It cannot tell that two defaults are one loan's, so
--- the few loans that default or drop from sight are followed one by one.
+-- core.flow_cube gives the balances, but cannot tell whether two defaults in a
+-- quarter are the same loan's. So the few loans that default or stop being
+-- reported are followed one by one.
 events as (
     select
         months.loan_key,
@@ -63,7 +64,8 @@ followed as (
         calendar.steps
 ),
 
--- An opening row that is not followed itself is performing, and has a balance.
+-- A loan with no row of its own in core.pooled_moves at the quarter's opening
+-- was performing then, and its snapshot has a balance.
 opened as (
     select
         followed.*,

@@ -1,4 +1,5 @@
--- The batches of snapshots in the loads that count.
+-- The batches in the loads that count. A batch is the snapshots of one load for
+-- one lender and date.
 -- Grain: batch_id.
 with dated as (
     select
@@ -52,7 +53,8 @@ select
     block_index,
     -- The bit for its period in that block.
     cast(1 as bigint) << (period_index - block_index) as period_bit,
-    -- Shared by the batches of one source and block that are alike restated.
+    -- Groups the batches that have the same source, block_index and
+    -- is_restated.
     cast(dense_rank() over (
         order by source, block_index, is_restated
     ) as integer) as stretch_id

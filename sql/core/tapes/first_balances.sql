@@ -26,7 +26,8 @@ earliest as (
     group by loaded.record_id, batches.is_restated
 )
 
--- A loan's records may take turns, so its first need not have the balance.
+-- A loan may switch between records, so its first balance can be under any of
+-- them.
 select distinct
     earliest.record_id,
     first_value(earliest.principal) over (

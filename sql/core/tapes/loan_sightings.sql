@@ -1,4 +1,5 @@
--- The sightings that count, each matched to its loan.
+-- core.sightings without the restated snapshots, and with each record matched
+-- to its loan.
 -- Grain: record_id × source × block_index.
 -- kind: view
 select

@@ -1,5 +1,5 @@
--- The records whose snapshots need more said of them. Any other record is its
--- loan's first, so its id is the loan's key, and all of its snapshots are good.
+-- The records that have unusable snapshots, or that are not their loan's first.
+-- For any other record, record_id is the loan_key and every snapshot is good.
 -- Grain: record_id.
 with seen as (
     select

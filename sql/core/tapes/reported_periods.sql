@@ -1,6 +1,6 @@
--- The periods that each lender's data covers. Tapes that share a loan are one
--- tape, as a history and its corrections are. Others stand alone, so one that
--- comes late closes no loans.
+-- The periods that each lender's data covers. Tapes that share a loan count as
+-- one tape, as a history and its corrections do. Other tapes are judged
+-- separately, so a tape that arrives late does not make its loans vanish.
 -- Grain: source × lender × period_index.
 with blocks as (
     select
@@ -105,8 +105,8 @@ select
     cast(covered.period_index as integer) as period_index,
     -- The next period covered. NULL for the last.
     cast(lead(covered.period_index) over feed as integer) as next_index,
-    -- Where its loans enter the marts: the start of the book's data, or of its
-    -- own if that is over late_lender_months later.
+    -- The period in which its loans enter the marts: the book's first, or its
+    -- own first if that is more than late_lender_months later.
     cast(if(
         (
             min(covered.period_index) over feed

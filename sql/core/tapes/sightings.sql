@@ -1,5 +1,5 @@
--- When each record's snapshots were taken. This one pass over the tapes tells
--- all that a tidy loan needs before its months are worked out.
+-- The periods in which each record appears on the tapes. For a loan that is not
+-- in core.untidy_loans, this one pass tells when it enters and ends.
 -- Grain: record_id × batch_id, one row for each source and block of periods,
 -- with restated snapshots apart.
 with seen as (

@@ -1,5 +1,6 @@
 -- Each loan's balance as its tape gives it, for the reconciliation to tie to.
--- It must not read core.loan_months, or the tie could never fail.
+-- It must not read core.loan_months, or the reconciliation would compare the
+-- marts with themselves.
 -- No key: a loan has one good row a period, but may have several left out.
 -- kind: view
 with given as (

@@ -1,5 +1,6 @@
 -- Loans with a snapshot that cannot be used, or with several in one period.
--- Their sightings overstate what counts, so their rows are read one by one.
+-- core.sightings counts those rows too, so these loans' snapshots are read one
+-- by one.
 -- Grain: loan_key.
 with untidy as (
     select loan_key

@@ -1,5 +1,6 @@
 -- The whole book's triangle: as stated, or else pooled by weight. A cell that
--- lacks one of its vintage's segments would describe another book.
+-- lacks one of its vintage's segments is left out, since it would cover only
+-- part of the book.
 -- Grain: vintage × period.
 -- kind: view
 with vintages as (

@@ -27,7 +27,8 @@ span as (
     from observed
 ),
 
--- A series that nobody named gives no cycle unless it is fit to.
+-- A series chosen by default must have at least three quarters, none missing,
+-- and positive values unless the cycle is `given`. Otherwise there is no cycle.
 calendar as (
     select unnest(generate_series(span.earliest, span.latest)) as quarter_index
     from span

@@ -1,6 +1,6 @@
 -- The change in default rate from each month, quarter and year of granting to
--- the next, split into mix and quality. Each attribute gives its own split of
--- the same change.
+-- the next, split into mix and quality. Each of those is a cohort. Each
+-- attribute gives its own split of the same change.
 -- Grain: span × to_cohort × segment_by.
 select
     span,

@@ -32,7 +32,8 @@ so_far as (
 known as (
     select
         *,
-        -- If age 2 was missed, the few loans closed by then are no sample.
+        -- If no file covers age 2, only the loans closed by then can be judged,
+        -- and they are not a fair sample.
         age >= 2 and 2 * judged_loans > originated_loans as has_fpd,
         if(has_balances, nullif(originated_amount, 0), null) as base_amount
     from so_far

@@ -13,7 +13,8 @@ with cells as (
             0.5,
             0.25 / count(*) over siblings
         ) / looks as budget,
-        -- Among many segments, some have had a calm past by luck alone.
+        -- Some of many segments will have had a steady past by chance, so none
+        -- is given less than the median scatter.
         greatest(scatter, median(scatter) over siblings) as band_scatter
     from slices.warning_baselines
     window siblings as (partition by vintage, age, segment_by is null)

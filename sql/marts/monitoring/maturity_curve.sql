@@ -57,7 +57,8 @@ select
     segment_by,
     segment,
     age,
-    -- Vintages that have reached this age, those of survivors apart.
+    -- Vintages that have reached this age, except those of which only survivors
+    -- were seen.
     vintages,
     -- Loans granted in them.
     cast(loans as bigint) as originated_loans,

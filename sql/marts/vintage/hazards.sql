@@ -51,7 +51,8 @@ select
     cast(sums.other_exits as bigint) as other_exits,
     -- Loans at risk whose term is known: the exposure to prepayment.
     cast(sums.at_risk_with_term as bigint) as at_risk_with_term,
-    -- First defaults in no rate, as the loan was not observed a period earlier.
+    -- First defaults that no rate includes, since the loan was not observed a
+    -- period earlier.
     cast(sums.undated_defaults as bigint) as undated_defaults,
     -- defaults ÷ at_risk. Do not average it: sum the two counts.
     sums.defaults / nullif(sums.at_risk, 0) as default_hazard,

@@ -20,7 +20,8 @@ with held as (
 
     union all
 
-    -- A stock holds through a gap. A flow belongs to the period of its row.
+    -- A loan that misses a period keeps its balance and class, but adds no new
+    -- default or loss.
     select
         vintage_index,
         period_index,

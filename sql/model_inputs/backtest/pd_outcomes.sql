@@ -59,8 +59,8 @@ select
     scored.predicted_pd,
     -- 1 for a default or loss by the age of 12 months, else 0. NULL until the
     -- lender has reported that age, even for an early default. NULL too where
-    -- peers could have failed unseen: the lender's data starts after the loan's
-    -- third month, or the loan was first seen after its twelfth.
+    -- similar loans could have defaulted unseen: the lender's data starts after
+    -- the loan's third month, or the loan was first seen after its twelfth.
     case
         when
             covered.last_index >= scored.horizon_index

@@ -1,5 +1,5 @@
--- What each segment holds today and how it has fared, by which a forecast
--- shares out the book's expected loss.
+-- Each segment's balances today and its defaults so far, which a forecast uses
+-- to share out the book's expected loss.
 -- Grain: segment_by × segment × vintage × term_months.
 -- kind: view
 -- formerly: core.forecast_segments

@@ -1,5 +1,5 @@
--- What money cost lenders, and earned savers. Where two files give the same
--- row, the later load counts.
+-- Lenders' cost of funds and savers' return on assets. Where two files give the
+-- same row, the later load counts.
 -- Grain: period.
 -- kind: view
 -- formerly: core.funding_costs

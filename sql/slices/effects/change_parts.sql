@@ -1,6 +1,7 @@
 -- Each segment's part in the change between any two cohorts, after Kitagawa.
--- Mix and quality cover the segments that both have. The others have no rate to
--- compare, so they get a part of their own. Filter it: it holds every pair.
+-- Mix and quality cover the segments that both have. A segment that only one
+-- has cannot be compared, so it goes under `unmatched`. Filter this view before
+-- reading it: it holds every pair of cohorts.
 -- Grain: from_cohort × to_cohort × segment_by × segment.
 -- kind: view
 with cohorts as (

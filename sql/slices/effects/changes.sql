@@ -1,5 +1,5 @@
--- The change between any two cohorts, split by each attribute. Filter it: it
--- holds every pair.
+-- The change between any two cohorts, split by each attribute. Filter this view
+-- before reading it: it holds every pair of cohorts.
 -- Grain: from_cohort × to_cohort × segment_by.
 -- kind: view
 select

@@ -1,6 +1,6 @@
--- Months, quarters and years of granting, at the age of comparison. One is
--- here only if its last period has reached that age, and all of its vintages
--- were seen at it.
+-- Each cohort's defaults at the age of comparison. A cohort is the vintages of
+-- one month, quarter or year. It is here only if its last period has reached
+-- that age, and all of its vintages were seen at that age.
 -- Grain: cohort × segment_by × segment.
 with cohorts as (
     select distinct
@@ -40,7 +40,7 @@ whole as (
 select
     -- `month`, `quarter` or `year`.
     whole.span,
-    -- Counts the spans, so that neighbours differ by 1.
+    -- The month, quarter or year as a count, so that neighbours differ by 1.
     whole.place,
     -- Its label: 2024-03, 2024Q1 or 2024.
     whole.cohort,

@@ -1,5 +1,5 @@
--- Gaps in the share of loans ever in default, with Newcombe's 95% interval,
--- widened where vintages differ by more than sampling explains.
+-- Differences in the share of loans ever in default, with Newcombe's 95%
+-- interval, widened where vintages differ by more than sampling explains.
 -- Grain: segment_by × segment × policy, with no policy on a row that compares a
 -- segment with the rest of the book.
 with contrasts as (

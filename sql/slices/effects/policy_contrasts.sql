@@ -71,8 +71,9 @@ select
     earlier.rate as reference_rate,
     -- The sample size behind reference_rate.
     earlier.loans as reference_effective_loans,
-    -- The gap's variance, judged by how each side's vintages differ. A lone
-    -- vintage is taken to vary as those on the other side do.
+    -- The variance of the difference in rates, judged by how each side's
+    -- vintages differ. A lone vintage is taken to vary as those on the other
+    -- side do.
     coalesce(later.variance, earlier.variance * earlier.vintages)
     + coalesce(earlier.variance, later.variance * later.vintages)
         as observed_variance,

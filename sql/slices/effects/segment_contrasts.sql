@@ -40,7 +40,7 @@ select
     sum(defaults) as defaults,
     -- Their weighted share ever in default.
     least(sum(weight * rate), 1) as rate,
-    -- The plain sample that would be as precise as the weighted one.
+    -- The size of an unweighted sample that would be as precise.
     1 / sum(power(weight, 2) / loans) as effective_loans,
     -- The same vintages.
     count(*) as reference_vintages,
@@ -52,7 +52,8 @@ select
     least(sum(weight * rest_rate), 1) as reference_rate,
     -- As effective_loans, for the other loans.
     1 / sum(power(weight, 2) / rest_loans) as reference_effective_loans,
-    -- The gap's variance, judged by how it differs from vintage to vintage.
+    -- The variance of the difference in rates, judged by how it changes from
+    -- vintage to vintage.
     sum(power(weight * (rate - rest_rate - mean_excess), 2))
     / nullif(1 - sum(power(weight, 2)), 0) as observed_variance,
     -- The degrees of freedom of observed_variance.

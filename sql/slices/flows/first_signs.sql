@@ -1,5 +1,6 @@
--- Running sums of the loans that have shown each sign of trouble. Most cells
--- add none, so only those that do are kept.
+-- Running totals of the loans that have missed a first payment, or been over
+-- 30, 60 or 90 days late. A row is kept only for an age at which a total can
+-- change.
 -- Grain: slice_id × vintage × from_age.
 with flagged as (
     select

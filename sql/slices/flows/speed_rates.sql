@@ -1,5 +1,6 @@
--- Defaults, cures, prepayments and losses in each period. But for severity,
--- rates rest on paired loans: those observed at both ends of the period.
+-- Defaults, cures, prepayments and losses in each period. All rates except
+-- loss_severity rest on paired loans: those observed at both ends of the
+-- period.
 -- Grain: segment_by × segment × as_of × vintage, with no vintage on the row for
 -- all vintages together.
 with moves as (
@@ -108,7 +109,8 @@ select
     -- Their opening principal.
     if(rates.has_balances, rates.new_default_amount, null)
         as new_default_amount,
-    -- New defaults in no rate: found on a loan's first row, or after a gap.
+    -- New defaults that no rate includes, since they were found on a loan's
+    -- first row or after a missed period.
     cast(rates.unpaired_default_loans as bigint) as unpaired_default_loans,
     -- Monthly default rate:
     -- 1 − (1 − new_default_amount ÷ performing_amount)
@@ -153,7 +155,8 @@ select
     if(rates.has_balances, rates.paired_amount, null) as paired_amount,
     -- Principal that they lost in the period, net of sale proceeds.
     if(rates.has_balances, rates.net_loss_amount, null) as net_loss_amount,
-    -- The period's other losses: found on a loan's first row, or after a gap.
+    -- The period's other losses: those found on a loan's first row, or after a
+    -- missed period.
     if(rates.has_balances, rates.unpaired_loss_amount, null)
         as unpaired_loss_amount,
     -- Net loss, a year:

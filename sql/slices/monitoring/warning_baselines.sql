@@ -1,7 +1,7 @@
 -- Each cell beside the vintages before it at the same age, all of which were
--- known by its date. Thin cells are left out.
--- A rate's `angle` is 2·asin(√rate), whose sampling variance is 1 ÷ loans at
--- any rate. A `scatter` is the further variance from vintage to vintage.
+-- known by its date. Cells with fewer than min_loans loans are left out. A
+-- rate's `angle` is 2·asin(√rate), whose sampling variance is 1 ÷ loans at any
+-- rate. A `scatter` is the further variance from vintage to vintage.
 -- Grain: slice_id × vintage × age, for the ages that are watched.
 -- kind: view
 with cells as (

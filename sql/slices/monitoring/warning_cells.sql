@@ -1,11 +1,12 @@
--- What early warning looks at. It leaves out cells that would mislead: those of
--- survivors, and of periods that no file covers.
+-- What early warning looks at. It leaves out cells that would mislead: vintages
+-- of which only survivors were seen, and periods that no file covers.
 -- Grain: slice_id × vintage × age, for the ages that are watched.
 -- kind: view
 with watch as (
     select
-        -- A rebuilt history shows arrears that will cure only in its last
-        -- months, which would make the newest vintages look the worst.
+        -- A rebuilt history hides arrears that cured, except at the extract
+        -- date. Early arrears would then make the newest vintages look the
+        -- worst.
         if(
             book.is_reconstructed,
             greatest(settings.warning_dpd, policy.default_dpd),

@@ -1,4 +1,4 @@
--- The gap and its lag, which runs on past the end of the series.
+-- The output gap and its lag. The lag runs on past the end of the series.
 -- Grain: period.
 -- kind: view
 -- formerly: core.gaps
@@ -13,7 +13,7 @@ with lagged as (
 select
     coalesce(cycle.period, lagged.period) as period,
     cycle.gap,
-    -- The gap of [panel] cycle_lag quarters before, in percent.
+    -- The output gap of [panel] cycle_lag quarters before, in percent.
     lagged.gap as gap_lag
 from marts.cycle as cycle
 full outer join lagged on cycle.period = lagged.period

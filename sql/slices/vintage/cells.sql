@@ -10,7 +10,8 @@ with originated as (
         entries.vintage_index,
         periods.period_index,
         cast(sum(entries.loans) as bigint) as originated_loans,
-        -- A sum short of some loans would pass for the whole.
+        -- NULL if any loan's amount is unknown, since a partial sum would be
+        -- mistaken for the whole.
         if(
             sum(entries.loans_with_principal) = sum(entries.loans),
             sum(entries.original_principal),
