@@ -15,7 +15,7 @@ create macro loans_behind(
             periods.period_index,
             periods.as_of,
             regexp_replace(cell, '_(amount|loans)$', '') as item,
-            cast(vintage as date) as granted_on,
+            cast(vintage as date) as vintage_on,
             cast(from_class as varchar) as origin,
             cast(segment_by as varchar) as attribute,
             cast(segment as varchar) as label
@@ -203,8 +203,8 @@ create macro loans_behind(
         on loans.vintage_index = vintages.period_index
     where
         (
-            asked.granted_on is null
-            or asked.granted_on between vintages.period and vintages.as_of
+            asked.vintage_on is null
+            or asked.vintage_on between vintages.period and vintages.as_of
         )
         and (
             asked.attribute is null

@@ -16,7 +16,7 @@ select
         when 'early'
             then concat(
                 'it is before loan ', dues.loan_id, ' was granted, on ',
-                originations.originated_on
+                terms.originated_on
             )
         else concat(
             'no file gives this loan''s ',
@@ -25,6 +25,6 @@ select
         )
     end as cause
 from core.schedule_rows as dues
-inner join core.originations as originations on dues.loan_key = originations.loan_key
+inner join core.originations as terms on dues.loan_key = terms.loan_key
 inner join core.loan_loads as loads on dues.load_id = loads.load_id
 where dues.fault is not null and loads.is_latest

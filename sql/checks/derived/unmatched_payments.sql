@@ -19,10 +19,10 @@ select
         when 'early'
             then concat(
                 'it is before loan ', paid.loan_id, ' was granted, on ',
-                originations.originated_on
+                terms.originated_on
             )
         else 'this loan has no instalments; list them in a `schedule` source'
     end as cause
 from core.payment_rows as paid
-left join core.originations as originations on paid.loan_key = originations.loan_key
+left join core.originations as terms on paid.loan_key = terms.loan_key
 where paid.fault is not null and not paid.is_restated

@@ -4,10 +4,10 @@
 select
     superseded.load_id,
     superseded.line,
-    originations.loan_id,
+    terms.loan_id,
     superseded.reported_on
 from core.superseded_snapshots as superseded
-inner join core.originations as originations on superseded.loan_key = originations.loan_key
+inner join core.originations as terms on superseded.loan_key = terms.loan_key
 where superseded.is_restated
 
 union all

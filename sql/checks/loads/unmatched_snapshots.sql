@@ -10,7 +10,7 @@ select
     if(
         snapshots.fault = 'early',
         cast(snapshots.reported_on as varchar),
-        originations.loan_id
+        terms.loan_id
     ) as value,
     -- What is wrong, and the way out.
     case snapshots.fault
@@ -18,8 +18,8 @@ select
             then 'several lenders use this id; give the tape a lender column'
         when 'early'
             then concat(
-                'it is before loan ', originations.loan_id, ' was granted, on ',
-                originations.originated_on
+                'it is before loan ', terms.loan_id, ' was granted, on ',
+                terms.originated_on
             )
         else concat(
             'no file gives this loan''s ',
@@ -31,7 +31,7 @@ select
         )
     end as cause
 from core.keyed_snapshots as snapshots
-inner join core.originations as originations on snapshots.loan_key = originations.loan_key
+inner join core.originations as terms on snapshots.loan_key = terms.loan_key
 where
     snapshots.fault is not null
     and snapshots.loan_key in (

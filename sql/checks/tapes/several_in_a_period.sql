@@ -2,9 +2,9 @@
 -- The latest counts.
 -- severity: info
 select
-    originations.lender,
-    originations.loan_id,
+    terms.lender,
+    terms.loan_id,
     superseded.reported_on
 from core.superseded_snapshots as superseded
-inner join core.originations as originations on superseded.loan_key = originations.loan_key
+inner join core.originations as terms on superseded.loan_key = terms.loan_key
 where not superseded.is_restated

@@ -3,7 +3,8 @@
 -- as_of.
 -- severity: error
 with stated as (
-    select distinct year(loaded.vintage) * 12 + month(loaded.vintage) as vintage_month
+    select distinct
+        year(loaded.vintage) * 12 + month(loaded.vintage) as vintage_month
     from core.loaded_triangle as loaded
     inner join core.live_loads as loads on loaded.load_id = loads.load_id
 ),

@@ -24,14 +24,14 @@ deliveries as (
         delivered.arrival,
         min(delivered.due_on) as first_due_on,
         max(delivered.due_on) as last_due_on,
-        not originations.is_inferred
+        not terms.is_inferred
         and sum(delivered.principal_due) * 1000
-        >= originations.original_principal * 999 as is_whole
+        >= terms.original_principal * 999 as is_whole
     from delivered
-    inner join core.originations as originations on delivered.loan_key = originations.loan_key
+    inner join core.originations as terms on delivered.loan_key = terms.loan_key
     group by
-        delivered.loan_key, delivered.arrival, originations.is_inferred,
-        originations.original_principal
+        delivered.loan_key, delivered.arrival, terms.is_inferred,
+        terms.original_principal
 )
 
 select

@@ -24,7 +24,7 @@ with latest as (
 months as (
     select
         latest.*,
-        year(originations.originated_on) * 12 + month(originations.originated_on) - 1
+        year(terms.originated_on) * 12 + month(terms.originated_on) - 1
             as originated_month,
         year(latest.last_paid_on) * 12 + month(latest.last_paid_on) - 1
             as paid_month,
@@ -33,7 +33,7 @@ months as (
         year(latest.extract_date) * 12 + month(latest.extract_date) - 1
             as stated_month
     from latest
-    inner join core.originations as originations on latest.loan_key = originations.loan_key
+    inner join core.originations as terms on latest.loan_key = terms.loan_key
     anti join core.loan_sightings as sightings
         on latest.loan_key = sightings.loan_key
 ),

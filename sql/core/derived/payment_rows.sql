@@ -55,11 +55,11 @@ select
     case
         when named.lenders is null then 'no_loan'
         when schedules.loan_key is null then 'lender'
-        when named.paid_on < schedules.originated_on and not originations.is_inferred
+        when named.paid_on < schedules.originated_on and not terms.is_inferred
             then 'early'
     end as fault
 from named
 inner join core.loan_loads as loads on named.load_id = loads.load_id
 left join core.schedules as schedules
     on named.lender = schedules.lender and named.loan_id = schedules.loan_id
-left join core.originations as originations on schedules.loan_key = originations.loan_key
+left join core.originations as terms on schedules.loan_key = terms.loan_key

@@ -7,10 +7,10 @@
 with loans as (
     select
         outcomes.*,
-        originations.original_principal,
-        1 + coalesce(originations.interest_rate, 0) / 12 as growth,
+        terms.original_principal,
+        1 + coalesce(terms.interest_rate, 0) / 12 as growth,
         coalesce(
-            nullif(originations.term_months, 0),
+            nullif(terms.term_months, 0),
             case
                 when outcomes.status = 'repaid'
                     then
@@ -32,7 +32,7 @@ with loans as (
             )
         end as final_principal
     from core.outcomes as outcomes
-    inner join core.originations as originations on outcomes.loan_key = originations.loan_key
+    inner join core.originations as terms on outcomes.loan_key = terms.loan_key
 ),
 
 months as (

@@ -17,9 +17,9 @@ select
     -- code. NULL for a good row.
     case
         when ids.is_ambiguous then 'lender'
-        when originations.originated_on is null then 'no_loan'
-        when last_day(loaded.due_on) < originations.originated_on then 'early'
-        when originations.original_principal is null then 'no_principal'
+        when terms.originated_on is null then 'no_loan'
+        when last_day(loaded.due_on) < terms.originated_on then 'early'
+        when terms.original_principal is null then 'no_principal'
     end as fault
 from core.loaded_schedule as loaded
 inner join core.loan_loads as loads on loaded.load_id = loads.load_id
@@ -27,4 +27,4 @@ inner join core.loan_keys as ids
     on
         loaded.stated_lender = ids.stated_lender
         and loaded.loan_id = ids.loan_id
-inner join core.originations as originations on ids.loan_key = originations.loan_key
+inner join core.originations as terms on ids.loan_key = terms.loan_key

@@ -13,16 +13,16 @@ with totals as (
 select
     totals.loan_key,
     totals.source,
-    originations.lender,
-    originations.loan_id,
-    originations.originated_on,
-    originations.original_principal,
+    terms.lender,
+    terms.loan_id,
+    terms.originated_on,
+    terms.original_principal,
     -- The principal in all of its instalments.
     totals.principal_due,
     -- The same, with fees and interest.
     totals.total_due,
     -- Whether the instalments repay the loan, but for rounding of up to 0.1%.
-    totals.principal_due * 1000 >= originations.original_principal * 999 as is_whole,
+    totals.principal_due * 1000 >= terms.original_principal * 999 as is_whole,
     -- Whether a tape or an outcome gives the loan's history instead.
     exists (
         select 1
@@ -34,4 +34,4 @@ select
         where outcomes.loan_key = totals.loan_key
     ) as is_reported_elsewhere
 from totals
-inner join core.originations as originations on totals.loan_key = originations.loan_key
+inner join core.originations as terms on totals.loan_key = terms.loan_key

@@ -71,12 +71,12 @@ reported as (
 
 placed as (
     select
-        originations.*,
+        terms.*,
         coalesce(seen.source, outcomes.source) as source,
         outcomes.loan_key is not null as is_rebuilt,
         coalesce(combinations.segment_id, 1) as segment_id,
         cast(
-            (year(originations.originated_on) * 12 + month(originations.originated_on) - 1)
+            (year(terms.originated_on) * 12 + month(terms.originated_on) - 1)
             // policy.months_per_period as integer
         ) as vintage_index,
         seen.first_index,
@@ -88,14 +88,14 @@ placed as (
             // policy.months_per_period as integer
         ))) as last_named_index
     from seen
-    inner join core.originations as originations on seen.loan_key = originations.loan_key
+    inner join core.originations as terms on seen.loan_key = terms.loan_key
     left join core.outcomes as outcomes on seen.loan_key = outcomes.loan_key
     left join core.loan_combinations as own on seen.loan_key = own.loan_key
     left join combinations on own.combination = combinations.combination
     left join core.quarantined_loans as quarantined
         on
             seen.source = quarantined.source
-            and originations.loan_id = quarantined.loan_id
+            and terms.loan_id = quarantined.loan_id
     cross join meta.policy as policy
     cross join core.book as book
 )

@@ -4,14 +4,14 @@
 select
     lives.loan_key,
     lives.lender,
-    originations.loan_id,
+    terms.loan_id,
     lives.source,
-    originations.originated_on,
+    terms.originated_on,
     lives.original_principal,
     lives.term_months,
     lives.interest_rate,
-    originations.predicted_pd,
-    originations.attributes,
+    terms.predicted_pd,
+    terms.attributes,
     lives.segment_id,
     lives.vintage_index,
     lives.entry_index,
@@ -22,4 +22,4 @@ select
     lives.is_reopened,
     lives.is_survivor
 from core.loan_lives as lives
-inner join core.originations as originations on lives.loan_key = originations.loan_key
+inner join core.originations as terms on lives.loan_key = terms.loan_key

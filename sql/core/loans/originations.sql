@@ -122,5 +122,6 @@ select
         and stated.seen_principal is not null
     ) as is_inferred
 from stated
-left join core.implied_originations as implied on stated.loan_key = implied.loan_key
+left join core.implied_originations as implied
+    on stated.loan_key = implied.loan_key
 cross join meta.policy as policy

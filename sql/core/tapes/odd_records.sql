@@ -13,24 +13,24 @@ with seen as (
 judged as (
     select
         seen.record_id,
-        originations.loan_key,
+        terms.loan_key,
         case
             when ambiguous.loan_key is not null then 'lender'
-            when originations.originated_on is null then 'no_loan'
-            when balances.has_balances and originations.original_principal is null
+            when terms.originated_on is null then 'no_loan'
+            when balances.has_balances and terms.original_principal is null
                 then 'no_principal'
         end as fault,
         if(
-            last_day(seen.seen_on) < originations.originated_on,
-            originations.originated_on,
+            last_day(seen.seen_on) < terms.originated_on,
+            terms.originated_on,
             null
         ) as originated_on
     from seen
     left join core.rival_records as rivals on seen.record_id = rivals.record_id
-    inner join core.originations as originations
-        on coalesce(rivals.loan_key, seen.record_id) = originations.loan_key
+    inner join core.originations as terms
+        on coalesce(rivals.loan_key, seen.record_id) = terms.loan_key
     left join core.loan_keys as ambiguous
-        on originations.loan_key = ambiguous.loan_key and ambiguous.is_ambiguous
+        on terms.loan_key = ambiguous.loan_key and ambiguous.is_ambiguous
     cross join core.balances as balances
 )
 

@@ -5,14 +5,14 @@
 with blocks as (
     select
         sightings.source,
-        originations.lender,
+        terms.lender,
         sightings.block_index,
         bit_or(sightings.period_bits) as period_bits
     from core.loan_sightings as sightings
-    inner join core.originations as originations on sightings.loan_key = originations.loan_key
+    inner join core.originations as terms on sightings.loan_key = terms.loan_key
     anti join core.untidy_loans as untidy
         on sightings.loan_key = untidy.loan_key
-    group by sightings.source, originations.lender, sightings.block_index
+    group by sightings.source, terms.lender, sightings.block_index
 ),
 
 reported as (
@@ -62,7 +62,8 @@ extracts as (
     select
         outcomes.source,
         outcomes.lender,
-        min(outcomes.originated_month // policy.months_per_period) as first_index,
+        min(outcomes.originated_month // policy.months_per_period)
+            as first_index,
         max(outcomes.extract_month // policy.months_per_period) as last_index
     from core.outcomes as outcomes
     cross join meta.policy as policy

@@ -15,10 +15,10 @@ select
     snapshots.sale_proceeds,
     snapshots.source,
     snapshots.loan_key,
-    originations.lender,
+    terms.lender,
     snapshots.period_index,
     snapshots.fault
 from core.keyed_snapshots as snapshots
 inner join core.loaded_records as records
     on snapshots.record_id = records.record_id
-inner join core.originations as originations on snapshots.loan_key = originations.loan_key
+inner join core.originations as terms on snapshots.loan_key = terms.loan_key

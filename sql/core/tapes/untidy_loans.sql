@@ -11,7 +11,7 @@ with untidy as (
 )
 
 select
-    originations.loan_key,
-    originations.lender
-from core.originations as originations
-where originations.loan_key in (select untidy.loan_key from untidy)
+    terms.loan_key,
+    terms.lender
+from core.originations as terms
+where terms.loan_key in (select untidy.loan_key from untidy)
