@@ -3,8 +3,7 @@
 -- as_of.
 -- severity: error
 with stated as (
-    select distinct
-        year(loaded.vintage) * 12 + month(loaded.vintage) as vintage_month
+    select distinct last_day(loaded.vintage) as month_end
     from core.loaded_triangle as loaded
     inner join core.live_loads as loads on loaded.load_id = loads.load_id
 ),
