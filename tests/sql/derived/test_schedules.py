@@ -140,7 +140,8 @@ def test_with_no_extract_date_the_data_ends_with_the_latest_payments_month(bare)
 
 def test_a_schedule_implies_its_grant(bare):
     assert bare.rows(
-        "select loan_id, originated_on, original_principal from core.originations order by 1"
+        "select loan_id, originated_on, original_principal "
+        "from core.originations order by 1"
     ) == [("A", date(2023, 12, 1), 100), ("B", date(2024, 2, 29), 60 + 40)]
     assert bare.cases("grants_from_schedules") == 2
 
