@@ -51,7 +51,7 @@ $(BIN)/python:
 
 # The slowest linter comes first, so that it can run while the rest is installed.
 .venv/installed-sqlfluff: | $(BIN)/python
-	$(BIN)/python -m pip install --quiet sqlfluff
+	$(BIN)/python -m pip install --quiet "sqlfluff[rs]"
 	touch $@
 
 .venv/installed-dev: pyproject.toml | .venv/installed-sqlfluff

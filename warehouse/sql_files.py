@@ -1,6 +1,7 @@
 """Find the files of the SQL graph: ours, and those beside the user's config."""
 
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from vintagelab import sql
@@ -31,13 +32,9 @@ class SqlFile:
 
 def find_sql_files(user_folder: Path | None = None) -> list[SqlFile]:
     """Ours, and then the user's."""
-    ours = [
-        _read(path, sql.FOLDER, Path(folder).name)
-        for folder in _OUR_FOLDERS
-        for path in sorted((sql.FOLDER / folder).rglob("*.sql"))
-    ]
+    ours = _our_files()
     if user_folder is None or user_folder.resolve() == sql.FOLDER.resolve():
-        return ours
+        return list(ours)
     theirs = [
         _read(path, user_folder, parts[0] if parts[0] in _FOLDERS else "marts")
         for path in sorted(user_folder.rglob("*.sql"))
@@ -51,6 +48,15 @@ def find_sql_files(user_folder: Path | None = None) -> list[SqlFile]:
 def our_sql(folder: str, name: str) -> str:
     """The text of one of our files that is no step of the graph."""
     return (sql.FOLDER / folder / f"{name}.sql").read_text(encoding="utf-8")
+
+
+@cache
+def _our_files() -> tuple[SqlFile, ...]:
+    return tuple(
+        _read(path, sql.FOLDER, Path(folder).name)
+        for folder in _OUR_FOLDERS
+        for path in sorted((sql.FOLDER / folder).rglob("*.sql"))
+    )
 
 
 def _read(path: Path, root: Path, folder: str) -> SqlFile:
