@@ -35,6 +35,7 @@ GROUPS = {
         "threshold": threshold.case,
         "pyxthreg": threshold.against_pyxthreg,
     },
+    "truth": {},
 }
 CASES = {name: case for group in GROUPS.values() for name, case in group.items()}
 

@@ -22,13 +22,17 @@ class Figure:
     at_most: float | None = None
 
     def row(self, case: str) -> str:
-        target, result = "", ""
-        if self.at_least is not None:
-            target = f"at least {self.at_least:g}{self.unit}"
-            result = "met" if self.value >= self.at_least else "missed"
-        if self.at_most is not None:
-            target = f"at most {self.at_most:g}{self.unit}"
-            result = "met" if self.value <= self.at_most else "missed"
+        least, most = self.at_least, self.at_most
+        bounds = {"at least": least, "at most": most}
+        target = ", ".join(
+            f"{words} {bound:g}{self.unit}"
+            for words, bound in bounds.items()
+            if bound is not None
+        )
+        is_met = (least is None or self.value >= least) and (
+            most is None or self.value <= most
+        )
+        result = target and ("met" if is_met else "missed")
         figure = rounded(self.value) + self.unit
         cells = (case, self.measure, target, figure, result, self.source)
         return f"| {' | '.join(cells)} |"
