@@ -34,15 +34,22 @@ def call(warehouse: Warehouse, job: Job) -> Outcome:
             fit = partial(function, **arguments_for(function, job), **frames)
             result = fit(_read(warehouse, job.relation))
             by_segment, thin = _fit_segments(warehouse, job, fit)
-    except (ModelError, CannotImport) as error:
-        pass_on_interrupt(error)
-        return Outcome("skipped" if job.is_default else "failed", str(error))
     except (Exception, SystemExit, PanicException) as error:
         pass_on_interrupt(error)
-        cause = f"{type(error).__name__}: {error}"
-        cause = fault_in(job.code, error) if job.code else cause
-        return Outcome("failed", shortage(error) or cause)
+        is_skipped = job.is_default and isinstance(error, ModelError)
+        return Outcome("skipped" if is_skipped else "failed", _message(job, error))
     return Outcome("ok", "\n".join(thin) or None, result, by_segment)
+
+
+def _message(job: Job, error: BaseException) -> str:
+    notes = getattr(error, "__notes__", [])
+    place = "".join(note for note in notes if note.startswith("For "))
+    if isinstance(error, ModelError | CannotImport):
+        return f"{place}{error}"
+    cause = (
+        fault_in(job.code, error) if job.code else f"{type(error).__name__}: {error}"
+    )
+    return shortage(error) or place + cause
 
 
 def _read(warehouse: Warehouse, name: str) -> pl.DataFrame:
@@ -58,15 +65,15 @@ def _fit_segments(
     results, thin = {}, []
     for segment_by in job.segment_by:
         rows = warehouse.query(
-            f"select * exclude (segment_by) from {relation(job.twin)} "
-            f"where segment_by = {literal(segment_by)}"
-        )
+            f"from {relation(job.twin)} where segment_by = {literal(segment_by)}"
+        ).drop("segment_by", "segment_key", strict=False)
         parts = rows.partition_by("segment", as_dict=True, include_key=False)
         for (segment,), frame in sorted(parts.items(), key=lambda part: str(part[0])):
             try:
                 results[segment_by, str(segment)] = fit(frame)
             except NotEnoughData as error:
                 thin.append(f"No fit for {segment_by} {segment}: {error}")
-            except ModelError as error:
-                raise ModelError(f"For {segment_by} {segment}: {error}") from error
+            except Exception as error:
+                error.add_note(f"For {segment_by} {segment}: ")
+                raise
     return results, thin

@@ -10,7 +10,7 @@ from pydantic import PydanticUserError, TypeAdapter, ValidationError
 
 from vintagelab.pipelines.errors import ConfigError, suggest
 from vintagelab.pipelines.fitting.jobs import Job
-from vintagelab.pipelines.fitting.order import awaited
+from vintagelab.pipelines.fitting.order import awaited, own_reads
 from vintagelab.pipelines.fitting.own_code import CannotImport, own_function
 from vintagelab.pipelines.fitting.registry import model_function
 from vintagelab.warehouse import Warehouse
@@ -78,6 +78,12 @@ def check_inputs(
     warehouse: Warehouse, jobs: Sequence[Job], graph: Sequence[Step]
 ) -> None:
     """Every relation and segment that a job reads must exist, or be on its way."""
+    listed = {job.name.lower() for job in jobs if job.code}
+    for model in set(warehouse.column("select model from meta.own_results")) - listed:
+        for reader, name in own_reads(warehouse, jobs, graph, model):
+            raise ConfigError(
+                f'{reader} reads {name}, but the model "{model}" has left the config.'
+            )
     waiting = awaited(warehouse, jobs, graph)
     for job in jobs:
         if not waiting.isdisjoint(map(str.lower, job.reads)):

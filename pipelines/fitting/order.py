@@ -7,6 +7,7 @@ from vintagelab.pipelines.errors import ConfigError
 from vintagelab.pipelines.fitting.jobs import Job
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.build.graph import Step, downstream, upstream
+from vintagelab.warehouse.quoting import literal
 
 
 def in_order(jobs: Sequence[Job], graph: Sequence[Step]) -> list[Job]:
@@ -66,6 +67,19 @@ def awaited(
         if not warehouse.columns(name)
     }
     return tables | {step.name for step in downstream(graph, tables)}
+
+
+def own_reads(
+    warehouse: Warehouse, jobs: Sequence[Job], graph: Sequence[Step], model: str
+) -> list[tuple[str, str]]:
+    """Each reader of the tables that a user's model has written, with the table."""
+    tables = warehouse.column(
+        "select 'results.' || table_name from meta.own_results "
+        f"where model = {literal(model.lower())}"
+    )
+    readers = [(step.label, step.reads) for step in graph]
+    readers += [(f'Model "{job.name}"', job.reads) for job in jobs]
+    return [(who, n.lower()) for who, ns in readers for n in ns if n.lower() in tables]
 
 
 def buildable(

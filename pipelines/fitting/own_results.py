@@ -80,8 +80,11 @@ def _as_polars(frame: Any) -> pl.DataFrame:
         raise ModelError(
             f"It is a {type(frame).__name__}, and not a Polars, pandas or Arrow frame."
         )
-    # After a groupby, pandas keeps the keys in the index.
-    frame = frame.reset_index(drop=not any(frame.index.names)).rename(columns=str)
+    # pandas keeps labels in the index, as after a groupby. Row numbers are none.
+    names = frame.index.names
+    is_numbering = not any(names) and frame.index.dtype.kind in "iu"
+    is_repeat = all(name in frame.columns for name in names)
+    frame = frame.reset_index(drop=is_numbering or is_repeat).rename(columns=str)
     return to_polars(frame, list(frame.columns))
 
 

@@ -14,8 +14,8 @@ from vintagelab.warehouse.quoting import literal, relation
 
 def write_results(
     warehouse: Warehouse, job: Job, run_id: int, outcome: Outcome
-) -> None:
-    """Add the run to `history`. `results` shows it once `meta.models` names it."""
+) -> list[str]:
+    """Add the run to `history`, and name its tables. `meta.models` then shows it."""
     frames = _frames(job, outcome.result)
     parts: dict[str, list[pl.DataFrame]] = {}
     for (segment_by, segment), result in outcome.by_segment.items():
@@ -26,10 +26,12 @@ def write_results(
     if job.code:
         define_own(warehouse, job, outcome.result, frames, twins)
     run = f"{literal(job.name)} as model, {run_id} as run_id"
-    for name, frame in (frames | {f"{n}_by_segment": twins[n] for n in twins}).items():
+    frames |= {f"{name}_by_segment": twin for name, twin in twins.items()}
+    for name, frame in frames.items():
         with registered(warehouse, "frame", frame.to_arrow()):
             table = relation(f"history.{job.prefix}{name}")
             warehouse.execute(f"insert into {table} by name select {run}, * from frame")
+    return [job.prefix + name for name in frames]
 
 
 def _frames(job: Job, result: object) -> dict[str, pl.DataFrame]:

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 
-from polars.exceptions import PolarsError
-
 from vintagelab.models.errors import ModelError
 from vintagelab.pipelines.fitting import staleness
 from vintagelab.pipelines.fitting.call import Outcome, call
@@ -15,6 +13,7 @@ from vintagelab.pipelines.fitting.order import (
     buildable,
     in_order,
     needed_by,
+    own_reads,
     written_under,
 )
 from vintagelab.pipelines.fitting.registry import table_prefix
@@ -23,7 +22,7 @@ from vintagelab.pipelines.history.lineage import Facts, Run, last_run_id
 from vintagelab.pipelines.process.faults import pass_on_interrupt, shortage
 from vintagelab.pipelines.process.progress import Progress
 from vintagelab.pipelines.process.tasks import Task
-from vintagelab.warehouse import Warehouse, WarehouseError
+from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.build.builder import build
 from vintagelab.warehouse.build.graph import Step, downstream
 from vintagelab.warehouse.quoting import literal
@@ -82,7 +81,7 @@ def _fit(store: "_Store", job: Job, inputs: Facts, task: Task) -> None:
 
     try:
         write()
-    except (ModelError, WarehouseError, PolarsError) as error:
+    except Exception as error:
         # A user's frames may not suit a table, or the SQL that reads them.
         pass_on_interrupt(error)
         if not job.code or shortage(error):
@@ -103,7 +102,11 @@ class _Store:
     graph: Sequence[Step]
 
     def set_results(self, job: Job, outcome: Outcome, run_id: int) -> None:
-        write_results(self.warehouse, job, run_id, outcome)
+        written = write_results(self.warehouse, job, run_id, outcome)
+        # An empty table would pass for a result.
+        for reader, name in own_reads(self.warehouse, self.jobs, self.graph, job.name):
+            if name.removeprefix("results.") not in written:
+                raise ModelError(f"{reader} reads {name}, which it no longer returns.")
         self._write_state(job, outcome, run_id)
         self.pass_on(job.name, job.prefix)
 

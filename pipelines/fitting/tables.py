@@ -78,12 +78,23 @@ def column_types(warehouse: Warehouse, query: str) -> dict[str, str]:
 
 def _widen(warehouse: Warehouse, table: str, columns: Columns) -> dict[str, str]:
     """Make room for new columns and types, and lose nothing of earlier runs."""
-    empty = (f"null::{kind} as {identifier(c)}" for c, (kind, _) in columns.items())
-    both = f"from {relation(table)} union all by name select {', '.join(empty)} where 0"
-    stored = column_types(warehouse, both)
-    if stored != column_types(warehouse, f"from {relation(table)}"):
-        warehouse.execute(f"create or replace table {relation(table)} as {both}")
-    return stored
+    target = relation(table)
+    stored = {c.lower(): t for c, t in column_types(warehouse, target).items()}
+    for column, (kind, _) in columns.items():
+        name, old = identifier(column), stored.get(column.lower())
+        if old is None:
+            warehouse.execute(f"alter table {target} add column {name} {kind}")
+        elif old != kind:
+            back = f"try_cast(try_cast({name} as {kind}) as {old})"
+            is_lossy = warehouse.value(
+                f"select bool_or({back} is distinct from {name}) from {target}"
+            )
+            warehouse.execute(
+                f"create or replace table {target} as select * replace "
+                f"(cast({name} as {'varchar' if is_lossy else kind}) as {name}) "
+                f"from {target}"
+            )
+    return column_types(warehouse, target)
 
 
 def _latest(history: str, columns: Columns, stored: Mapping[str, str]) -> str:

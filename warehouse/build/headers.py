@@ -12,8 +12,9 @@ _CHOICES = {
     "severity": ("info", "warning", "error", "bad_row"),
 }
 _CHOICE = re.compile(rf"({'|'.join(_CHOICES)}):\s*(\S+)$", re.IGNORECASE)
-_SPLIT, _FORMERLY = "split: by segment", "formerly: "
-_GRAIN = re.compile(r"Grain: (one row|\w+(?: × \w+)*)(?=[,.])")
+_SPLIT = re.compile(r"split:\s*by[ _]segments?\.?", re.IGNORECASE)
+_FORMERLY = "formerly: "
+_GRAIN = re.compile(r"Grain: (one row|\w+(?: [×x] \w+)*)(?=[,.])")
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Header:
     def grain(self) -> list[str] | None:
         """The columns that identify a row, if the description says."""
         if found := _GRAIN.search(self.description):
-            return [] if found[1] == "one row" else found[1].split(" × ")
+            return [] if found[1] == "one row" else found[1].split()[::2]
         return None
 
     def described_by(self, *columns: str) -> str:
@@ -50,7 +51,7 @@ def read_header(file: SqlFile) -> Header:
                 allowed = ", ".join(_CHOICES[key])
                 raise WarehouseError(f"{file.label}: {key} must be one of {allowed}.")
             choices[key] = value
-        elif line == _SPLIT:
+        elif _SPLIT.fullmatch(line):
             is_split = True
         elif file.is_ours and line.startswith(_FORMERLY):
             formerly = line.removeprefix(_FORMERLY)

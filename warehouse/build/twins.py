@@ -48,10 +48,11 @@ def relations_of(file: SqlFile) -> Iterator[tuple[SqlFile, Header]]:
 
 def _split(file: SqlFile, header: Header) -> Iterator[tuple[SqlFile, Header]]:
     schema, _, name = file.name.partition(".")
-    if schema != "marts" or header.grain is None:
+    if schema not in ("marts", "model_inputs") or header.grain is None:
         raise WarehouseError(
-            f"{file.label}: only a mart can be split by segment, and its header must "
-            'name the columns that identify a row, as in "Grain: vintage × as_of."'
+            f"{file.label}: only a mart can be split by segment. It must select "
+            "segment_by and segment, and its header must name the other columns that "
+            'identify a row, as in "Grain: vintage × as_of."'
         )
     slices, by_segment = f"slices.{name}", header.described_by(*_SEGMENT)
 

@@ -1,6 +1,7 @@
 """A user's own model: `kind = "module:function"`."""
 
 import sys
+from decimal import Decimal
 from textwrap import dedent
 
 import duckdb
@@ -130,6 +131,13 @@ def test_sql_and_other_models_wait_for_its_first_fit(book):
     assert book.refresh().fitted == ("worst", "worst_case")
     assert book.value("select total from results.worst_case_sums") == 2 * (3 + 2)
 
+    renamed = failure(code(book, PEAKS.replace('{"peaks"', '{"tops"')))
+    assert "sql/total.sql reads results.worst_peaks, which it no longer" in renamed
+    book.sections["model"][1]["name"] = "renamed"
+    with pytest.raises(ConfigError, match='"worst" has left the config'):
+        book.refresh()
+    book.sections["model"][1]["name"] = "worst"
+
     book.write("sql/slip.sql", "from results.worst_peeks")
     assert "sql/slip.sql" in failure(code(book, PEAKS.replace("max", "min")))
 
@@ -152,6 +160,33 @@ def test_its_frames_may_change_shape_and_earlier_runs_stay(book):
     assert compare_runs("worst", book.config).labels["new"].to_list() == ["y", "y"]
 
 
+def test_a_change_of_type_rounds_nothing(book):
+    returning = "import polars as pl\ndef peaks(_): return {{'peaks': pl.select(x={})}}"
+    project(book)
+    for value, expression in [
+        (0.25, "0.25"),
+        (2**53 + 1, "2**53 + 1"),
+        (Decimal("0.01234567"), "pl.lit('0.01234567').cast(pl.Decimal(38, 8))"),
+    ]:
+        code(book, returning.format(expression)).refresh()
+        assert book.value("select x from results.worst_peaks") == value
+    assert book.column("select x from history.worst_peaks") == [
+        *("0.25", "9007199254740993", "0.01234567")
+    ]
+    assert 'Model "worst" failed' in failure(code(book, returning.format("2**100")))
+
+
+def test_a_pandas_index_of_labels_is_kept(book):
+    text = """
+        def peaks(frame):
+            rows = frame.to_pandas()
+            return {"peaks": rows.describe(), "rows": rows.set_index("x", drop=False)}
+    """
+    project(book, text).refresh()
+    assert book.value("select x from results.worst_peaks where index = 'mean'") == 2
+    assert book.column("select x from results.worst_rows") == [1, 3, 2]
+
+
 def test_a_file_that_it_imports_refits_it_too(book, tmp_path, monkeypatch):
     """The package is installed, and not beside the config."""
     site = Book(tmp_path / "site")
@@ -170,7 +205,7 @@ def test_a_file_that_it_imports_refits_it_too(book, tmp_path, monkeypatch):
 def test_it_is_fitted_by_segment(book):
     rows = "select *, 'n' as name from (values {}) as v(segment_by, segment, x)"
     values = "(null, null, 7), ('grade', 'A', 7), ('grade', 'B', 4)"
-    header = "-- Grain: name.\n-- split: by segment\n"
+    header = "-- Grain: name x x.\n-- Split: by segment.\n"
     book.write("sql/mine.sql", header + rows.format(values))
     project(book, segment_by="grade", **{"from": "marts.mine"}).refresh()
     assert book.rows(SHOWN) == [("n", 7)]
