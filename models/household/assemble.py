@@ -7,9 +7,17 @@ import polars as pl
 
 from vintagelab.models.errors import NotEnoughData
 from vintagelab.models.frames import Frame, rereadable
-from vintagelab.models.household import cautions, measures, tables, validation
+from vintagelab.models.household import (
+    baselines,
+    borrowers,
+    cautions,
+    measures,
+    tables,
+    validation,
+)
 from vintagelab.models.household.inputs import columns
 from vintagelab.models.household.inputs.calibration import Calibration, calibrate
+from vintagelab.models.household.inputs.debt import has_debt_history, with_debt_history
 from vintagelab.models.household.inputs.history import read_history
 from vintagelab.models.household.inputs.survey import active, read_survey
 from vintagelab.models.household.result import Simulation
@@ -32,6 +40,7 @@ def prepare(
         raise NotEnoughData("There are no households. Load a survey.")
     workers = active(read["workers"])
     history = read_history(read["labour"], read["funding"], workers, settings)
+    history = with_debt_history(history, frames.get("economy"), settings)
     survey = read_survey(read["households"], workers, read["loans"], history, settings)
     calibration = calibrate(survey, read["spending"], settings)
     return build(survey, history, calibration, settings), calibration
@@ -62,6 +71,8 @@ def run(frames: Mapping[str, Frame], settings: Settings, threads: int) -> Simula
         for name, each in paths.items()
     )
     compared = validation.validate(series, settings.horizon)
+    simpler = _simpler(world, groups, periods, threads) if compared.height else {}
+    rivals = baselines.compare({tables.MODEL: series} | simpler, settings.horizon)
     unstressed = risk.filter(scenario="baseline")
     info = _facts(world, periods)
     fallbacks = world.history.fallbacks + world.survey.fallbacks + calibration.fallbacks
@@ -70,6 +81,7 @@ def run(frames: Mapping[str, Frame], settings: Settings, threads: int) -> Simula
         *cautions.about_setting(world),
         *cautions.about_groups(unstressed, series),
         *cautions.about_validation(compared, observed.height > 0),
+        *cautions.about_baselines(rivals),
     ]
     info["fallbacks"] = "\n".join(fallbacks) or None
     info["warnings"] = "\n".join(warnings) or None
@@ -80,7 +92,29 @@ def run(frames: Mapping[str, Frame], settings: Settings, threads: int) -> Simula
         coefficients=calibration.frame(),
         validation=compared,
         info=tables.INFO.frame([info]),
+        baselines=rivals,
+        job_risk=borrowers.job_risk(world.survey),
+        customers=borrowers.customers(world.survey),
+        quintiles=borrowers.quintiles(world.survey),
     )
+
+
+def _simpler(
+    world: World, groups: measures.Groups, periods: pl.Series, threads: int
+) -> dict[str, pl.DataFrame]:
+    """The series that the model has to beat, if each of its parts earns a place."""
+    scenario = world.settings.scenarios()["baseline"]
+
+    def series(variant: World) -> pl.DataFrame:
+        return groups.series(_paths(variant, groups, scenario, threads), periods)
+
+    found = {tables.NO_JOB_LOSSES: series(world.without_job_losses())}
+    if has_debt_history(world.history):
+        found[tables.NO_DEBT_HISTORY] = series(world.without_debt_history())
+        opening = pl.col("debt_multiplier").shift(world.settings.horizon - 1)
+        debts = world.history.funding.select("period", npl=opening, enpl=opening)
+        found[tables.DEBT_ALONE] = groups.labels.join(debts, how="cross")
+    return found
 
 
 def _paths(

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from vintagelab.models.drawing.formats import points
 from vintagelab.models.household.simulator.world import World
+from vintagelab.models.household.tables import MODEL
 
 FEW_DEBTORS = 30
 MANY_IN_DEFICIT = 0.25
@@ -57,4 +59,21 @@ def about_validation(compared: pl.DataFrame, has_observed: bool) -> Iterator[str
                 f"The simulated {row['measure'].upper()} of {row['portfolio']} does "
                 "not clearly rise with the observed one: the correlation is "
                 f"{row['correlation']:.2f}, and the slope under two standard errors."
+            )
+
+
+def about_baselines(baselines: pl.DataFrame) -> Iterator[str]:
+    for rows in baselines.partition_by("portfolio", "measure"):
+        model = rows.row(by_predicate=pl.col("predictor") == MODEL, named=True)
+        series = f"simulated {model['measure'].upper()} of {model['portfolio']}"
+        unbeaten = rows.filter(pl.col("verdict") != "model is better")
+        if model["rmse"] is None:
+            yield f"Too few quarters are observed to test the {series} out of sample."
+        elif unbeaten.height:
+            best = unbeaten.sort("rmse", "predictor").row(0, named=True)
+            outcome = "clearly beat" if model["rmse"] < best["rmse"] else "beat"
+            yield (
+                f"Out of sample, the {series} does not {outcome} the baseline "
+                f'"{best["predictor"]}": it misses by {points(model["rmse"])}, against '
+                f"{points(best['rmse'])}."
             )

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from vintagelab.models.household import charts
+from vintagelab.models.household.charts import borrowers, observed, risk
 from vintagelab.models.household.tables import SimulationFrames
 from vintagelab.models.results import Plots, Result
 from vintagelab.models.shared import summary as text
@@ -17,9 +17,14 @@ class Simulation(SimulationFrames, Result):
 
     def _plots(self) -> Plots:
         return {
-            "history": charts.history(self),
-            "segments": charts.segments(self),
-            "validation": charts.validation(self),
+            "history": risk.history(self),
+            "segments": risk.segments(self),
+            "validation": observed.validation(self),
+            "gaps": observed.gaps(self),
+            "baselines": observed.baselines(self),
+            "job_risk": borrowers.job_risk(self),
+            "quintiles": borrowers.quintiles(self),
+            "customers": borrowers.customers(self),
         }
 
     def summary(self) -> str:
@@ -33,17 +38,19 @@ class Simulation(SimulationFrames, Result):
             "Draws": f"{info['draws']:,}",
             "Start in deficit": f"{info['deficit_share']:.1%}",
         }
-        risk = self.risk.filter(pl.col("level") != "segment").select(
+        means = self.risk.filter(pl.col("level") != "segment").select(
             "portfolio", "scenario", "mean_npl", "mean_enpl", "npl_level_beta"
         )
         fit = self.validation.select(
             "portfolio", "measure", "theta", "hac_std_error", "correlation"
         )
+        rivals = self.baselines.drop("tested_periods", "p_value")
         remarks = "\n".join(filter(None, [info["fallbacks"], info["warnings"]]))
         return text.summary(
             "Household default simulation",
             text.facts(facts),
-            text.table(risk.columns, risk.rows()),
+            text.table(means.columns, means.rows()),
             text.table(fit.columns, fit.rows()) if fit.height else "",
+            text.table(rivals.columns, rivals.rows()) if rivals.height else "",
             text.notes(remarks.splitlines()),
         )

@@ -69,6 +69,8 @@ class Settings:
     start: date | None
     end: date | None
     survey_period: date | None
+    debt_series: str | None
+    income_series: str | None
     stresses: Sequence[Stress]
     stress_term: float
     stress_rate: float
@@ -119,6 +121,8 @@ class Settings:
         for name in ("start", "end", "survey_period"):
             if not isinstance(day := getattr(self, name), date | None):
                 raise ModelError(f"{name} must be a date, not {day!r}.")
+        if self.income_series is not None and self.debt_series is None:
+            raise ModelError("income_series divides debt_series. Give that too.")
         for name, least in _LEAST.items():
             check_whole(name, getattr(self, name), least)
         for allowed, (is_allowed, names) in _RANGES.items():

@@ -31,6 +31,9 @@ def simulate(
     workers: Frame = None,
     spending: Frame = None,
     observed: Frame = None,
+    economy: Frame = None,
+    debt_series: str | None = None,
+    income_series: str | None = None,
     start: date | None = None,
     end: date | None = None,
     survey_period: date | None = None,
@@ -88,7 +91,14 @@ def simulate(
         loans: Consumer loans. By default, the loan columns of `households`.
         workers: The labour force. By default, the worker columns of `households`.
         spending: A budget survey, to fit the consumption function to.
-        observed: Lenders' own quarterly ratios, to validate against.
+        observed: Lenders' own quarterly ratios, to validate against. The model is then
+            run again without job losses, and without any history of debt.
+        economy: Macro series, as period, series and value.
+        debt_series: The series of household debt in `economy`. Whoever starts in a
+            quarter owes and pays what was surveyed, times that quarter's ratio of
+            debt to income over the ratio in `survey_period`.
+        income_series: The series of household income, in the same prices. Leave it
+            out if `debt_series` is already a ratio.
         start: Leave out the quarters before this day's.
         end: Leave out the quarters after this day's.
         survey_period: A day in the quarter whose labour market the survey saw. By

@@ -1,11 +1,19 @@
 """The frames of a simulation. Their descriptions become the warehouse's comments."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated
 
 import polars as pl
 
 from vintagelab.models.results import Columns, Table
+
+MODEL, LINE, LAST_VALUE = "model", "straight line", "last known value"
+NO_JOB_LOSSES, NO_DEBT_HISTORY = "model without job losses", "model without past debt"
+DEBT_ALONE = "past debt alone"
+PREDICTORS = (MODEL, NO_JOB_LOSSES, NO_DEBT_HISTORY, DEBT_ALONE, LINE, LAST_VALUE)
+DEBTOR_TYPES = ("banks only", "banks and retailers", "retailers only", "no debt")
+QUARTILES = (0.25, 0.5, 0.75)
+FEWEST_FOR_QUARTILES = 5
 
 _GROUP: Columns = {
     "level": (pl.String, "system (all bank loans), portfolio or segment."),
@@ -115,6 +123,91 @@ VALIDATION = Table(
     key=("portfolio", "measure"),
 )
 
+BASELINES = Table(
+    "One row for each observed series and predictor of it: the model, and simpler "
+    "ones. Out of sample, each is fitted only to results that ended a horizon earlier.",
+    {
+        "portfolio": (pl.String, "system, or the portfolio's label."),
+        "measure": (pl.String, "npl or enpl."),
+        "predictor": (pl.String, f"One of: {', '.join(PREDICTORS)}."),
+        "correlation": (pl.Float64, f"With the observed series, in sample. {_FLAT}."),
+        "tested_periods": (pl.Int64, "Predicted out of sample: the later half."),
+        "rmse": (pl.Float64, "Root mean squared miss in those. NULL for none."),
+        "p_value": (
+            pl.Float64,
+            "Two-sided, that it misses as much as the model. NULL for the model, and "
+            "if fewer than three horizons are tested or the two predict alike.",
+        ),
+        "verdict": (
+            pl.String,
+            "At p under 0.1, model is better or model is worse; else cannot tell. "
+            "NULL for the model.",
+        ),
+    },
+    key=("portfolio", "measure", "predictor"),
+)
+
+_LENDER: Columns = {
+    "level": (pl.String, "system (all bank loans) or portfolio."),
+    "portfolio": (pl.String, "system, or the portfolio's label."),
+}
+_QUARTILE: Columns = {
+    "quantile": (pl.Float64, "0.25, 0.5 or 0.75, by weight, of each measure apart."),
+    "households": (
+        pl.Int64,
+        f"Surveyed in the group. Under {FEWEST_FOR_QUARTILES}, its measures are NULL.",
+    ),
+}
+_INCOME: Columns = {"income": (pl.Float64, "From all sources, a month, as surveyed.")}
+
+JOB_RISK = Table(
+    "One row for each type of debtor and quartile, of surveyed households with a "
+    "worker. Risks are those of survey_period, and workers count by permanent income.",
+    {
+        "debtor_type": (pl.String, f"Whom it owes: {', '.join(DEBTOR_TYPES)}."),
+        **_QUARTILE,
+        "unemployment_rate": (pl.Float64, "Among workers of the same type."),
+        "job_loss": (pl.Float64, "The chance of losing a job in a quarter."),
+        "job_finding": (pl.Float64, "The chance of finding one in a quarter."),
+        "income_volatility": (pl.Float64, "The s.d. of a year's shocks to log pay."),
+        "replacement_ratio": (pl.Float64, "The share of pay kept out of work."),
+        "earnings": (pl.Float64, "Of all its workers when in work, a month."),
+        **_INCOME,
+    },
+    key=("debtor_type", "quantile"),
+)
+
+CUSTOMERS = Table(
+    "One row for each quartile and the system or a portfolio, of the surveyed "
+    "households that owe it. In a ratio, income is at least the income floor.",
+    {
+        **_LENDER,
+        **_QUARTILE,
+        **_INCOME,
+        "debt_to_income": (
+            pl.Float64,
+            "Consumer debt with all lenders, over a year's permanent income.",
+        ),
+        "debt_service_to_income": (
+            pl.Float64,
+            "All instalments, the mortgage's among them, over income.",
+        ),
+    },
+    key=("level", "portfolio", "quantile"),
+)
+
+QUINTILES = Table(
+    "One row for each income quintile and the system or a portfolio, as surveyed.",
+    {
+        **_LENDER,
+        "income_quintile": (pl.Int64, "Of all households, from 1, the poorest fifth."),
+        "households": (pl.Int64, "Surveyed in the quintile who owe this lender."),
+        "customer_share": (pl.Float64, "Their share of its customers, by weight."),
+        "balance_share": (pl.Float64, "Their share of its balances, by weight."),
+    },
+    key=("level", "portfolio", "income_quintile"),
+)
+
 INFO = Table(
     "One row for each simulation.",
     {
@@ -144,3 +237,13 @@ class SimulationFrames:
     coefficients: Annotated[pl.DataFrame, COEFFICIENTS]
     validation: Annotated[pl.DataFrame, VALIDATION]
     info: Annotated[pl.DataFrame, INFO]
+    baselines: Annotated[pl.DataFrame, BASELINES] = field(
+        default_factory=BASELINES.frame
+    )
+    job_risk: Annotated[pl.DataFrame, JOB_RISK] = field(default_factory=JOB_RISK.frame)
+    customers: Annotated[pl.DataFrame, CUSTOMERS] = field(
+        default_factory=CUSTOMERS.frame
+    )
+    quintiles: Annotated[pl.DataFrame, QUINTILES] = field(
+        default_factory=QUINTILES.frame
+    )

@@ -61,7 +61,7 @@ def model_jobs(config: Config) -> list[Job]:
                 entry.default_name,
                 kind,
                 entry.relation,
-                frames=dict(entry.frames),
+                frames={key: name for key, name in entry.frames.items() if name},
                 is_default=True,
             )
             for kind, entry in MODEL_KINDS.items()

@@ -44,6 +44,7 @@ MODEL_KINDS = {
             "workers": "model_inputs.survey_workers",
             "spending": "model_inputs.survey_spending",
             "observed": "model_inputs.observed_risk",
+            "economy": "",
         },
     ),
     "threshold.panel": ModelKind(

@@ -1,11 +1,1 @@
-"""Charts of a household simulation."""
-
-from vintagelab.models.household.charts.risk import (
-    QUARTERS,
-    compared,
-    history,
-    segments,
-    validation,
-)
-
-__all__ = ["QUARTERS", "compared", "history", "segments", "validation"]
+"""Charts of a household simulation: its risk, its borrowers, and what was observed."""

@@ -1,4 +1,4 @@
-"""Charts of a household simulation."""
+"""Simulated risk, through the years and by segment."""
 
 from collections.abc import Callable, Iterator, Sequence
 
@@ -11,8 +11,7 @@ from vintagelab.models.household.tables import SimulationFrames
 
 QUARTERS = Calendar(3)
 _AGE_BANDS = ["up to 35", "36-54", "55+"]
-_COLOURS = (charts.BLUE, charts.ORANGE, charts.GREEN, charts.PURPLE, charts.SKY)
-_MOST_COMPARISONS = 4
+COLOURS = (charts.BLUE, charts.ORANGE, charts.GREEN, charts.PURPLE, charts.SKY)
 
 
 def history(simulation: SimulationFrames) -> Iterator[Chart]:
@@ -20,7 +19,7 @@ def history(simulation: SimulationFrames) -> Iterator[Chart]:
         -pl.col("debt_share"), "portfolio"
     )
     portfolios, horizon = largest["portfolio"], simulation.info["horizon"][0]
-    colours = {"system": charts.INK} | dict(zip(portfolios, _COLOURS, strict=False))
+    colours = {"system": charts.INK} | dict(zip(portfolios, COLOURS, strict=False))
     drawn = [
         {"period": row["period"], "line": row["portfolio"], "rate": row["npl"]}
         for row in _series(simulation)
@@ -31,7 +30,7 @@ def history(simulation: SimulationFrames) -> Iterator[Chart]:
         f"The share of debt whose holders would default within {horizon} quarters, "
         "dated by the last of them. The system is all bank loans; the largest "
         "portfolios are beside it.",
-        _lines(drawn, colours),
+        lines(drawn, colours),
         drawn,
     )
 
@@ -44,52 +43,9 @@ def segments(simulation: SimulationFrames) -> Iterator[Chart]:
     yield from _grid(rows, "npl_return_beta", "Beta by income and age", caption, fixed)
 
 
-def validation(simulation: SimulationFrames) -> Iterator[Chart]:
-    rows, joined = _series(simulation), simulation.info["observed_as"][0]
-    for row in compared(simulation)[:_MOST_COMPARISONS]:
-        yield from _against_observed(rows, row["portfolio"], row["measure"], joined)
-
-
-def compared(simulation: SimulationFrames) -> Sequence[Row]:
-    """The rows of `validation`, from the system's NPL."""
-    order = pl.col("portfolio") != "system", "portfolio", pl.col("measure") != "npl"
-    return simulation.validation.sort(order).to_dicts()
-
-
 def _series(simulation: SimulationFrames) -> Sequence[Row]:
     rows = simulation.series.filter(pl.col("level") != "segment")
     return rows.sort("portfolio", "period").to_dicts()
-
-
-def _against_observed(
-    rows: Sequence[Row], portfolio: str, measure: str, joined: str
-) -> Iterator[Chart]:
-    pairs = [
-        (row["period"], row[measure], row[f"observed_{measure}"])
-        for row in rows
-        if row["portfolio"] == portfolio and row[f"observed_{measure}"] is not None
-    ]
-    both = [
-        {"period": period, "line": line, "rate": rate}
-        for period, *rates in pairs
-        for line, rate in zip(("simulated", "observed"), rates, strict=True)
-    ]
-    yield Chart(
-        f"Simulated and observed {measure.upper()}: {portfolio}",
-        f"The observed line is the {joined} over the same quarters.",
-        _lines(both, {"simulated": charts.BLUE, "observed": charts.VERMILION}),
-        both,
-        half_width=True,
-    )
-    line = "simulated less observed"
-    misses = [{"period": at, "line": line, "rate": a - b} for at, a, b in pairs]
-    yield Chart(
-        f"The difference in {measure.upper()}: {portfolio}",
-        "Flat if the two move together, and at 0 if they agree.",
-        _lines(misses, {line: charts.GREY}),
-        misses,
-        half_width=True,
-    )
 
 
 def _grid(
@@ -135,7 +91,8 @@ def _grid(
     yield Chart(title, caption, spec, cells, half_width=True)
 
 
-def _lines(rows: Sequence[Row], colours: dict[str, str]) -> Spec:
+def lines(rows: Sequence[Row], colours: dict[str, str], *more: Spec) -> Spec:
+    """Rows of period, line and rate, under any further layers."""
     periods = {row["period"] for row in rows}
     present = [name for name in colours if any(row["line"] == name for row in rows)]
     scale = {"domain": present, "range": [colours[name] for name in present]}
@@ -148,8 +105,8 @@ def _lines(rows: Sequence[Row], colours: dict[str, str]) -> Spec:
         charts.rate_tip("rate", "Rate"),
     ]
     x = charts.time_axis(QUARTERS, periods, "period")
-    return {
-        "height": 220,
+    drawn = {
         "encoding": {"x": x, "y": charts.value_axis("rate")},
         "layer": [{"mark": mark, "encoding": {"color": colour}}, charts.hover(tips)],
     }
+    return {"height": 220} | ({"layer": [drawn, *more]} if more else drawn)

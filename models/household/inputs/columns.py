@@ -88,6 +88,7 @@ COLUMNS: dict[str, Mapping[str, Column]] = {
         **_PEOPLE,
         "income_volatility": Column(),
     },
+    "economy": {"period": _PERIOD, "series": _NAME, "value": Column(low=-inf)},
     "observed": {
         "portfolio": Column(pl.String, default="system"),
         "period": _PERIOD,

@@ -1,7 +1,7 @@
 """The calibrated survey and the history, packed for the kernel."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 import polars as pl
@@ -12,6 +12,7 @@ from vintagelab.models.household.inputs import equations
 from vintagelab.models.household.inputs.calibration import Calibration
 from vintagelab.models.household.inputs.cells import Cells
 from vintagelab.models.household.inputs.columns import LENDER_CLASSES
+from vintagelab.models.household.inputs.debt import MULTIPLIERS
 from vintagelab.models.household.inputs.equations import MOVING_TERMS, RESIDUAL_SD
 from vintagelab.models.household.inputs.history import History
 from vintagelab.models.household.inputs.survey import Survey
@@ -57,6 +58,16 @@ class World:
         with np.errstate(all="ignore"):
             chance = ndtr(np.log(usual / np.maximum(limits, 0)) / sd)
         return np.where((sd != 0) & (limits > 0), chance, usual > limits)
+
+    def without_job_losses(self) -> Self:
+        """Everyone is in work throughout. The calibration stays as it is."""
+        labour, workers = self.labour.copy(), self.workers.copy()
+        labour["job_loss"] = labour["unemployment_rate"] = workers["is_unemployed"] = 0
+        return replace(self, labour=labour, workers=workers)
+
+    def without_debt_history(self) -> Self:
+        funding = self.history.funding.with_columns(**dict.fromkeys(MULTIPLIERS, 1.0))
+        return replace(self, history=replace(self.history, funding=funding))
 
     def market(self, scenario: Scenario) -> Records:
         funding = self.history.funding

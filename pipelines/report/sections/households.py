@@ -1,12 +1,13 @@
 """Each household simulation: who would default, under what stress, and how truly."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import polars as pl
 
 from vintagelab.models.drawing.chart import Row
 from vintagelab.models.drawing.formats import fixed, number, percent, whole
-from vintagelab.models.household import Simulation, charts
+from vintagelab.models.household import Simulation
+from vintagelab.models.household.charts import borrowers, observed, risk
 from vintagelab.pipelines.report import stored
 from vintagelab.pipelines.report.parts import (
     Block,
@@ -31,6 +32,7 @@ _CAVEAT = (
     "about spending and credit limits, so trust comparisons more than levels."
 )
 _STRESSES = {"term": "Shorter terms", "rate": "Dearer funds", "ceiling": "Lower limits"}
+_QUARTILES = {0.25: "Lower", 0.5: "Median", 0.75: "Upper"}
 
 
 def section(warehouse: Warehouse) -> Section | None:
@@ -52,7 +54,7 @@ def _findings(run: Simulation) -> Iterator[str]:
             f"In the household simulation, {percent(system['mean_npl'])} of bank debt "
             f"is held by those who default within {run.info['horizon'][0]} quarters, "
             f"and {percent(worst['npl'])} at worst, in the conditions up to "
-            f"{charts.QUARTERS.label(worst['period'])}."
+            f"{risk.QUARTERS.label(worst['period'])}."
         )
 
 
@@ -75,11 +77,13 @@ def _blocks(model: Stored[Simulation]) -> Iterator[Block]:
         }
     )
     yield from map(Notice, stored.doubts(model))
-    yield from charts.history(run)
+    yield from risk.history(run)
     yield _portfolios(run)
-    yield from charts.segments(run)
+    yield from risk.segments(run)
     yield from _stresses(run)
     yield from _validation(run)
+    yield from _baselines(run)
+    yield from _borrowers(run)
     yield Table(
         "The consumption function and the lenders' scores",
         [
@@ -134,7 +138,9 @@ def _stresses(run: Simulation) -> Iterator[Table]:
             for row in _baseline(run)
         ],
         "Each stress changes one term of new lending, for the same draws. ENPL can "
-        "fall under a stress, as those who default sooner owe less.",
+        "fall under a stress, as those who default sooner owe less. A stress reaches "
+        "only those who need a new loan, and shorter terms barely matter, since what "
+        "is repaid can be borrowed again.",
     )
 
 
@@ -142,7 +148,9 @@ def _validation(run: Simulation) -> Iterator[Block]:
     if run.validation.is_empty():
         yield "No observed series was compared, so nothing shows that these rates hold."
         return
-    yield from charts.validation(run)
+    yield from observed.validation(run)
+    yield from observed.baselines(run)
+    yield from observed.gaps(run)
     yield Table(
         "Simulated against observed",
         [
@@ -153,7 +161,86 @@ def _validation(run: Simulation) -> Iterator[Block]:
             Column("simulated_sd", "Simulated s.d.", percent),
             Column("observed_sd", "Observed s.d.", percent),
         ],
-        [{**row, "measure": row["measure"].upper()} for row in charts.compared(run)],
+        [{**row, "measure": row["measure"].upper()} for row in observed.compared(run)],
         "The slope of simulated on observed is ideally 1. Its error is Newey and "
         "West's, which allows for horizons that overlap.",
+    )
+
+
+def _baselines(run: Simulation) -> Iterator[Block]:
+    if run.baselines.is_empty():
+        return
+    rows = pl.concat(observed.contests(run))
+    yield Table(
+        "The model against simpler predictors",
+        [
+            *(Column("portfolio", "Portfolio"), Column("measure", "Measure")),
+            Column("predictor", "Predictor"),
+            Column("correlation", "Correlation", fixed),
+            Column("tested_periods", "Periods tested", whole),
+            Column("rmse", "Miss out of sample", percent),
+            Column("verdict", "Verdict"),
+        ],
+        rows.with_columns(pl.col("measure").str.to_uppercase()).to_dicts(),
+        "A correlation flatters any series with a trend. So the later half is also "
+        "predicted, each period by a fit to those that ended a horizon before it, and "
+        "the miss is the root mean square. The simulations are told the economy of "
+        "the quarters that they predict, and the other predictors are not.",
+    )
+
+
+def _borrowers(run: Simulation) -> Iterator[Block]:
+    """An earlier release's results have none of these frames."""
+    if run.quintiles.is_empty():
+        return
+    yield from borrowers.quintiles(run)
+    lender = Column("portfolio", "Portfolio")
+    yield Table(
+        "Loans by income quintile",
+        [
+            *(lender, Column("income_quintile", "Quintile", whole)),
+            Column("households", "Surveyed", whole),
+            Column("customer_share", "Share of customers", percent),
+            Column("balance_share", "Share of balances", percent),
+        ],
+        run.quintiles.sort(*borrowers.BY_LENDER, "income_quintile").to_dicts(),
+        folded=True,
+    )
+    yield _quartiles(
+        "Each lender's customers: income, debt and debt service",
+        lender,
+        run.customers.sort(*borrowers.BY_LENDER, "quantile"),
+        borrowers.CUSTOMER_MEASURES,
+        "Debt is consumer debt with all lenders. Debt service includes the mortgage.",
+    )
+    if run.job_risk.height:
+        yield _quartiles(
+            "Job risk and earnings by type of debtor",
+            Column("debtor_type", "Owes"),
+            run.job_risk.sort(borrowers.BY_TYPE, "quantile"),
+            borrowers.JOB_MEASURES,
+            "Of households with a worker, in the labour market that the survey saw.",
+        )
+
+
+def _quartiles(
+    title: str,
+    group: Column,
+    rows: pl.DataFrame,
+    measures: Mapping[str, str],
+    note: str,
+) -> Table:
+    return Table(
+        title,
+        [
+            *(group, Column("households", "Surveyed", whole)),
+            Column("quartile", "Quartile"),
+            *(
+                Column(name, words, whole if name in borrowers.MONEY else percent)
+                for name, words in measures.items()
+            ),
+        ],
+        [row | {"quartile": _QUARTILES[row["quantile"]]} for row in rows.to_dicts()],
+        f"{note} Each column has its own quartiles, so a row is no one household.",
+        folded=True,
     )

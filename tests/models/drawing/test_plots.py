@@ -27,7 +27,10 @@ PLOTS = {
     "hazard": ["effects", "age", "period", "vintage"],
     "var": ["responses", "history"],
     "threshold": ["slopes", "profile", "shares"],
-    "household": ["history", "segments", "validation"],
+    "household": [
+        *("history", "segments", "validation", "gaps", "baselines", "job_risk"),
+        *("quintiles", "customers"),
+    ],
     "beta": ["betas", "risk", "factors"],
     "access": ["access"],
     "curves": ["curves", "backtest"],
@@ -78,14 +81,14 @@ def results():
         for age in range(12)
     ).with_columns(value=pl.col("defaults") / 500)
     young = cells.filter(pl.col("vintage") + pl.col("age") < 12)
-    frames = survey(size=400, periods=24)
+    frames = survey(size=400, periods=28)
     frames["loans"] = frames["loans"].with_columns(
         pl.col("portfolio").replace("north", ODD[0])
     )
     observed = {
         "portfolio": "system",
-        "period": quarters(24),
-        "npl": random.uniform(0, 0.02, 24),
+        "period": quarters(28),
+        "npl": np.resize(random.uniform(0, 0.02, 24), 28),
     }
     simulation = household.simulate(
         **frames, observed=pl.DataFrame(observed), draws=1500

@@ -111,3 +111,30 @@ def test_the_report_shows_the_results_and_what_was_assumed(us):
         order by list_position(['baseline', 'term', 'rate', 'ceiling'], scenario)""")
     assert ["cards", "NPL", *stressed] in page.rows
     assert any(row[:3] == ["system", "NPL", "120"] for row in page.rows)
+
+
+def test_the_report_sets_a_straight_line_beside_the_model(us):
+    [line] = us.column("""
+        select printf('%.2f', abs(corr(observed_npl, epoch(period))))
+        from results.household_series where level = 'system'""")
+    page = Page.of(us)
+    found = {row[2]: row[3:5] for row in page.rows if row[:2] == ["system", "NPL"]}
+    assert found["straight line"] == [line, "60"]
+    assert {"model", "model without job losses", "last known value"} <= set(found)
+
+
+def test_the_report_says_who_owes_each_lender(us):
+    [(count, shares)] = us.rows("""
+        select sum(households), list(balance_share order by income_quintile)
+        from results.household_quintiles where portfolio = 'cards'""")
+    assert (
+        count
+        == us.column("""
+        select count(*) from model_inputs.survey_loans
+        where portfolio = 'cards' and balance > 0""")[0]
+    )
+    rows = Page.of(us).rows
+    fifths = [row[4] for row in rows if row[0] == "cards" and row[1] in "12345"]
+    assert fifths == [f"{share:.2%}" for share in shares]
+    assert any(row[:3] == ["cards", f"{count:,}", "Median"] for row in rows)
+    assert any(row[0] == "banks only" and row[2] == "Upper" for row in rows)

@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 import polars as pl
+from scipy.signal import lfilter
 from scipy.special import ndtr
 
 from vintagelab.models import household
@@ -18,8 +19,8 @@ def quarters(count):
     return pl.date_range(date(2000, 1, 1), date(2099, 1, 1), "1q", eager=True)[:count]
 
 
-def history(count=20):
-    cycle = np.sin(np.arange(count) / 2.5)
+def history(count=20, cycle=None):
+    cycle = np.sin(np.arange(count) / 2.5) if cycle is None else cycle
     labour = pl.concat(
         pl.DataFrame(
             {
@@ -92,6 +93,27 @@ def survey(size=900, periods=20, seed=0):
     tables["spending"] = spending
     frames = {k: pl.DataFrame(v, nan_to_null=True) for k, v in tables.items()}
     return frames | history(periods)
+
+
+def planted_delinquency(seed, periods=127):
+    """A survey in a random economy, with what three lenders might report in it.
+
+    The system's delinquency follows job losses, with persistent noise. That of north
+    wanders on its own, and that of south does so about a falling line.
+    """
+    rng = np.random.default_rng([seed, *b"delinquency"])
+    shocks = rng.normal(0, (1 - 0.95**2) ** 0.5, (4, 100 + periods))
+    cycle, noise, north, south = lfilter([1], [1, -0.95], shocks)[:, 100:]
+    logs = {"system": 0.3 * cycle + 0.1 * noise, "north": 0.3 * north}
+    logs["south"] = 0.3 * south - np.linspace(0, 0.6, periods)
+    observed = pl.concat(
+        pl.DataFrame(
+            {"period": quarters(periods), "npl": 0.03 * np.exp(values)}
+        ).with_columns(portfolio=pl.lit(name))
+        for name, values in logs.items()
+    )
+    past = history(periods, cycle.clip(-3, 3))
+    return survey(seed=seed) | past | {"observed": observed}
 
 
 def world_of(frames, **arguments):
