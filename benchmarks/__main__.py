@@ -15,6 +15,7 @@ from benchmarks.answers import WrongAnswer
 from benchmarks.bench import Bench
 from benchmarks.figures import HEADER, hardware
 from benchmarks.processes import Failed
+from benchmarks.truth import households
 
 GROUPS = {
     "tapes": {
@@ -35,7 +36,11 @@ GROUPS = {
         "threshold": threshold.case,
         "pyxthreg": threshold.against_pyxthreg,
     },
-    "truth": {},
+    "truth": {
+        "baselines": households.planted,
+        "delinquency": households.delinquency,
+        "stresses": households.stresses,
+    },
 }
 CASES = {name: case for group in GROUPS.values() for name, case in group.items()}
 
