@@ -9,6 +9,7 @@ from vintagelab.models.drawing import charts
 from vintagelab.models.drawing.chart import Chart, Row, Spec
 from vintagelab.models.drawing.ranking import ROW_HEIGHT, interval, ranking
 
+WHOLE_SYSTEM = "It is the whole system, so its beta would be on itself."
 OUTCOMES = {
     "log_debt": "Log of debt",
     "has_debt": "Holds debt",
@@ -36,7 +37,8 @@ def measure_name(measure: str) -> str:
 def on_system(estimates: pl.DataFrame) -> Iterator[tuple[str, pl.DataFrame]]:
     """Each set of portfolios in words, and their least-squares betas, highest first.
 
-    Where a fit has both forms, these are of levels.
+    Where a fit has both forms, these are of levels. A set that is one portfolio, the
+    whole system, is left out.
     """
     rows = estimates.filter("is_system", estimator="ols").with_columns(
         pl.col("level").fill_null("portfolio")
@@ -45,6 +47,8 @@ def on_system(estimates: pl.DataFrame) -> Iterator[tuple[str, pl.DataFrame]]:
     keys = ["measure", "level", "factor"]
     rows = rows.sort(*keys, -pl.col("beta"), "portfolio", nulls_last=True)
     for (measure, level, factor), part in rows.group_by(keys, maintain_order=True):
+        if part["note"].eq_missing(WHOLE_SYSTEM).all():
+            continue
         subject = f"{measure_name(str(measure))} by {str(level).replace('_', ' ')}"
         yield subject + f", on {factor}" * (rows["factor"].n_unique() > 1), part
 

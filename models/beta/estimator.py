@@ -9,7 +9,7 @@ from typing import Literal, get_args
 import numpy as np
 import polars as pl
 
-from vintagelab.models.beta import lines
+from vintagelab.models.beta import charts, lines
 from vintagelab.models.beta.lines import Line
 from vintagelab.models.beta.result import ESTIMATES, Fit
 from vintagelab.models.beta.series import Series, read_series
@@ -68,6 +68,8 @@ def fit(
     for name in system:
         check_choice("factor", name, names)
     forms = ("level", "return") if form == "both" else (form,)
+    # The system's own beta of 1 is a reference. A portfolio's on itself says nothing.
+    rivals = [name for name in system if name != y]
     regressions = list(product(portfolios, names, forms))
     market = [name for name in names if name not in system]
     if not factors and y != "stocks" and "stocks" in market and len(market) > 1:
@@ -76,7 +78,14 @@ def fit(
         row
         for series, name, one in regressions
         for row in _estimates(
-            series, name, name in system, one, quantiles, hac_lags, min_periods
+            series,
+            name,
+            name in system,
+            one,
+            quantiles,
+            hac_lags,
+            min_periods,
+            is_itself=name in rivals and _is_whole_system(series, name),
         )
     ]
     estimates = pl.DataFrame(rows, ESTIMATES.frame().schema)
@@ -116,6 +125,7 @@ def _estimates(
     quantiles: Sequence[float],
     lags: int | None,
     min_periods: int,
+    is_itself: bool,
 ) -> Iterator[dict[str, object]]:
     x, y = series.factors[factor], series.risk
     if form == "return":
@@ -130,6 +140,8 @@ def _estimates(
         note = "The series is flat."
     elif _is_flat(x, series.factors[factor][used]):
         note = "The factor is flat."
+    elif is_itself:
+        note = charts.WHOLE_SYSTEM
     if lags is None:
         lags = max(series.horizon - 1, 0) or int(4 * (len(y) / 100) ** (2 / 9))
     fits = {
@@ -150,6 +162,17 @@ def _estimates(
             "mean_risk": levels.mean() if len(y) else None,
             "note": note,
         }
+
+
+def _is_whole_system(series: Series, factor: str) -> bool:
+    """Whether a portfolio's risk is the system's in most periods that have any."""
+    x, y = series.factors[factor], series.risk
+    has_risk = np.abs(x) + np.abs(y) > 0
+    is_same = has_risk & np.isclose(x, y, rtol=1e-9, atol=0)
+    is_portfolio = (
+        series.keys["level"] != "system" and series.keys["portfolio"] != "all"
+    )
+    return is_portfolio and is_same.sum() > has_risk.sum() / 2
 
 
 def _returns(values: Floats, times: Ints) -> Floats:

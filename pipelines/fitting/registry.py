@@ -32,7 +32,8 @@ MODEL_KINDS = {
     "beta.fit": ModelKind(
         "marts.risk_series",
         default_name="betas",
-        default_if="count(distinct portfolio) > 2",
+        default_if="count(distinct portfolio) > 2 "
+        "and bool_or(abs(risk - system_risk) > 1e-12)",
     ),
     "household.simulate": ModelKind(
         "model_inputs.survey_households",

@@ -10,7 +10,14 @@ import polars as pl
 from vintagelab.models import beta
 from vintagelab.models.beta import charts
 from vintagelab.models.drawing.chart import Row
-from vintagelab.models.drawing.formats import counted, fixed, number, percent, whole
+from vintagelab.models.drawing.formats import (
+    counted,
+    fixed,
+    listed,
+    number,
+    percent,
+    whole,
+)
 from vintagelab.pipelines.report import stored
 from vintagelab.pipelines.report.parts import Block, Column, Section, Table
 from vintagelab.pipelines.report.stored import Stored
@@ -38,6 +45,7 @@ def section(warehouse: Warehouse) -> Section | None:
     blocks: list[Block] = [_INTRODUCTION]
     for fit in fits:
         blocks += [*fit.opening(), *_market_tables(fit.result.estimates)]
+        blocks += _alone(fit.result.estimates)
         for subject, part in charts.on_system(fit.result.estimates):
             blocks += [*charts.betas(part), *charts.risk(part)]
             blocks.append(_portfolios(subject, part.to_dicts()))
@@ -45,6 +53,15 @@ def section(warehouse: Warehouse) -> Section | None:
         access = model.result.access
         blocks += [*model.opening(), *charts.access(access), _access(access)]
     return Section("Betas", blocks, stored.findings(fits, _findings))
+
+
+def _alone(estimates: pl.DataFrame) -> Iterator[str]:
+    names = estimates.filter(note=charts.WHOLE_SYSTEM)["portfolio"].unique().sort()
+    if quoted := [f'"{name}"' for name in names]:
+        yield (
+            f"There is no beta on the system for {listed(quoted)}: a portfolio that is "
+            "the whole system would be measured against itself."
+        )
 
 
 def _portfolios(subject: str, rows: Sequence[Row]) -> Table:
@@ -57,7 +74,8 @@ def _portfolios(subject: str, rows: Sequence[Row]) -> Table:
             *_FIT,
         ],
         rows,
-        "Errors are Newey-West. A flat or short series has no beta.",
+        "Errors are Newey-West. A flat or short series has no beta, nor has one that "
+        "is the whole system.",
         folded=True,
     )
 

@@ -81,6 +81,17 @@ def test_planted_betas_come_back():
     assert "system_risk" in fit.summary()
 
 
+@pytest.mark.parametrize("rival_periods", [0, 3])
+def test_a_lender_that_is_the_system_has_no_beta_on_it(rival_periods):
+    frame = history().assign(portfolio="Only")
+    frame["risk"] = frame.risk.where(frame.index < rival_periods, frame.system_risk)
+    fit = beta.fit(frame, form="both")
+    own = fit.estimates.filter(factor="system_risk")
+    assert own["beta"].null_count() == len(own) > 0
+    assert "It is the whole system" in fit.summary()
+    assert not fit.estimates.filter(factor="stocks")["beta"].has_nulls()
+
+
 def test_the_systems_beta_on_itself_is_one():
     fit = beta.fit(history(), y="system_risk", factors=["system_risk"], form="both")
     assert fit.estimates["beta"].to_list() == approx([1] * 8)

@@ -100,6 +100,21 @@ def test_a_simulation_feeds_both_kinds_of_beta(book):
     assert ["Log of debt", "NPL level", str(debtors)] in [r[:2] + r[-1:] for r in rows]
 
 
+def test_one_lender_gets_no_beta_on_itself(book):
+    reports = [
+        {"lender": "Only", "category": "bank", "period": f"{2010 + n}Q1"}
+        | {"new_defaults": n % 5 + 1, "performing_before": 300}
+        for n in range(12)
+    ]
+    book.source("reports", "lender_panel", reports).refresh()
+    assert book.value("select count(*) from results.beta_estimates") == 0
+    book.add("model", name="betas", kind="beta.fit")
+    book.refresh()
+    text = Page.of(book).text
+    assert 'no beta on the system for "Only" and "bank"' in text
+    assert "Betas on the system:" not in text
+
+
 MONTHS = """
     period,index,cpi,spending
     2020-01-01,1,100,10
