@@ -1,6 +1,7 @@
 """From a regression and its tests to the frames that both estimators return."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,17 @@ import polars as pl
 
 from vintagelab.models.results import numbered
 from vintagelab.models.threshold import tables
-from vintagelab.models.threshold.analyses import takeaways
-from vintagelab.models.threshold.cautions import Tests, is_supported
+from vintagelab.models.threshold.analyses import description, takeaways
+from vintagelab.models.threshold.cautions import (
+    Tests,
+    autocorrelation,
+    is_supported,
+    period_labels,
+)
 from vintagelab.models.threshold.estimation.regression import Regression, wald_tests
 from vintagelab.models.threshold.estimation.splits import critical_ratio, regime_number
 from vintagelab.models.threshold.inputs.arguments import rejects
+from vintagelab.models.threshold.inputs.sample import Sample
 from vintagelab.models.threshold.result import Fit
 
 ERRORS = {
@@ -24,7 +31,9 @@ ERRORS = {
 
 
 def frames(
+    whole: Sample,
     fit: Regression,
+    linear: Regression,
     tests: Tests,
     deciding: Tests,
     level: float,
@@ -32,15 +41,18 @@ def frames(
     warnings: Sequence[str],
     weight: str | None = None,
 ) -> dict[str, pl.DataFrame]:
-    sample = fit.sample
+    """`whole` has the outlying periods too: they are not fitted, but have a regime."""
+    sample, everyone = fit.sample, replace(fit, sample=whole)
     missing = ", ".join(f"{name}: {rows}" for name, rows in sample.missing.items())
     has_regimes = bool(fit.splits.thresholds)
     info = {
         **facts,
-        **sample.span(),
+        **whole.span(),
+        "observations": len(sample),
         "response": sample.terms.y,
         "cycle": sample.terms.cycle,
         "threshold_variables": ", ".join(sample.terms.by),
+        "outliers": ", ".join(period_labels(whole, sample)) or None,
         "dropped_rows": sample.dropped,
         "missing_values": missing or None,
         "periods": sample.periods,
@@ -49,15 +61,22 @@ def frames(
         "regimes": fit.splits.regimes,
         "cyclical_regime": regime_number(fit.cyclical),
         "is_supported": has_regimes and is_supported(deciding, level),
-        "rss": fit.residuals @ fit.residuals,
-        "linear_slope": fit.linear_slope,
+        "rss": fit.rss,
+        "r2": fit.r2,
+        "linear_slope": linear.cycle_slopes[0],
+        "linear_rss": linear.rss,
+        "linear_r2": linear.r2,
+        "persistence": fit.persistence,
+        "residual_autocorrelation": autocorrelation(fit, linear)[0],
         "level": level,
         "warnings": "\n".join(warnings) or None,
     }
-    rows = takeaways.classified(fit, weight)
+    rows = takeaways.classified(everyone, weight)
     return {
         **_thresholds(fit, level),
         "coefficients": _coefficients(fit),
+        "linear": tables.LINEAR.frame(_coefficients(linear)),
+        "statistics": description.statistics(whole),
         "tests": _tests([*tests, *wald_tests(fit)], level),
         "regimes": tables.REGIMES.frame(rows),
         "regime_rules": _rules(fit),

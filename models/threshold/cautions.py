@@ -5,14 +5,23 @@ from typing import Any
 
 import numpy as np
 
-from vintagelab.models.threshold.estimation.bootstrap import LEAST_BLOCKS, is_common
+from vintagelab.models.shared.periods import label, period_of
+from vintagelab.models.shared.regression import z_value
+from vintagelab.models.threshold.estimation.bootstrap import (
+    LEAST_BLOCKS,
+    has_own_slopes,
+)
 from vintagelab.models.threshold.estimation.regression import Regression
 from vintagelab.models.threshold.inputs.arguments import can_reject, rejects
+from vintagelab.models.threshold.inputs.sample import Sample
+from vintagelab.models.threshold.inputs.specification import outliers
 
 Tests = Sequence[Mapping[str, Any]]
 
 # Errors clustered on fewer periods than this are far too small.
 AMPLE_PERIODS = 10
+# Residuals persist if their autocorrelation is above this, and beyond chance.
+SLIGHT_AUTOCORRELATION = 0.1
 
 
 def is_supported(deciding: Tests, level: float) -> bool | None:
@@ -63,6 +72,57 @@ def about_fit(fit: Regression, deciding: Tests, level: float) -> Iterator[str]:
         )
 
 
+def autocorrelation(fit: Regression, linear: Regression) -> tuple[float | None, bool]:
+    """That of residuals a period apart, and whether it is enough to mislead a test."""
+    sample = fit.sample
+    # A series' intercept switches, which hides persistence that the model leaves out.
+    model = linear if sample.units == 1 and not sample.lag_term else fit
+    rows = np.flatnonzero(sample.follows)
+    if not len(rows) or model.is_exact:
+        return None, False
+    now, before = model.residuals[rows], model.residuals[rows - 1]
+    if not (scale := np.linalg.norm(now) * np.linalg.norm(before)):
+        return None, False
+    value = float(now @ before / scale)
+    # Lenders share shocks, so each period counts as one observation.
+    sums = np.bincount(sample.period[rows], now * before)
+    is_sure = bool(sums.sum() > z_value(0.9) * np.linalg.norm(sums))
+    return value, is_sure and value > SLIGHT_AUTOCORRELATION
+
+
+def about_specification(
+    whole: Sample, fit: Regression, linear: Regression
+) -> Iterator[str]:
+    sample, terms = fit.sample, fit.sample.terms
+    value, persists = autocorrelation(fit, linear)
+    if persists:
+        advice = (
+            "One lag does not absorb it, so doubt a p-value near the level."
+            if sample.lag_term
+            else f"The tests can mistake that for a threshold. Make the lag of "
+            f"{terms.y!r} a control."
+        )
+        yield f"The residuals persist, with an autocorrelation of {value:.2f}. {advice}"
+    if left_out := period_labels(whole, sample):
+        yield (
+            f"The fit leaves out {' and '.join(left_out)}, when {terms.cycle!r} was so "
+            "far from every other period that it alone would set the slope."
+        )
+    elif kept := period_labels(whole, whole.take(~outliers(whole))):
+        yield (
+            f"In {' and '.join(kept)}, {terms.cycle!r} was so far from every other "
+            "period that it may set the slope alone. The default specification leaves "
+            "it out."
+        )
+
+
+def period_labels(whole: Sample, part: Sample) -> list[str]:
+    """The periods that `part` lacks."""
+    rows = whole.keys.filter(~np.isin(whole.period, part.period))
+    periods = rows["period", "period_level"].unique().sort("period_level")
+    return [label(period_of(row)) for row in periods.iter_rows(named=True)]
+
+
 def about_series(fit: Regression, trim: float) -> Iterator[str]:
     if (fewest := np.bincount(fit.regime).min()) < int(trim * len(fit.sample)):
         yield (
@@ -80,13 +140,19 @@ def about_panel(fit: Regression, tests: Tests) -> Iterator[str]:
                 f"Regime {number + 1} occurs in only {periods} of the periods, so its "
                 "errors clustered by period are too small."
             )
+    if set(fit.splits.cuts) & set(sample.lags) and has_own_slopes(fit):
+        yield (
+            f"Units differ in their slopes on {sample.terms.cycle!r} by more than the "
+            "regimes explain. The steepest have the highest rates in a slump, which "
+            "the test can take for a threshold."
+        )
     longest = max(test.get("block") or 0 for test in tests)
     if sample.periods < LEAST_BLOCKS * longest:
         yield (
             f"{sample.periods} periods in blocks of {longest} are too few for a "
             "bootstrap by period, which can then seldom reject."
         )
-    common = [name for name in sample.terms.by if is_common(sample, name)]
+    common = [name for name in sample.terms.by if sample.is_common(name)]
     if any(
         test.get("bootstrap") in ("units", "wild_units")
         and (test["variable"] in common or (common and test["test"] == "four_regimes"))

@@ -17,11 +17,17 @@ from vintagelab.models.threshold.estimation.selection import (
     Settings,
     deciding,
     estimate,
+    linear,
 )
 from vintagelab.models.threshold.inputs import defaults
 from vintagelab.models.threshold.inputs.arguments import can_reject, check_shared
 from vintagelab.models.threshold.inputs.grid import Grid, grids_for
 from vintagelab.models.threshold.inputs.sample import Terms, read_sample
+from vintagelab.models.threshold.inputs.specification import (
+    Specification,
+    outliers,
+    with_lag,
+)
 from vintagelab.models.threshold.result import Fit
 
 Convention = Literal["within", "hansen1999"]
@@ -43,6 +49,7 @@ def panel(
     draws: int = 300,
     seed: int = 0,
     *,
+    specification: Specification = "dynamic",
     level: float = 0.95,
     bootstrap: Scheme = "auto",
     block: int | None = None,
@@ -66,7 +73,9 @@ def panel(
         regime: The regressors whose slopes switch. The first measures the cycle.
         controls: The regressors whose slopes do not. By default the study's (size,
             growth, their powers and their product) if the frame has all seven and
-            none is `y` or `by`, less those that never vary within a unit.
+            none is `y` or `by`, less those that never vary within a unit; and the
+            lagged response, if that is `by` or a column such as `default_rate_lag`.
+            A list is never added to.
         by: The threshold variable; or two, for four regimes. A value equal to a
             threshold is in the lower regime.
         unit: The column of lenders, or of other units.
@@ -78,13 +87,17 @@ def panel(
         trim: The least share of the rows in a regime.
         draws: The number of bootstrap draws for each test; 0 for no p-values.
         seed: Fixes the draws, the holdouts and the shocks.
+        specification: "published" adds no lagged response, and fits a period whose
+            cycle is an outlier, which the default leaves out.
         level: Of the intervals. The tests reject at 1 - level.
-        bootstrap: By default "wild_periods" if the units share the threshold variable,
-            and otherwise "units". An unbalanced panel takes the more cautious of
-            "wild_units" and "wild_periods".
+        bootstrap: By default "wild_periods" if the units share the threshold variable
+            or the lagged response is a regressor, and otherwise "units". An unbalanced
+            panel, or one whose units differ in slope, may run "wild_units" too, and
+            take the more cautious.
         block: The periods that share a sign in "wild_periods". By default, it grows
             with the persistence of the common shocks.
         convention: "hansen1999" follows Hansen's program, to reproduce its numbers.
+            It implies the published specification.
         weight: Each unit's amount, for market shares and buffers. By default the first
             usable one of `loans`, `performing_before` and `total_assets`.
         category: Each unit's kind. By default `category`, if it has values.
@@ -112,8 +125,12 @@ def panel(
     check_choice("number of thresholds", thresholds, get_args(Thresholds))
     check_choice("bootstrap", bootstrap, get_args(Scheme))
     check_choice("convention", convention, get_args(Convention))
+    check_choice("specification", specification, get_args(Specification))
     stressing.check_paths(stress or {}, loss_given_default)
 
+    is_hansen = convention == "hansen1999"
+    is_dynamic = specification == "dynamic" and not is_hansen
+    adds_lag = is_dynamic and controls is None
     frame = rereadable(frame)
     if controls is None:
         found = defaults.controls(frame, unit, y, as_names(by))
@@ -123,18 +140,23 @@ def panel(
     weight = weight or defaults.weight(frame)
     category = category or defaults.category(frame)
     extras = [*as_names(weight or ()), *as_names(compare)]
-    sample = read_sample(frame, terms, unit, time, category, extras)
+    lag = defaults.lag(frame, y) if adds_lag else []
+    whole = read_sample(frame, terms, unit, time, category, [*lag, *extras])
+    whole = with_lag(whole) if adds_lag else whole
+    is_fitted = ~(outliers(whole) & is_dynamic)
+    sample = whole.take(is_fitted)
     parts = stability.parts(sample, window, breaks, by_category)
 
-    grids, is_hansen = grids_for(terms.by, grid), convention == "hansen1999"
+    grids = grids_for(terms.by, grid)
     settings = Settings(
         thresholds, grids, trim, is_hansen, draws, bootstrap, block, level, seed
     )
     fit, tests = estimate(sample, settings)
-    rows = takeaways.classified(fit, weight)
+    straight, everyone = linear(sample, settings), replace(fit, sample=whole)
+    rows = takeaways.classified(everyone, weight)
     frames = {
-        "current": takeaways.current(rows, fit),
-        "comparison": takeaways.comparison(rows, fit, [y, *extras]),
+        "current": takeaways.current(rows, everyone),
+        "comparison": takeaways.comparison(rows, everyone, [y, *extras]),
     }
     if thresholds == "auto":
         # Refits compare like with like only if they have as many regimes.
@@ -144,21 +166,31 @@ def panel(
         frames["holdouts"] = holdout.holdouts(sample, settings, holdouts)
     warnings = [
         *cautions.about_fit(fit, deciding(fit, tests), level),
+        *cautions.about_specification(whole, fit, straight),
         *cautions.about_panel(fit, tests),
     ]
     if stress:
-        projection = stressing.Projection(fit, shocks, seed)
+        projection = stressing.Projection(everyone, is_fitted, shocks, seed)
         frames |= stressing.stressed(projection, stress, weight, loss_given_default)
         warnings += stressing.cautions(fit, stress, weight)
 
     facts = {
         "estimator": "panel",
+        "specification": "dynamic" if is_dynamic else "published",
         "convention": convention,
         "trim": trim,
         "draws": draws,
     }
     frames |= assemble.frames(
-        fit, tests, deciding(fit, tests), level, facts, warnings, weight
+        whole,
+        fit,
+        straight,
+        tests,
+        deciding(fit, tests),
+        level,
+        facts,
+        warnings,
+        weight,
     )
     return assemble.result(frames)
 

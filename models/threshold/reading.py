@@ -1,15 +1,16 @@
 """A fit as its charts and a report read it: regimes in words, slopes with intervals."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise, product
 from math import gcd
 
 from vintagelab.models.drawing.chart import Row
-from vintagelab.models.drawing.formats import Calendar, number
+from vintagelab.models.drawing.formats import Calendar, number, percent
 from vintagelab.models.drawing.glossary import PLAIN, Glossary
 from vintagelab.models.drawing.ranking import interval
-from vintagelab.models.shared.periods import period_of
+from vintagelab.models.shared.periods import ends_of, period_of
 from vintagelab.models.shared.regression import z_value
 from vintagelab.models.threshold.tables import FitFrames
 
@@ -77,14 +78,35 @@ class Reading:
     @cached_property
     def slopes(self) -> dict[int, Row]:
         """Each regime's slope on the cycle: its `estimate`, `lower` and `upper`."""
-        z = z_value(self.info["level"])
-        column = "period_std_error" if self.is_panel else "robust_std_error"
         rows = self.fit.coefficients.filter(term=self.info["cycle"])
-        rows = rows.drop_nulls("regime").sort("regime")["regime", "estimate", column]
-        return {regime: interval(mean, error, z) for regime, mean, error in rows.rows()}
+        rows = rows.drop_nulls("regime").sort("regime")
+        return {row["regime"]: self._interval(row) for row in rows.to_dicts()}
+
+    @property
+    def linear_slope(self) -> Row | None:
+        """Likewise with no threshold. An earlier release did not store it."""
+        rows = self.fit.linear.filter(term=self.info["cycle"]).to_dicts()
+        return self._interval(rows[0]) if rows else None
 
     def slope(self, value: float) -> str:
         return number(self.scale * value)
+
+    def shortfalls(self) -> Iterator[str]:
+        """A sentence for each path whose buffers are below the worst that was seen."""
+        for row in (
+            self.fit.backtests.filter("is_below_worst").sort("scenario").to_dicts()
+        ):
+            yield (
+                f'The buffers for the path "{row["scenario"]}" are '
+                f"{percent(row['buffer_share'])} of exposure, below the worst that was "
+                f"seen: an extra loss of {percent(row['worst_loss_share'])} in "
+                f"{self.calendar.span(*ends_of(row))}. For that spell's own cycle the "
+                f"model gives {percent(row['replayed_loss_share'])}."
+            )
+
+    def _interval(self, row: Row) -> Row:
+        error = row["period_std_error" if self.is_panel else "robust_std_error"]
+        return interval(row["estimate"], error, z_value(self.info["level"]))
 
     @cached_property
     def _ranges(self) -> dict[int, tuple[str, ...]]:

@@ -6,6 +6,7 @@ from vintagelab.models.results import Plots, Result
 from vintagelab.models.shared import summary as text
 from vintagelab.models.shared.periods import ends_of, label
 from vintagelab.models.threshold import charts
+from vintagelab.models.threshold.reading import Reading
 from vintagelab.models.threshold.tables import FitFrames
 
 
@@ -28,7 +29,7 @@ class Fit(FitFrames, Result):
         }
 
     def summary(self) -> str:
-        """The fit as text: facts, regimes, thresholds, slopes, tests and caveats."""
+        """The fit as text: the data, both models, the tests, buffers and caveats."""
         info = self.info.row(0, named=True)
         first, last = map(label, ends_of(info))
         facts = {
@@ -37,8 +38,14 @@ class Fit(FitFrames, Result):
             "Units": f"{info['units']:,}",
             "Observations": f"{info['observations']:,}",
             "Rows dropped": f"{info['dropped_rows']:,}",
+            "Specification": info["specification"],
             "RSS": info["rss"],
+            "R²": info["r2"],
+            "R², linear": info["linear_r2"],
         }
+        spread = {"mean": "mean", "std dev": "std_deviation", "least": "minimum"}
+        spread |= {"median": "median", "most": "maximum"}
+        statistics = self.statistics["variable", *spread.values()]
         rules = self.regime_rules.select(
             pl.format("{}: {}", "regime", "rule"), "observations"
         )
@@ -47,6 +54,7 @@ class Fit(FitFrames, Result):
         if info["units"] > 1:
             errors["by period"] = "period_std_error"
         slopes = self.coefficients["term", "regime", "estimate", *errors.values()]
+        linear = self.linear["term", "estimate", *errors.values()]
         tests = self.tests.filter(pl.col("test") != "wald").select(
             pl.format("{} {}", "test", "variable"),
             *("null_thresholds", "statistic", "p_value", "bootstrap"),
@@ -54,9 +62,20 @@ class Fit(FitFrames, Result):
         return text.summary(
             f"Threshold regression: {info['estimator']}",
             text.facts(facts),
+            text.table(["variable", *spread], statistics.rows()),
             text.table(["regime", "rows"], rules.rows()),
             text.table(["threshold", "estimate", "lower", "upper"], thresholds.rows()),
             text.table(["term", "regime", "estimate", *errors], slopes.rows()),
+            text.table(["linear model", "estimate", *errors], linear.rows()),
             text.table(["test", "null", "statistic", "p", "bootstrap"], tests.rows()),
-            text.notes((info["warnings"] or "").splitlines()),
+            self._buffers(),
+            text.notes(
+                [*(info["warnings"] or "").splitlines(), *Reading(self).shortfalls()]
+            ),
         )
+
+    def _buffers(self) -> str:
+        shares = ["buffer_share", "worst_loss_share", "replayed_loss_share"]
+        rows = self.backtests["scenario", "horizon", *shares].rows()
+        header = ["scenario", "periods", "buffer", "worst seen", "replayed"]
+        return text.table(header, rows) if rows else ""

@@ -73,6 +73,38 @@ COEFFICIENTS = Table(
     key=("term", "regime"),
 )
 
+LINEAR = Table(
+    "One row for each term of the same model with no threshold, on the same rows.",
+    {name: each for name, each in COEFFICIENTS.columns.items() if name != "regime"},
+    key=("term",),
+)
+
+ROLES = ("response", "cycle", "threshold", "switching", "control", "other")
+STATISTICS = Table(
+    "One row for each column that the model reads, over the rows that have every term. "
+    "Outlying periods are included.",
+    {
+        "variable": (pl.String, "The column."),
+        "role": (
+            pl.String,
+            f"The first that fits of {', '.join(ROLES)}.",
+        ),
+        "is_by_period": (
+            pl.Boolean,
+            "True if all units share its value, so that each period counts once.",
+        ),
+        "observations": (pl.Int64, "The rows, or the periods, that have a value."),
+        "mean": (pl.Float64, "Unweighted, in the column's own units."),
+        "std_deviation": (pl.Float64, "With observations - 1 as the divisor."),
+        "minimum": (pl.Float64, "The least value."),
+        "p25": (pl.Float64, "The lower quartile, interpolated."),
+        "median": (pl.Float64, "The middle value, interpolated."),
+        "p75": (pl.Float64, "The upper quartile, interpolated."),
+        "maximum": (pl.Float64, "The greatest value."),
+    },
+    key=("variable",),
+)
+
 TESTS = Table(
     "One row for each test. Wald tests take the thresholds as known, so they cannot "
     "show that one exists.",
@@ -102,9 +134,10 @@ TESTS = Table(
         "rejected": (pl.Boolean, "Whether p_value is at most 1 - info.level."),
         "bootstrap": (
             pl.String,
-            "units, wild_units or wild_periods; for a series, normal or wild_normal.",
+            "units, wild_units or wild_periods; for a series, normal, wild_normal or "
+            "wild_periods.",
         ),
-        "block": (pl.Int64, "For wild_periods, the periods that share a sign."),
+        "block": (pl.Int64, "For a panel's wild_periods, the periods to a sign."),
         "draws": (pl.Int64, "Bootstrap draws. NULL for wald."),
     },
     key=("test", "variable", "null_thresholds", "contrast", "covariance"),
@@ -126,7 +159,7 @@ PROFILE = Table(
 )
 
 REGIMES = Table(
-    "One row for each unit and period fitted.",
+    "One row for each unit and period fitted, or left out as an outlier.",
     {**UNIT, **PERIOD, **REGIME, **CYCLICAL},
     key=("unit", "period", "period_level"),
 )
@@ -148,12 +181,19 @@ INFO = Table(
     "One row for the fit.",
     {
         "estimator": (pl.String, "series or panel."),
+        "specification": (pl.String, "dynamic, the default, or published."),
         "response": (pl.String, "The column explained."),
         "cycle": (pl.String, "The first switching regressor."),
         "threshold_variables": (pl.String, "The columns split on, with commas."),
         **SPAN,
         "periods": (pl.Int64, "Distinct periods fitted."),
         "is_balanced": (pl.Boolean, "Whether every unit is in every one of them."),
+        "outliers": (
+            pl.String,
+            "Periods left out of the fit because the cycle was an outlier, with "
+            "commas. They still have regimes, and may be the first or last period. "
+            "NULL for none.",
+        ),
         "dropped_rows": (pl.Int64, "Rows left out for a missing value."),
         "missing_values": (pl.String, "How many each column lacks. NULL for none."),
         "thresholds": (pl.Int64, "Thresholds in the model; 0 if auto found none."),
@@ -165,7 +205,23 @@ INFO = Table(
             "and NULL with too few draws to reject.",
         ),
         "rss": (pl.Float64, "The residual sum of squares."),
+        "r2": (
+            pl.Float64,
+            "1 - rss / the response's sum of squares about each unit's own mean.",
+        ),
         "linear_slope": (pl.Float64, "The slope on the cycle with no threshold."),
+        "linear_rss": (pl.Float64, "rss with no threshold."),
+        "linear_r2": (pl.Float64, "r2 with no threshold. It is never the greater."),
+        "persistence": (
+            pl.Float64,
+            "The slope on the lagged response; NULL unless that is a control. A "
+            "lasting change in the cycle ends with 1 / (1 - this) times its slope.",
+        ),
+        "residual_autocorrelation": (
+            pl.Float64,
+            "Of a unit's residuals one period apart; for a series without its lag, the "
+            "linear model's. NULL for an exact fit.",
+        ),
         "convention": (pl.String, "within or hansen1999. NULL for a series."),
         "trim": (pl.Float64, "The least share of the rows in a regime, as asked."),
         "draws": (pl.Int64, "Bootstrap draws for each test."),
@@ -198,7 +254,7 @@ SHARES = Table(
 )
 
 PERIODS = Table(
-    "One row for each period fitted.",
+    "One row for each period fitted, or left out as an outlier.",
     {
         **PERIOD,
         "units": (pl.Int64, "Units fitted in the period."),
@@ -306,6 +362,17 @@ STRESS = Table(
     key=("scenario", "unit", "horizon"),
 )
 
+_WORST: Columns = {
+    "worst_extra_rate": (
+        pl.Float64,
+        "The most that the response summed to above its mean in the other periods, "
+        "over as many periods in a row as the path has. NULL without such a run, or "
+        "with a history under twice as long.",
+    ),
+    "worst_loss_share": (pl.Float64, "That times loss given default."),
+    "is_below_worst": (pl.Boolean, "Whether buffer_share is below worst_loss_share."),
+}
+
 BUFFERS = Table(
     "One row for each scenario and unit in the last period. Amounts take the response "
     "to be a fraction, and are NULL without a weight.",
@@ -317,8 +384,32 @@ BUFFERS = Table(
         "extra_default_rate": (pl.Float64, "The sum of default_rate - baseline_rate."),
         "buffer_share": (pl.Float64, "That times loss given default, and at least 0."),
         "buffer": (pl.Float64, "buffer_share times exposure."),
+        **_WORST,
     },
     key=("scenario", "unit"),
+)
+
+BACKTESTS = Table(
+    "One row for each scenario: all the units' buffers beside the worst spell of their "
+    "pooled default rate. Units count by their weight, or equally without one.",
+    {
+        **_SCENARIO,
+        "horizon": (pl.Int64, "The periods in the path, and so in the spell."),
+        "extra_default_rate": (pl.Float64, "The mean of buffers.extra_default_rate."),
+        "buffer_share": (pl.Float64, "The mean of buffers.buffer_share."),
+        **_WORST,
+        "first_period": (pl.Date, "The spell's first period. NULL without dates."),
+        "last_period": (pl.Date, "The spell's last period. NULL without dates."),
+        "first_period_level": SPAN["first_period_level"],
+        "last_period_level": SPAN["last_period_level"],
+        "replayed_loss_share": (
+            pl.Float64,
+            "The buffer_share that the spell's own cycle would give today's units, "
+            "against the cycle's mean in the other periods. If it is far below "
+            "worst_loss_share, the model cannot produce such a spell.",
+        ),
+    },
+    key=("scenario",),
 )
 
 
@@ -343,3 +434,10 @@ class FitFrames:
     holdouts: Annotated[pl.DataFrame, HOLDOUTS] = field(default_factory=HOLDOUTS.frame)
     stress: Annotated[pl.DataFrame, STRESS] = field(default_factory=STRESS.frame)
     buffers: Annotated[pl.DataFrame, BUFFERS] = field(default_factory=BUFFERS.frame)
+    backtests: Annotated[pl.DataFrame, BACKTESTS] = field(
+        default_factory=BACKTESTS.frame
+    )
+    linear: Annotated[pl.DataFrame, LINEAR] = field(default_factory=LINEAR.frame)
+    statistics: Annotated[pl.DataFrame, STATISTICS] = field(
+        default_factory=STATISTICS.frame
+    )

@@ -10,8 +10,8 @@ import polars as pl
 from vintagelab.models.errors import ModelError, NotEnoughData
 from vintagelab.models.shared.arrays import Mask
 from vintagelab.models.threshold.estimation.regression import design_of
-from vintagelab.models.threshold.estimation.selection import Settings, estimate
-from vintagelab.models.threshold.estimation.splits import Splits, regime_number
+from vintagelab.models.threshold.estimation.selection import Settings, estimate, linear
+from vintagelab.models.threshold.estimation.splits import regime_number
 from vintagelab.models.threshold.estimation.within import demean
 from vintagelab.models.threshold.inputs.sample import Sample
 from vintagelab.models.threshold.tables import HOLDOUTS
@@ -62,13 +62,10 @@ def held_out(sample: Sample, refits: int, seed: int) -> Iterator[Mask]:
 def _refit(
     sample: Sample, is_held: Mask, settings: Settings
 ) -> Iterator[tuple[Key, float]]:
-    fit, _ = estimate(sample.take(~is_held), settings)
-    held = sample.take(is_held)
-    models = {
-        "threshold": design_of(held, fit.splits) @ fit.slopes,
-        "linear": design_of(held, Splits()) @ fit.linear_slopes,
-    }
-    for model, predicted in models.items():
+    seen, held = sample.take(~is_held), sample.take(is_held)
+    fit, _ = estimate(seen, settings)
+    for model, own in {"threshold": fit, "linear": linear(seen, settings)}.items():
+        predicted = design_of(held, own.splits) @ own.slopes
         # A held-out unit has no fixed effect, so only its deviations can be predicted.
         errors = demean(held, (held.y - predicted)[:, None])
         yield ("absolute_error", model, None), float(np.mean(np.abs(errors)))

@@ -1,19 +1,24 @@
 """Each lender's default rate along a path of the cycle, and the loss that it adds."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from vintagelab.models.errors import ModelError
 from vintagelab.models.shared.arguments import check_fraction
-from vintagelab.models.shared.arrays import Floats, Ints
+from vintagelab.models.shared.arrays import Floats, Ints, Mask
+from vintagelab.models.threshold.analyses.backtest import own_rates, pooled, worst_spell
 from vintagelab.models.threshold.estimation.regression import Regression, design_of
-from vintagelab.models.threshold.estimation.within import demean
 from vintagelab.models.threshold.inputs.sample import Sample
-from vintagelab.models.threshold.tables import BUFFERS, STRESS
+from vintagelab.models.threshold.tables import BACKTESTS, BUFFERS, STRESS
 
 BASELINE = "baseline"
+# The margin keeps rounding from flagging a path that repeats the worst spell exactly.
+_IS_BELOW = (pl.col("buffer_share") + 1e-12 < pl.col("worst_loss_share")).alias(
+    "is_below_worst"
+)
 
 Paths = Mapping[str, Sequence[float]]
 
@@ -35,16 +40,11 @@ def check_paths(paths: Paths, loss_given_default: float) -> None:
 
 def _carried_forward(sample: Sample) -> list[str]:
     """The terms that a projection feeds from the response: its lag, or itself."""
-    rows = np.flatnonzero(sample.follows)
-    # Loose enough for a lag that was rounded on its way through a file.
-    tolerance = 1e-6 * np.abs(sample.y).max()
-
-    def is_carried(values: Floats) -> bool:
-        differences = np.abs(values[rows] - sample.y[rows - 1])
-        is_lag = len(rows) > 0 and np.mean(differences <= tolerance) >= 0.99
-        return bool(is_lag or np.array_equal(values, sample.y))
-
-    return [name for name in sample.terms.names if is_carried(sample.columns[name])]
+    return [
+        name
+        for name in sample.terms.names
+        if name in sample.lags or np.array_equal(sample.columns[name], sample.y)
+    ]
 
 
 def cautions(fit: Regression, paths: Paths, weight: str | None) -> Iterator[str]:
@@ -63,6 +63,11 @@ def cautions(fit: Regression, paths: Paths, weight: str | None) -> Iterator[str]
                 f"The path {name!r} leaves the range of {terms.cycle!r} in the sample, "
                 f"{seen.min():.3g} to {seen.max():.3g}. Its rates are extrapolated."
             )
+    if (fit.persistence or 0) >= 1:
+        yield (
+            f"The slope on the lagged response is {fit.persistence:.3g}, so a shock "
+            "never fades along a path. Do not rely on the buffers."
+        )
     if weight == "total_assets":
         yield "The buffers take all of total_assets to be loans, so they are too high."
     if np.abs(sample.y).max() > 1:
@@ -72,13 +77,20 @@ def cautions(fit: Regression, paths: Paths, weight: str | None) -> Iterator[str]
 class Projection:
     """The units in the last period, with all but the cycle and the lag held still."""
 
-    def __init__(self, fit: Regression, shocks: int, seed: int) -> None:
+    def __init__(
+        self, fit: Regression, is_fitted: Mask, shocks: int, seed: int
+    ) -> None:
         self.fit, self.shocks, self.seed = fit, shocks, seed
         sample = fit.sample
         self.rows = np.flatnonzero(sample.period == sample.period.max())
         unexplained = sample.y - design_of(sample, fit.splits) @ fit.slopes
-        self.residuals = demean(sample, unexplained[:, None])[:, 0]
-        self.effects = (unexplained - self.residuals)[self.rows]
+        # A unit that is only in an outlying period has no other row to go by.
+        is_used = is_fitted | (np.bincount(sample.unit, is_fitted) == 0)[sample.unit]
+        unit, unexplained = sample.unit[is_used], unexplained[is_used]
+        sizes, own = np.bincount(unit), sample.unit[self.rows]
+        effects = np.bincount(unit, unexplained) / sizes
+        self.effects, self.residuals = effects[own], unexplained - effects[unit]
+        self.history, self.latest = sizes[own], sizes.cumsum()[own] - 1
         self.carried = _carried_forward(sample)
 
     def along(self, path: Sequence[float] | Floats) -> tuple[Floats, Floats]:
@@ -91,7 +103,6 @@ class Projection:
         }
         # Every path meets the same shocks, so that they differ by the cycle alone.
         rng = np.random.default_rng(self.seed)
-        history = np.bincount(sample.unit)[sample.unit[self.rows]]
         rate, rates, chances = state[sample.terms.y], [], []
         for value in path:
             state |= dict.fromkeys(self.carried, rate)
@@ -99,7 +110,8 @@ class Projection:
             regime = fit.splits.regime_of(state)
             rate = self._expected(state, regime)
             if self.shocks:
-                rate += self.residuals[self.rows - rng.integers(history, size=shape)]
+                back = rng.integers(self.history, size=shape)
+                rate += self.residuals[self.latest - back]
             rate = rate.clip(min=0)
             rates.append(rate.mean(axis=0))
             chances.append(np.eye(fit.splits.regimes)[regime].mean(axis=0))
@@ -121,7 +133,8 @@ def stressed(
     unchanged = np.tile(sample.columns[sample.terms.cycle][rows], (longest, 1))
     baseline, _ = projection.along(paths.get(BASELINE, unchanged))
     exposure = sample.columns[weight][rows] if weight else np.full(len(rows), np.nan)
-    stress, buffers = [], []
+    histories = own_rates(sample)[sample.unit[rows]]
+    stress, buffers, backtests = [], [], []
     for scenario, path in paths.items():
         if scenario == BASELINE:
             continue
@@ -141,12 +154,61 @@ def stressed(
         stress.append(STRESS.frame(steps))
         extra = (rates - usual).sum(axis=0)
         share = extra.clip(min=0) * loss_given_default
+        spells = [worst_spell(history, len(path)) for history in histories]
+        worst = np.array([spell.excess if spell else np.nan for spell in spells])
         totals = keys.with_columns(
             scenario=pl.lit(scenario),
             exposure=exposure,
             extra_default_rate=extra,
             buffer_share=share,
             buffer=share * exposure,
-        )
-        buffers.append(BUFFERS.frame(totals).fill_nan(None))
-    return {"stress": pl.concat(stress), "buffers": pl.concat(buffers)}
+            worst_extra_rate=worst,
+            worst_loss_share=worst * loss_given_default,
+        ).fill_nan(None)
+        buffers.append(BUFFERS.frame(totals.with_columns(_IS_BELOW)))
+        row = _backtest(projection, len(path), extra, weight, loss_given_default)
+        backtests.append({"scenario": scenario, **row})
+    return {
+        "stress": pl.concat(stress),
+        "buffers": pl.concat(buffers),
+        "backtests": BACKTESTS.from_rows(backtests).with_columns(_IS_BELOW),
+    }
+
+
+def _backtest(
+    projection: Projection,
+    horizon: int,
+    extra: Floats,
+    weight: str | None,
+    loss_given_default: float,
+) -> dict[str, Any]:
+    """All the units' buffers together, beside the worst spell that they all saw."""
+    sample, rows = projection.fit.sample, projection.rows
+    equal = np.ones(len(sample))
+    weights = np.nan_to_num(sample.columns[weight]) if weight else equal
+    if not weights[rows].any():
+        weights = equal
+    today = weights[rows] / weights[rows].sum()
+    row = {
+        "horizon": horizon,
+        "extra_default_rate": today @ extra,
+        "buffer_share": today @ extra.clip(min=0) * loss_given_default,
+    }
+    spell = worst_spell(pooled(sample, sample.terms.y, weights), horizon)
+    if spell is None:
+        return row
+    cycle = pooled(sample, sample.terms.cycle, equal)
+    usual = np.full(horizon, np.nanmean(np.delete(cycle, spell.periods)))
+    replayed = projection.along(cycle[spell.periods])[0] - projection.along(usual)[0]
+    span = sample.take(np.isin(sample.period, np.r_[spell.periods])).span()
+    return (
+        row
+        | span
+        | {
+            "worst_extra_rate": spell.excess,
+            "worst_loss_share": spell.excess * loss_given_default,
+            "replayed_loss_share": today
+            @ replayed.sum(axis=0).clip(min=0)
+            * loss_given_default,
+        }
+    )

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
-import polars as pl
 
 from vintagelab.models.errors import ModelError
 from vintagelab.models.shared.arrays import Floats
-from vintagelab.models.threshold.estimation.within import Within
+from vintagelab.models.threshold.estimation.regression import Regression
+from vintagelab.models.threshold.estimation.within import Within, demean
 from vintagelab.models.threshold.inputs.sample import Sample
 
 Scheme: TypeAlias = Literal["auto", "units", "wild_units", "wild_periods"]
@@ -63,8 +63,9 @@ class Bootstrap:
         return self.within(residuals[:, None] * signs)
 
 
-def schemes_for(sample: Sample, by: Sequence[str], asked: Scheme) -> list[Scheme]:
+def schemes_for(fit: Regression, by: Sequence[str], asked: Scheme) -> list[Scheme]:
     """The schemes to run. Of two, the one that gives the larger p-value stands."""
+    sample = fit.sample
     if asked == "units" and not sample.is_balanced:
         raise ModelError(
             'bootstrap "units" needs every unit in every period. Use "wild_units".'
@@ -72,8 +73,13 @@ def schemes_for(sample: Sample, by: Sequence[str], asked: Scheme) -> list[Scheme
     if asked != "auto":
         return [asked]
     # Resampling units cannot break a pattern that all of them share.
-    if any(is_common(sample, name) for name in by):
+    if any(sample.is_common(name) for name in by):
         return ["wild_periods"]
+    # With the lag in the model, periods are near independent unless slopes differ.
+    # Always taking the more cautious of two would reject too seldom.
+    if sample.lag_term and sample.periods >= LEAST_BLOCKS:
+        by_unit = sample.units >= LEAST_BLOCKS and has_own_slopes(fit)
+        return ["wild_units", "wild_periods"] if by_unit else ["wild_periods"]
     if sample.is_balanced:
         return ["units"]
     # Signs by unit lose the common shocks, which a lagged default rate carries, and so
@@ -83,27 +89,28 @@ def schemes_for(sample: Sample, by: Sequence[str], asked: Scheme) -> list[Scheme
     return ["wild_units"]
 
 
-def is_common(sample: Sample, name: str) -> bool:
-    """Whether a variable moves mostly with time, for all units, like the output gap."""
-    ranks = pl.Series(sample.columns[name]).rank().to_numpy()
-    left = ranks - _period_means(sample, ranks)[sample.period]
-    freedom = len(sample) - sample.periods
-    return not freedom or bool(left @ left / freedom < ranks.var() / 2)
+def has_own_slopes(fit: Regression) -> bool:
+    """Whether units differ in their slopes on the cycle by more than regimes explain.
+
+    If they do not, a unit's scores are unrelated, and the square of their sum is on
+    average the sum of their squares.
+    """
+    sample = fit.sample
+    scores = demean(sample, sample.x[:, :1])[:, 0] * fit.residuals
+    squares = np.bincount(sample.unit, scores**2)
+    excess = np.sum(np.bincount(sample.unit, scores) ** 2 - squares)
+    spread = np.sqrt(2) * np.linalg.norm(squares)
+    return bool(not fit.is_exact and excess > 3 * spread)
 
 
 def block_length(sample: Sample, residuals: Floats) -> int:
     """Andrews' (1991) Bartlett bandwidth, for an AR(1) in the common shock."""
-    shocks = _period_means(sample, residuals)
+    shocks = sample.period_means(residuals)
     if not shocks.any():
         return 1
     rho = np.clip(shocks[1:] @ shocks[:-1] / (shocks @ shocks), 0, 0.97)
     length = 1.1447 * ((2 * rho / (1 - rho**2)) ** 2 * sample.periods) ** (1 / 3)
     return max(min(round(float(length)), sample.periods // LEAST_BLOCKS), 1)
-
-
-def _period_means(sample: Sample, values: Floats) -> Floats:
-    counts = np.bincount(sample.period).clip(min=1)
-    return np.asarray(np.bincount(sample.period, values) / counts)
 
 
 def judged(statistic: float, draws: Floats) -> dict[str, Any]:

@@ -8,7 +8,11 @@ from typing import Any
 import numpy as np
 
 from vintagelab.models.shared.arrays import Floats, Ints
-from vintagelab.models.threshold.estimation.algebra import explained, influence_of
+from vintagelab.models.threshold.estimation.algebra import (
+    NEGLIGIBLE,
+    explained,
+    influence_of,
+)
 from vintagelab.models.threshold.estimation.splits import Splits
 from vintagelab.models.threshold.estimation.within import Within
 from vintagelab.models.threshold.inputs.sample import Sample
@@ -23,12 +27,26 @@ class Regression:
     influence: Floats
     residuals: Floats
     variance: Floats | float  # of a residual; by row if the regimes differ
-    linear_slopes: Floats  # of the model with no threshold
+    total: float  # the response's sum of squares, about each unit's mean
 
     @property
-    def linear_slope(self) -> float:
-        names = [name for name, _ in self.terms]
-        return float(self.linear_slopes[names.index(self.sample.terms.cycle)])
+    def rss(self) -> float:
+        return float(self.residuals @ self.residuals)
+
+    @property
+    def r2(self) -> float:
+        return 1 - self.rss / self.total
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the residuals are only rounding, in which no pattern counts."""
+        return self.rss <= NEGLIGIBLE * self.total
+
+    @property
+    def persistence(self) -> float | None:
+        """The slope on the lagged response, if that is a control."""
+        slopes = dict(zip(self.terms, self.slopes.tolist(), strict=True))
+        return slopes.get((self.sample.lag_term or "", None))
 
     @property
     def regime(self) -> Ints:
@@ -81,7 +99,6 @@ def regress(within: Within, splits: Splits) -> Regression:
     residuals = y - design @ slopes
     terms: list[tuple[str, int | None]] = [(n, None) for n in sample.terms.controls]
     terms += [(n, r) for r in range(splits.regimes) for n in sample.terms.regime]
-    linear = within.basis.T @ within(design_of(sample, Splits()))
     return Regression(
         sample,
         splits,
@@ -90,7 +107,7 @@ def regress(within: Within, splits: Splits) -> Regression:
         influence,
         residuals,
         variance=residuals @ residuals / (within.freedom - len(terms)),
-        linear_slopes=influence_of(linear).T @ (within.basis.T @ y),
+        total=float(y @ y),
     )
 
 

@@ -43,6 +43,11 @@ class Settings:
     seed: int
 
 
+def linear(sample: Sample, settings: Settings) -> Regression:
+    """The same model with no threshold."""
+    return regress(Within(sample, settings.is_hansen, regimes=1), Splits())
+
+
 def estimate(sample: Sample, settings: Settings) -> tuple[Regression, Tests]:
     by = sample.terms.by
     asked = 1 if settings.thresholds == "auto" else settings.thresholds
@@ -135,7 +140,7 @@ def _test(
     if not settings.draws:
         return row | judged(observed, np.empty(0))
     verdicts = []
-    for scheme in schemes_for(sample, by, settings.bootstrap):
+    for scheme in schemes_for(larger, by, settings.bootstrap):
         block = None
         if scheme == "wild_periods":
             # In the null's residuals, a true threshold would look like persistence.

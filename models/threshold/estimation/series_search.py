@@ -1,4 +1,4 @@
-"""One series, after Hansen (1996, 2000): the intercept and every slope switch."""
+"""One series, after Hansen (1996, 2000): all but the controls switch."""
 
 from dataclasses import replace
 from math import floor
@@ -19,7 +19,7 @@ from vintagelab.models.threshold.estimation.algebra import (
 from vintagelab.models.threshold.estimation.bootstrap import judged
 from vintagelab.models.threshold.estimation.regression import Regression
 from vintagelab.models.threshold.estimation.splits import Splits, threshold_at
-from vintagelab.models.threshold.estimation.sums import RunningSums, products
+from vintagelab.models.threshold.estimation.sums import RunningSums, paired, products
 from vintagelab.models.threshold.inputs.grid import check_values
 from vintagelab.models.threshold.inputs.sample import Sample
 
@@ -32,9 +32,14 @@ class SeriesSearch:
         self.names = [INTERCEPT, *sample.terms.regime]
         self.design = np.column_stack([np.ones(len(sample)), sample.x])
         self.values = sample.columns[self.name]
-        self.least = len(self.names) + 2
+        self.least = len(self.names) + 2 + len(sample.terms.controls) // 2
         self._check_sample()
-        self.basis = basis_of(self.design, self.names)
+        self.controls = sample.matrix(sample.terms.controls)
+        self.basis = basis_of(
+            np.hstack([self.design, self.controls]),
+            [*self.names, *sample.terms.controls],
+        )
+        self.switching = self.basis[:, : len(self.names)]
         self.residuals = self._unexplained(sample.y[:, None])
         if np.linalg.norm(self.residuals) <= NEGLIGIBLE * np.linalg.norm(sample.y):
             raise NotEnoughData(
@@ -46,10 +51,10 @@ class SeriesSearch:
             self.values, return_inverse=True, return_counts=True
         )
         self.below = ties.cumsum()
-        # On an orthonormal basis, a candidate's loadings are its raw products.
-        self._raw = products(self.basis, bucket, len(ties))
-        self._gram = self._raw - np.einsum("acj,bcj->abj", self._raw, self._raw)
-        self._sums = RunningSums(self.basis, bucket, (len(ties),))
+        self._sums = RunningSums(self.switching, bucket, (len(ties),))
+        self._raw = products(self.switching, bucket, len(ties))
+        loadings = self._sums(self.basis)
+        self._gram = self._raw - paired(loadings, loadings)
         self.rss = self._rss(self.residuals)[:, 0]
         self.rss[np.minimum(self.below, len(sample) - self.below) < self.least] = np.inf
         if not np.isfinite(self.rss).any():
@@ -59,33 +64,40 @@ class SeriesSearch:
             )
 
     def fit(self, robust: bool) -> Regression:
-        y, place = self.sample.y, int(self.rss.argmin())
-        is_upper = self.values > self.points[place]
-        sides = [~is_upper, is_upper]
-        design = np.hstack([self.design * side[:, None] for side in sides])
+        place = int(self.rss.argmin())
+        variance = self.rss[place] / len(self.sample)
+        threshold = threshold_at(self.name, self.points, self.rss, place, variance)
+        fit = self.regress(Splits([threshold]))
+        squares = fit.residuals**2
+        if robust and squares.any():
+            # A row tells the regimes apart by the squared jump between their fits.
+            lower, upper = np.split(fit.slopes[len(self.controls.T) :], 2)
+            jumps = (self.design @ (lower - upper)) ** 2
+            inflation = np.average(squares, weights=jumps) / squares.mean()
+            threshold = replace(threshold, ratio=threshold.ratio / inflation)
+        return replace(fit, splits=Splits([threshold]))
+
+    def regress(self, splits: Splits) -> Regression:
+        """Least squares in which each regime has a variance of its own."""
+        sample, regimes = self.sample, range(splits.regimes)
+        y, regime = sample.y, splits.regime_of(sample.columns)
+        switching = [self.design * (regime == number)[:, None] for number in regimes]
+        design = np.hstack([self.controls, *switching])
         influence = influence_of(design)
         slopes = influence.T @ y
         residuals = y - design @ slopes
-        squares = residuals**2
-        own = [squares[side].sum() / (side.sum() - len(self.names)) for side in sides]
-
-        threshold = threshold_at(
-            self.name, self.points, self.rss, place, self.rss[place] / len(y)
-        )
-        if robust and squares.any():
-            # A row tells the regimes apart by the squared jump between their fits.
-            jumps = (self.design @ np.subtract(*np.split(slopes, 2))) ** 2
-            inflation = np.average(squares, weights=jumps) / squares.mean()
-            threshold = replace(threshold, ratio=threshold.ratio / inflation)
+        freedom = np.bincount(regime) - len(design.T) / splits.regimes
+        terms: list[tuple[str, int | None]] = [(n, None) for n in sample.terms.controls]
+        terms += [(name, number) for number in regimes for name in self.names]
         return Regression(
-            self.sample,
-            Splits([threshold]),
-            [(name, regime) for regime in (0, 1) for name in self.names],
+            sample,
+            splits,
+            terms,
             slopes,
             influence,
             residuals,
-            variance=np.where(is_upper, own[1], own[0]),
-            linear_slopes=influence_of(self.design).T @ y,
+            variance=(np.bincount(regime, residuals**2) / freedom)[regime],
+            total=float(len(y) * y.var()),
         )
 
     def tests(self, trim: float, draws: int, seed: int) -> list[dict[str, Any]]:
@@ -100,14 +112,18 @@ class SeriesSearch:
         # The sample goes first, and the draws after it.
         normal = np.random.default_rng(seed).normal(size=(rows, draws))
         plain = self._unexplained(np.hstack([self.residuals, normal]))
-        wild = self._unexplained(np.hstack([self.residuals, self.residuals * normal]))
+        # Normal weights are Hansen's. With the lag they reject a little too often.
+        weights, scheme = normal, "wild_normal"
+        if self.sample.lag_term:
+            weights, scheme = np.sign(normal), "wild_periods"
+        wild = self._unexplained(np.hstack([self.residuals, self.residuals * weights]))
         ratio = np.sum(plain**2, axis=0) / self._rss(plain)[tried].min(axis=0)
         robust = [self._robust(wild, place) for place in np.flatnonzero(tried).tolist()]
         wald, multiplier = np.nan_to_num(robust).max(axis=0)
         found = {
             ("sup_f", "normal"): rows * (ratio - 1),
-            ("sup_wald", "wild_normal"): wald,
-            ("sup_lm", "wild_normal"): multiplier,
+            ("sup_wald", scheme): wald,
+            ("sup_lm", scheme): multiplier,
         }
         return [
             {"test": test, "variable": self.name, "null_thresholds": 0}
@@ -119,7 +135,7 @@ class SeriesSearch:
     def _robust(self, residuals: Floats, place: int) -> list[Floats]:
         """Wald's statistic weighs by the split's residuals, and LM's by the null's."""
         is_lower = self.values <= self.points[place]
-        added = np.linalg.qr(self._unexplained(self.basis * is_lower[:, None]))[0]
+        added = np.linalg.qr(self._unexplained(self.switching * is_lower[:, None]))[0]
         scores = added.T @ residuals
         outer = added.T[:, None] * added.T
         grams = [outer @ each**2 for each in (residuals - added @ scores, residuals)]

@@ -22,6 +22,12 @@ def controls(frame: Frame, unit: str, y: str, by: Sequence[str]) -> list[str]:
     return [column.name for column in found if _varies(_finite(column), units)]
 
 
+def lag(frame: Frame, y: str) -> list[str]:
+    """The column that is named as the response's lag, if there is one."""
+    column = _column(frame, f"{y}_lag")
+    return [column.name] if column is not None and _finite(column).count() else []
+
+
 def weight(frame: Frame) -> str | None:
     for name in WEIGHTS:
         if (column := _column(frame, name)) is not None:

@@ -83,6 +83,38 @@ class Sample:
         """Whether the row before is the same unit, one period earlier."""
         return np.append(False, (np.diff(self.unit) == 0) & (np.diff(self.period) == 1))
 
+    @cached_property
+    def lags(self) -> list[str]:
+        """The columns that hold the response of the period before."""
+        rows = np.flatnonzero(self.follows)
+        # Loose enough for a lag that was rounded on its way through a file.
+        tolerance = 1e-6 * np.abs(self.y).max()
+
+        def is_lag(values: Floats) -> bool:
+            errors = np.abs(values[rows] - self.y[rows - 1])
+            errors = errors[~np.isnan(errors)]
+            return len(errors) > 0 and bool(np.mean(errors <= tolerance) >= 0.99)
+
+        others = (name for name in self.columns if name != self.terms.y)
+        return [name for name in others if is_lag(self.columns[name])]
+
+    @property
+    def lag_term(self) -> str | None:
+        """The regressor that is the lagged response, if the model has one."""
+        regressors = (*self.terms.controls, *self.terms.regime)
+        return next((name for name in regressors if name in self.lags), None)
+
+    def is_common(self, name: str) -> bool:
+        """Whether a column moves mostly with time, for all units, like the gap."""
+        ranks = pl.Series(self.columns[name]).rank().to_numpy()
+        left = ranks - self.period_means(ranks)[self.period]
+        freedom = len(self) - self.periods
+        return not freedom or bool(left @ left / freedom < ranks.var() / 2)
+
+    def period_means(self, values: Floats) -> Floats:
+        counts = np.bincount(self.period).clip(min=1)
+        return np.asarray(np.bincount(self.period, values) / counts)
+
     def span(self) -> dict[str, Any]:
         """The columns of a result that give the sample's size and dates."""
         row: dict[str, Any] = {"observations": len(self), "units": self.units}
@@ -105,6 +137,17 @@ class Sample:
             columns={name: values[rows] for name, values in self.columns.items()},
             unit=np.append(0, np.cumsum(np.diff(unit) > 0)),
             period=self.period[rows],
+        )
+
+    def with_control(self, name: str) -> Self:
+        """One more column as a control, less the rows that lack it."""
+        is_known = ~np.isnan(self.columns[name])
+        lost = int(np.sum(~is_known))
+        return replace(
+            self.take(is_known),
+            terms=replace(self.terms, controls=(*self.terms.controls, name)),
+            missing={**self.missing, name: lost} if lost else self.missing,
+            dropped=self.dropped + lost,
         )
 
 

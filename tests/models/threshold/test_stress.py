@@ -5,6 +5,7 @@ import polars as pl
 import pytest
 from numpy.testing import assert_allclose
 
+from support.synthetic.lender_panels import Lenders
 from vintagelab.models import threshold
 
 # rate = level + 0.001 * size - slope * gap, and the slope rises after a rate above 2%.
@@ -74,3 +75,43 @@ def test_a_threshold_in_the_cycle_follows_the_path_and_another_is_held(lenders):
     expected = np.add.outer(2 * (last["risk"] > 0).to_numpy(), [1, 2]).ravel()
     assert fit.stress["regime"].to_list() == expected.tolist()
     assert "holds 'risk' at its last value" in fit.info["warnings"].item()
+
+
+def test_a_shock_carries_over_through_the_lagged_rate():
+    frame = Lenders(persistence=0.5, lenders=10).panel(0)
+    paths = {"baseline": [0, 0, 0], "blip": [-2, 0, 0]}
+    fit = threshold.panel(frame, by="gap_lag", grid=[0], draws=0, stress=paths)
+    slope, carried = fit.regime_rules["slope"][0], fit.info["persistence"].item()
+    assert carried == pytest.approx(0.5, abs=0.1)
+    extra = (fit.stress["default_rate"] - fit.stress["baseline_rate"]).to_numpy()
+    assert_allclose(extra, np.tile(-2 * slope * carried ** np.arange(3), 10))
+
+
+def test_buffers_are_set_beside_the_worst_spell():
+    # The gap takes 0.1 points off a rate of 1%, and averages 0 in and out of periods 10
+    # and 11. In those, and not for the cycle, one lender loses 4 points more.
+    gaps = np.tile([1.0, -1.0, 2.0, -2.0], 6)
+    period = np.arange(24)
+    usual = 0.01 - 0.001 * gaps
+    frame = pl.concat(
+        pl.DataFrame(
+            {"period": period, "gap_lag": gaps, "lender": name, "loans": loans}
+            | {"default_rate": usual + hit * np.isin(period, [10, 11])}
+        )
+        for name, loans, hit in (("hit", 100, 0.04), ("spared", 300, 0.0))
+    )
+    paths = {"mild": [-3, -3], "dire": [-40, -40], "long": [-3] * 13}
+    fit = threshold.panel(frame, by="gap_lag", draws=0, stress=paths)
+    mild, dire, long = fit.backtests.to_dicts()
+    # A quarter of the loans lost 4 points twice.
+    assert mild["worst_extra_rate"] == pytest.approx(0.02)
+    assert mild["worst_loss_share"] == pytest.approx(0.02 * 0.45)
+    assert (mild["first_period_level"], mild["last_period_level"]) == (10, 11)
+    own = fit.buffers.filter(scenario="mild")
+    assert own["worst_extra_rate"][0] == pytest.approx(0.08)
+    assert mild["buffer_share"] == pytest.approx(own["buffer"].sum() / 400)
+    assert [row["is_below_worst"] for row in (mild, dire, long)] == [True, False, None]
+    assert '"mild" are' in fit.summary() and '"dire" are' not in fit.summary()
+    paths = {"baseline": [0, 0], "again": [2, -2]}
+    again = threshold.panel(frame, by="gap_lag", draws=0, stress=paths).backtests
+    assert mild["replayed_loss_share"] == pytest.approx(again["buffer_share"].item())

@@ -40,7 +40,8 @@ def planted(tmp_path_factory):
         "recessions": [["2008-01-01", "2009-06-30"], ["1990-01-01", "1991-01-01"]],
     }
     panel = {"kind": "threshold.panel", "by": "solvency", "controls": [], "grid": "all"}
-    book.add("model", name="weak", draws=39, stress={"slump": [-4, -4]}, **panel)
+    paths = {"slump": [-4, -4], "dip": [0, 0]}
+    book.add("model", name="weak", draws=39, stress=paths, **panel)
     book.add("model", name="untested", kind="threshold.series", draws=0)
     book.refresh()
     return book
@@ -75,6 +76,23 @@ def test_the_page_names_the_cyclical_lenders_and_shades_the_recession(planted):
     assert shaded == {(2008, 2009)}
 
 
+def test_the_page_sets_the_linear_model_and_the_worst_seen_beside_the_fit(planted):
+    page = Page.of(planted)
+    rows = {row[0]: row for row in page.rows if row}
+    # The noise is a millionth, so the planted threshold explains everything.
+    weak = rows["Threshold, regime 1"]
+    assert (weak[2], weak[-1]) == ("−0.3", "1.000")
+    assert ["Linear", "always"] in [row[:2] for row in page.rows]
+    solvency = next(row for row in page.rows if row[:2] == ["solvency", "800"])
+    assert (solvency[4], solvency[-1]) == ("6", "15")
+    # Two quarters at a gap of -4, where it was 2 sin(13) = 0.84, for 3 weak lenders and
+    # 17 sound: 2 * 4.84 * (3 * 0.003 + 17 * 0.0005) / 20 * 0.45.
+    assert (rows["slump"][2], rows["slump"][-1]) == ("0.38%", "No")
+    assert rows["dip"][-1] == "Yes"
+    assert 'The buffers for the path "dip" are' in page.text
+    assert 'The buffers for the path "slump" are' not in page.text
+
+
 @pytest.mark.long
 def test_real_call_reports_reach_the_report(book, reference_data):
     farm_credit(book, reference_data, recessions=[["2007-12-01", "2009-06-30"]])
@@ -86,7 +104,8 @@ def test_real_call_reports_reach_the_report(book, reference_data):
     book.add("model", name="all", kind="threshold.series", draws=39, **each)
     book.refresh()
     page = Page.of(book)
-    assert "Fitted to 8,254 rows of 217 lenders from 2000 Q2 to 2024 Q3" in page.text
+    assert "Fitted to 8,186 rows of 217 lenders from 2000 Q2 to 2024 Q3" in page.text
+    assert "The fit leaves out 2020-07" in page.text  # and its 68 rows, of 8,254
     for words in (
         "Mean absolute error, linear",
         "nonaccrual",

@@ -9,7 +9,9 @@ import polars as pl
 
 from vintagelab.models.drawing.chart import Row
 from vintagelab.models.drawing.formats import amount, fixed, number, percent, whole
+from vintagelab.models.shared.periods import ends_of
 from vintagelab.models.threshold.reading import Reading
+from vintagelab.models.threshold.tables import ROLES
 from vintagelab.pipelines.report.parts import Column, Table
 
 _LONG = 15
@@ -34,10 +36,71 @@ _BY_PARAMETER = (
     "position",
 )
 _VERDICTS = {True: "Yes", False: "No", None: None}
+_BELOW_WORST = Column("below", "Below the worst")
 _ERRORS = {
     "absolute_error": "Mean absolute error",
     "squared_error": "Mean squared error",
 }
+
+
+_QUANTITIES = {
+    **{"mean": "Mean", "std_deviation": "Standard deviation", "minimum": "Least"},
+    **{"p25": "Lower quartile", "median": "Median", "p75": "Upper quartile"},
+    "maximum": "Most",
+}
+
+
+def statistics(fit: Reading) -> Table:
+    rows = fit.fit.statistics.sort(
+        pl.col("role").cast(pl.Enum(ROLES)), "variable"
+    ).to_dicts()
+    return Table(
+        "Summary statistics",
+        [
+            *(Column("name", "Variable"), Column("observations", "Values", whole)),
+            *(Column(key, title, str) for key, title in _QUANTITIES.items()),
+        ],
+        [
+            row
+            | {"name": fit.glossary.title(row["variable"])}
+            | {
+                key: fit.glossary.value(row["variable"], row[key])
+                for key in _QUANTITIES
+                if row[key] is not None
+            }
+            for row in rows
+        ],
+        "What all lenders share, such as the cycle, counts once for each period."
+        * fit.is_panel,
+        folded=True,
+    )
+
+
+def models(fit: Reading) -> Table:
+    """The slopes on the cycle and R², with no threshold and with the fit's."""
+    info, rows = fit.info, []
+    if linear := fit.linear_slope:
+        rows = [
+            {"model": "Linear", "rule": "always", "r2": info["linear_r2"], **linear}
+        ]
+    if rows and info["thresholds"]:
+        rows += [
+            {"model": f"Threshold, regime {regime}", "rule": fit.rules[regime]}
+            | {"r2": info["r2"], **slope}
+            for regime, slope in fit.slopes.items()
+        ]
+    within = " R² is of the variation about each lender's own mean." * fit.is_panel
+    return Table(
+        "The linear model beside the threshold model",
+        [
+            *(Column("model", "Model"), Column("rule", "Holds when")),
+            Column("estimate", _slope(fit).title, fit.slope),
+            *(Column("lower", "From", fit.slope), Column("upper", "To", fit.slope)),
+            Column("r2", "R²", partial(fixed, places=3)),
+        ],
+        rows,
+        f"A threshold always raises R², so go by the test.{within}",
+    )
 
 
 def regimes(fit: Reading) -> Table:
@@ -116,6 +179,36 @@ def comparison(fit: Reading) -> Table:
     )
 
 
+def backtests(fit: Reading) -> Table:
+    rows = fit.fit.backtests.sort("scenario").to_dicts()
+    return Table(
+        "Buffers beside the worst that was seen",
+        [
+            Column("scenario", "Path"),
+            Column("horizon", f"{fit.calendar.unit.title()}s", whole),
+            Column("buffer_share", "Buffer", percent),
+            Column("worst_loss_share", "Worst seen", percent),
+            Column("spell", "When"),
+            Column("replayed_loss_share", "Model, on that spell's cycle", percent),
+            _BELOW_WORST,
+        ],
+        [
+            row
+            | {"below": _VERDICTS[row["is_below_worst"]]}
+            | {
+                "spell": None
+                if row["is_below_worst"] is None
+                else fit.calendar.span(*ends_of(row))
+            }
+            for row in rows
+        ],
+        "Each is an extra loss as a share of exposure, for all lenders together. The "
+        "worst is over a spell as long as the path, and needs a history twice as long. "
+        "If the model falls short even on that spell's own cycle, the fault is the "
+        "model's and not only the path's.",
+    )
+
+
 def buffers(fit: Reading) -> Iterator[Table]:
     everyone = fit.fit.buffers.sort(
         "scenario", -pl.col("buffer"), "unit", nulls_last=True
@@ -131,8 +224,9 @@ def buffers(fit: Reading) -> Iterator[Table]:
                 Column("extra_default_rate", "Extra defaults", percent),
                 Column("buffer_share", "Extra loss", percent),
                 Column("buffer", "Buffer", whole),
+                *(Column("worst_loss_share", "Its worst seen", percent), _BELOW_WORST),
             ],
-            rows,
+            [row | {"below": _VERDICTS[row["is_below_worst"]]} for row in rows],
             f"A buffer is the loss beyond the baseline's over the whole path.{total}",
             folded=len(rows) > _LONG,
         )

@@ -6,7 +6,7 @@ from functools import partial
 from itertools import groupby
 from operator import itemgetter
 
-from vintagelab.models.drawing.formats import counted, listed, percent
+from vintagelab.models.drawing.formats import counted, fixed, listed, percent
 from vintagelab.models.shared.periods import ends_of, period_of
 from vintagelab.models.threshold import charts
 from vintagelab.models.threshold.reading import Reading
@@ -40,7 +40,7 @@ def section(warehouse: Warehouse, segment: Segment | None = None) -> Section | N
         parts = {} if segment else stored.read_segments(warehouse, model)
         categories = {s.value: Reading(part, fit.glossary) for s, part in parts.items()}
         blocks += [*model.opening(), " ".join([_sample(fit), *_findings(fit)])]
-        blocks += map(Notice, stored.doubts(model))
+        blocks += map(Notice, [*fit.shortfalls(), *stored.doubts(model)])
         exhibits = _exhibits(fit, categories, recessions)
         blocks += (b for b in exhibits if not isinstance(b, Table) or b.rows)
     return Section(
@@ -48,6 +48,7 @@ def section(warehouse: Warehouse, segment: Segment | None = None) -> Section | N
         blocks,
         stored.findings(models, lambda model: _findings(model.reading)),
         stored.cautions(models),
+        attention=stored.findings(models, lambda model: model.reading.shortfalls()),
         for_segment=partial(section, warehouse),
     )
 
@@ -57,6 +58,8 @@ def _exhibits(
 ) -> Iterator[Block]:
     if fit.info["thresholds"]:
         yield tables.regimes(fit)
+    yield tables.models(fit)
+    if fit.info["thresholds"]:
         yield from charts.slopes(fit.fit, fit.glossary)
         yield from charts.profile(fit.fit, fit.glossary)
         yield from charts.shares(fit.fit, fit.glossary, recessions)
@@ -69,7 +72,9 @@ def _exhibits(
         yield tables.comparison(fit)
     yield from charts.by_category(categories)
     yield tables.categories(fit, categories)
+    yield tables.backtests(fit)
     yield from tables.buffers(fit)
+    yield tables.statistics(fit)
     yield tables.tests(fit)
     yield tables.subsamples(fit)
     yield tables.holdouts(fit)
@@ -82,8 +87,22 @@ def _sample(fit: Reading) -> str:
     dropped = f", leaving out {info['dropped_rows']:,} with a missing value"
     return (
         f"Fitted to {counted(info['observations'], 'row')}{lenders} from {span}"
-        f"{dropped * bool(info['dropped_rows'])}."
+        f"{dropped * bool(info['dropped_rows'])}.{_persistence(fit)}"
     )
+
+
+def _persistence(fit: Reading) -> str:
+    if (carried := fit.info["persistence"]) is None:
+        return ""
+    unit = fit.calendar.unit
+    text = f" The {unit} before is a control, with a slope of {fixed(carried)}."
+    if 0.05 <= carried < 0.95:
+        text += (
+            f" Slopes on the cycle are therefore for the first {unit}: within a "
+            f"regime, a lasting change ends with {fixed(1 / (1 - carried), 1)} times "
+            "the effect."
+        )
+    return text
 
 
 def _findings(fit: Reading) -> Iterator[str]:
