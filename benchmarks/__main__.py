@@ -15,7 +15,7 @@ from benchmarks.answers import WrongAnswer
 from benchmarks.bench import Bench
 from benchmarks.figures import HEADER, hardware
 from benchmarks.processes import Failed
-from benchmarks.truth import households
+from benchmarks.truth import households, thresholds
 
 GROUPS = {
     "tapes": {
@@ -40,6 +40,9 @@ GROUPS = {
         "baselines": households.planted,
         "delinquency": households.delinquency,
         "stresses": households.stresses,
+        "panels": thresholds.panels,
+        "series": thresholds.series,
+        "buffers": thresholds.buffers,
     },
 }
 CASES = {name: case for group in GROUPS.values() for name, case in group.items()}
