@@ -84,10 +84,11 @@ def read_segments(
             warehouse, f"{relations[name]}_by_segment", table, where
         ).partition_by("segment_by", "segment", as_dict=True)
         for name, table in tables.items()
+        if warehouse.columns(f"{relations[name]}_by_segment")
     }
     return {
         Segment(*key): kind(
-            **{n: t.frame(parts[n].get(key)) for n, t in tables.items()}
+            **{n: t.frame(parts.get(n, {}).get(key)) for n, t in tables.items()}
         )
         for key in sorted(set().union(*parts.values()))
     }

@@ -6,6 +6,9 @@ import pytest
 from support.books import Book
 from support.real.lenders import farm_credit
 from support.reports import Page, findings_of
+from vintagelab.pipelines.report.parts import Table
+from vintagelab.pipelines.report.sections.threshold.thresholds import section
+from vintagelab.warehouse import Warehouse
 
 QUARTERS = [
     f"{year}Q{quarter}" for year in range(2005, 2015) for quarter in range(1, 5)
@@ -24,7 +27,7 @@ def planted(tmp_path_factory):
     rates = 0.02 + slopes * gaps[:-1] + rng.normal(0, 1e-6, solvency.shape)
     reports = [
         {"lender": f"<b>{n}", "period": period, "default_rate": rates[n, t]}
-        | {"solvency": solvency[n, t], "loans": 100}
+        | {"solvency": solvency[n, t], "loans": 100, "category": "ab"[n % 2]}
         for n in range(20)
         for t, period in enumerate(QUARTERS)
     ]
@@ -42,7 +45,8 @@ def planted(tmp_path_factory):
     panel = {"kind": "threshold.panel", "by": "solvency", "controls": [], "grid": "all"}
     paths = {"slump": [-4, -4], "dip": [0, 0]}
     book.add("model", name="weak", draws=39, stress=paths, **panel)
-    book.add("model", name="untested", kind="threshold.series", draws=0)
+    series = {"kind": "threshold.series", "segment_by": "category"}
+    book.add("model", name="untested", draws=0, **series)
     book.refresh()
     return book
 
@@ -61,7 +65,7 @@ def test_the_findings_give_the_planted_threshold_and_slopes(planted):
 
 def test_the_page_names_the_cyclical_lenders_and_shades_the_recession(planted):
     page = Page.of(planted)
-    now = [row[0] for row in page.rows if row[1:2] == ["7"] and row[-1] == "5.00%"]
+    now = [row[0] for row in page.rows if row[2:3] == ["7"] and row[-1] == "5.00%"]
     assert now == ["<b>0", "<b>1", "<b>2"]
     assert 'Buffers for the path "slump"' in page.text
     shaded = {
@@ -91,6 +95,18 @@ def test_the_page_sets_the_linear_model_and_the_worst_seen_beside_the_fit(plante
     assert rows["dip"][-1] == "Yes"
     assert 'The buffers for the path "dip" are' in page.text
     assert 'The buffers for the path "slump" are' not in page.text
+
+
+def test_fits_stored_without_the_newer_frames_are_still_reported(planted, tmp_path):
+    book = planted.copy(tmp_path / "earlier")
+    with Warehouse.open(book.warehouse) as warehouse:
+        for frame in ("linear", "statistics", "backtests"):
+            warehouse.execute(f"drop view results.threshold_{frame}")
+            warehouse.execute(f"drop view results.threshold_{frame}_by_segment")
+        blocks = section(warehouse).blocks
+    titles = [block.title for block in blocks if isinstance(block, Table)]
+    assert "Regimes of each category" in titles
+    assert "Summary statistics" not in titles
 
 
 @pytest.mark.long
