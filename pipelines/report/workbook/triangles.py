@@ -53,6 +53,15 @@ def triangles(warehouse: Warehouse, basis: Basis) -> Iterator[Sheet]:
         cells = warehouse.rows("from marts.lexis order by vintage, age")
         caption = f"{ages} {_EMPTY}"
         yield from grid("The triangle given", caption, labels, cells, "age", "value")
+        yield from grid(
+            "Mean curve",
+            "The mean of the vintages seen at each age, weighted by size where all of "
+            f"them have a weight. It can fall as fewer remain. {ages}",
+            {"curve": "Curve"},
+            read(warehouse, "workbook/given_curves"),
+            "age",
+            "value",
+        )
         return
     oldest = cells[0]["oldest"]
     ages += " They stop at the age by which every loan seen had closed."

@@ -1,4 +1,5 @@
--- The mean bad share by age, of the book or a segment, with its quartiles.
+-- The mean of a measure by age, of the book or a segment, with its quartiles.
+-- Unless one is named, the measure is the bad share.
 select
     age,
     vintages,
@@ -10,6 +11,8 @@ from slices.mean_curve
 where
     segment_by is not distinct from getvariable('report_segment_by')
     and segment is not distinct from getvariable('report_segment')
-    and measure
-    = if((select has_balances from core.book), 'bad_share', 'bad_loan_share')
+    and measure = coalesce(
+        getvariable('report_measure'),
+        if((select has_balances from core.book), 'bad_share', 'bad_loan_share')
+    )
 order by age

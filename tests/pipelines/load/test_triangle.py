@@ -50,6 +50,20 @@ def test_a_total_is_stated_or_needs_every_segment_with_its_weight(segmented):
     assert segmented.cases("unpooled_cells") == 3
 
 
+def test_the_mean_curve_is_weighted_where_every_vintage_has_a_weight(segmented):
+    curve = "age, vintages, denominator, mean, p25"
+    assert segmented.rows(f"select measure, {curve} from marts.mean_curve") == [
+        pytest.approx(("npl_ratio", 0, 2, 440, 40 * 0.026 / 440, 0.026 / 4)),
+        pytest.approx(("npl_ratio", 1, 1, 400, 0.033, 0.033)),
+    ]
+    assert segmented.rows(f"""
+        select {curve} from marts.mean_curve_by_segment
+        where age = 1 order by segment""") == [
+        pytest.approx((1, 2, None, (0.012 + 0.03) / 2, 0.0165)),
+        pytest.approx((1, 2, 350, (300 * 0.04 + 50 * 0.05) / 350, 0.0425)),
+    ]
+
+
 def test_ages_and_dates_long_or_wide_fill_one_table(book):
     book.policy(frequency="quarter")
     book.source("a", "triangle", "vintage;MOB 0;MOB 3\n2020Q1;0,01;0,02")

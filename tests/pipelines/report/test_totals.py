@@ -1,5 +1,7 @@
 """The report of a supervisor, who has totals and no loans."""
 
+from openpyxl import load_workbook
+
 from support.reports import Page, findings_of
 
 TRIANGLE = "vintage,weight,1,2\n2024-01,100,1%,2%\n2024-02,300,2%,"
@@ -28,5 +30,8 @@ def test_a_triangle_and_a_panel_are_shown_and_the_triangle_completed(book):
     ]
     page = Page.of(book)
     assert page.chart_data("vintage", "value")["value"] == [0.01, 0.02, 0.02]
+    assert "The black line is the mean, weighted by size" in page.text
+    sheet = load_workbook(book.folder / "report.xlsx")["Mean curve"]
+    assert [cell.value for cell in sheet[5][:3]] == ["Mean", (1 + 6) / 400, 0.02]
     assert ["2024 Q1", "3.00%"] in page.rows
     assert "Early warning" not in page.text

@@ -5,10 +5,12 @@ from vintagelab.models.drawing.chart import Chart
 from vintagelab.models.drawing.formats import Calendar, counted, percent
 from vintagelab.pipelines.report.measures import measure_name, read_basis
 from vintagelab.pipelines.report.parts import Block, Column, Section, Table
+from vintagelab.pipelines.report.queries import read
 from vintagelab.pipelines.report.sections.portfolio import vintage_charts
 from vintagelab.warehouse import Warehouse
 
 _CELLS = "select vintage, period, age, value from marts.lexis order by vintage, age"
+_WEIGHTED_AGES = "select count(denominator), count(*) from marts.mean_curve"
 _SYSTEM = """
     select period, default_rate, is_weighted from marts.system_default_rate
     where default_rate is not null order by period"""
@@ -30,7 +32,8 @@ def _triangle(warehouse: Warehouse) -> tuple[str, list[Block]] | None:
     if not (cells := warehouse.rows(_CELLS)):
         return None
     calendar = read_basis(warehouse).calendar
-    name = measure_name(warehouse.value("select lexis_measure from meta.policy"))
+    measure = warehouse.value("select lexis_measure from meta.policy")
+    name = measure_name(measure)
     vintages = sorted({cell["vintage"] for cell in cells})
     finding = (
         f"The triangle gives the {name} of "
@@ -39,7 +42,20 @@ def _triangle(warehouse: Warehouse) -> tuple[str, list[Block]] | None:
         f"{calendar.label(max(cell['period'] for cell in cells))}."
     )
     title = name[0].upper() + name[1:]
-    return finding, [vintage_charts.as_given(cells, calendar, title)]
+    mean = read(warehouse, "portfolio/mean_curve", measure=measure)
+    weighting = _weighting(warehouse)
+    return finding, [
+        vintage_charts.by_age(cells, mean, calendar, "value", title, weighting),
+        "The triangle is shown as given. The config's lexis_measure names its measure.",
+    ]
+
+
+def _weighting(warehouse: Warehouse) -> str:
+    """How the vintages count in a triangle's mean curve."""
+    weighted, ages = warehouse.execute(_WEIGHTED_AGES).fetchall()[0]
+    if weighted == ages:
+        return "weighted by size"
+    return "weighted by size where all have a weight" if weighted else "unweighted"
 
 
 def _panel(warehouse: Warehouse) -> tuple[str, list[Block]] | None:

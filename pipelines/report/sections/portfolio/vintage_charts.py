@@ -12,7 +12,14 @@ from vintagelab.pipelines.report.measures import Basis
 MOST_DOTS = 1500
 
 
-def by_age(cells: Sequence[Row], mean: Sequence[Row], calendar: Calendar) -> Chart:
+def by_age(
+    cells: Sequence[Row],
+    mean: Sequence[Row],
+    calendar: Calendar,
+    field: str = "bad_share",
+    name: str = "Bad share",
+    weighting: str = "weighted by size",
+) -> Chart:
     x = charts.age_axis(calendar, (cell["age"] for cell in cells))
     own = {"data": {"values": list(mean)}}
     middle = charts.band(charts.value_axis("p25"), "p75", charts.RULE)
@@ -28,29 +35,20 @@ def by_age(cells: Sequence[Row], mean: Sequence[Row], calendar: Calendar) -> Cha
         charts.rate_tip("p75", "75th percentile"),
         charts.whole_tip("vintages", "Vintages"),
     ]
-    caption = (
-        "One line a vintage. The black line is the mean, weighted by size, of the "
-        "vintages seen at each age, so it can fall as fewer remain."
-    )
-    lines, *dots = _curves(cells, calendar)
-    layers = [lines, own | average, *dots]
+    caption = "One line a vintage."
+    lines, *dots = _curves(cells, calendar, field, name)
+    layers = [lines, *dots]
+    if mean:
+        layers.insert(1, own | average)
+        caption += (
+            f" The black line is the mean, {weighting}, of the vintages seen at each "
+            "age, so it can fall as fewer remain."
+        )
     if any(row["p25"] is not None for row in mean):
         layers.insert(1, own | middle)
         caption += " The pale band runs from their 25th to their 75th percentile."
     spec = {"height": 340, "encoding": {"x": x}, "layer": layers}
-    return Chart("Bad share by age", caption, spec, cells)
-
-
-def as_given(cells: Sequence[Row], calendar: Calendar, name: str) -> Chart:
-    """Of a triangle's cells, whose `value` is the measure of this name."""
-    x = charts.age_axis(calendar, (cell["age"] for cell in cells))
-    layers = _curves(cells, calendar, "value", name)
-    return Chart(
-        f"{name} by age",
-        "One line a vintage, as given. The config's lexis_measure names the measure.",
-        {"height": 340, "encoding": {"x": x}, "layer": layers},
-        cells,
-    )
+    return Chart(f"{name} by age", caption, spec, cells)
 
 
 def by_year(cells: Sequence[Row], calendar: Calendar) -> Chart:
