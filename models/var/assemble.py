@@ -27,7 +27,12 @@ def series(sample: Sample, how: Preparation) -> pl.DataFrame:
             "preparation": [", ".join(how.steps(n)) or None for n in sample.names],
         }
     )
-    rows = _tidy([about, _calendar(sample)], value=sample.levels.T)
+    is_filled = [
+        np.isin(sample.periods, sample.filled.get(n, ())) for n in sample.names
+    ]
+    rows = _tidy(
+        [about, _calendar(sample)], value=sample.levels.T, is_filled=np.array(is_filled)
+    )
     return numbered(tables.SERIES.frame(rows), "period")
 
 

@@ -29,6 +29,33 @@ def history(fit: FitFrames, glossary: Glossary = PLAIN) -> Iterator[Chart]:
         yield _history(reading, response)
 
 
+def series(fit: FitFrames, glossary: Glossary = PLAIN) -> Iterator[Chart]:
+    reading = Reading(fit, glossary)
+    for name in reading.names:
+        yield _series(reading, name)
+
+
+def _series(fit: Reading, name: str) -> Chart:
+    rows, steps = fit.levels(name), fit.preparations[name]
+    is_rate, is_macro = name in fit.glossary.rates, name in fit.macro
+    x = charts.time_axis(fit.calendar, [row["period"] for row in rows], "period")
+    y = charts.value_axis("value", rate=is_rate) | {"scale": {"zero": False}}
+    tip = charts.rate_tip if is_rate else charts.number_tip
+    tips = [charts.time_tip(fit.calendar, "period", "In"), tip("value", "Value")]
+    colour = _colours(fit, "")[name] if is_macro else charts.INK
+    layers = [charts.line(y, colour), charts.crosshair(tips)]
+    caption = f"As prepared: {steps}." if steps else "As given."
+    if fit.info["differenced"]:
+        caption += " The VAR fits its changes."
+    if any(row["is_filled"] for row in rows):
+        ring = {"type": "point", "color": charts.VERMILION, "opacity": 1}
+        filled = [{"filter": "datum.is_filled"}]
+        layers.insert(1, {"transform": filled, "mark": ring, "encoding": {"y": y}})
+        caption += " Rings mark periods that were filled in."
+    spec = {"height": 130, "encoding": {"x": x}, "layer": layers}
+    return Chart(fit.glossary.title(name), caption, spec, rows, half_width=True)
+
+
 def _responses(fit: Reading, response: str) -> Iterator[Chart]:
     """One for each macro shock, all on one scale."""
     paths = {shock: fit.path(shock, response) for shock in fit.macro or [response]}

@@ -1,4 +1,7 @@
-"""The second stage of Gamba-Santamaria, Melo-Velandia and Orozco-Vanegas."""
+"""The second stage of Gamba-Santamaria, Melo-Velandia and Orozco-Vanegas.
+
+They fit one component at a time. Fitting several together is our extension.
+"""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -13,7 +16,7 @@ from vintagelab.models.frames import Frame, rereadable
 from vintagelab.models.shared.arguments import check_counts
 from vintagelab.models.shared.threads import one_thread
 from vintagelab.models.var import assemble
-from vintagelab.models.var.bootstrap import check_draws, response_bands
+from vintagelab.models.var.bootstrap import Bands, check_draws, response_bands
 from vintagelab.models.var.checks import cautions
 from vintagelab.models.var.checks.diagnostics import diagnose
 from vintagelab.models.var.checks.unit_roots import Trend, examine
@@ -52,6 +55,7 @@ def fit(
     test_trend: Trend = "ct",
     test_lags: int | None = None,
     test_leads: int | None = None,
+    bands: Bands = "corrected",
 ) -> Fit:
     """Relate components to macro series, by a VAR in which the economy leads.
 
@@ -63,6 +67,7 @@ def fit(
         macro: The macro series in Cholesky order: within a period, a shock moves its
             own series and those after it.
         components: The series to explain. They come last, and move no macro series.
+            A few missing periods are filled in by a straight line, with a warning.
         time: The column of periods: integers, the first or last days of months,
             quarters or years, or text such as 2024Q1.
         lags: The order. By default, the lowest that passes the portmanteau test.
@@ -83,6 +88,8 @@ def fit(
             a constant ("c"), or in Shin's test neither ("n").
         test_lags: Their Bartlett lags. By default 4 (n / 100) ** 0.25, for n periods.
         test_leads: The leads and lags in Shin's test. By default up to n ** (1 / 3).
+        bands: "corrected" takes the bias of least squares out of the bootstrap.
+            "plain" leaves it in, as R's vars does, and covers too seldom.
 
     Raises:
         NotEnoughData: There are too few periods, or a series is constant.
@@ -94,6 +101,7 @@ def fit(
     check_counts(0, horizon=horizon, seed=seed, min_cells=min_cells)
     check_counts(0, test_lags=test_lags, test_leads=test_leads)
     check_choice("test_trend", test_trend, get_args(Trend))
+    check_choice("bands", bands, get_args(Bands))
     check_draws(draws, level)
 
     how = Preparation(deflate or {}, log, seasonal, min_cells, start, end)
@@ -103,7 +111,7 @@ def fit(
     order, rule = choose(candidates) if lags is None else (lags, "given")
     system = estimate(data, order, len(macro))
     paths = responses(system, horizon)
-    bands = response_bands(system, data, horizon, draws, level, seed)
+    ends = response_bands(system, data, horizon, draws, level, seed, bands)
     tests = [
         *examine(sample, test_trend, test_lags, test_leads),
         *diagnose(system, sample.names),
@@ -129,13 +137,14 @@ def fit(
         "horizon": horizon,
         "draws": draws,
         "level": level,
+        "bands": bands,
         "warnings": "\n".join(warnings) or None,
     }
     selection = [asdict(each) | {"chosen": each.lags == order} for each in candidates]
     return Fit(
         series=assemble.series(sample, how),
         coefficients=assemble.coefficients(sample, system, data),
-        responses=assemble.responses(sample, paths, *bands),
+        responses=assemble.responses(sample, paths, *ends),
         variance=assemble.variance(sample, paths),
         history=assemble.history(sample, system, data, difference),
         tests=assemble.tests(tests),

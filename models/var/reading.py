@@ -48,6 +48,12 @@ class Reading:
     def band(self) -> str:
         return f"{100 * self.info['level']:g}% band"
 
+    def levels(self, name: str) -> list[dict[str, Any]]:
+        """A series' `value` in each `period`, as prepared."""
+        rows = self.fit.series.filter(series=name).sort("period_level")
+        period = "period" if self.calendar.months else "period_level"
+        return rows.select("value", "is_filled", period=period).to_dicts()
+
     def path(self, shock: str, response: str) -> list[dict[str, Any]]:
         """The level's response by horizon, and the shock's `share` of its variance."""
         keys = ["shock", "response", "horizon"]

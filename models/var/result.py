@@ -23,7 +23,11 @@ class Fit(FitFrames, Result):
         return f"<var.Fit: VAR({lags}) of {size} series, {periods:,} periods>"
 
     def _plots(self) -> Plots:
-        return {"responses": charts.responses(self), "history": charts.history(self)}
+        return {
+            "responses": charts.responses(self),
+            "history": charts.history(self),
+            "series": charts.series(self),
+        }
 
     def summary(self) -> str:
         """The fit as text: its facts, the last responses, the tests and the caveats."""

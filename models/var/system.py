@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from vintagelab.models.shared.arrays import Floats
+from vintagelab.models.shared.arrays import Floats, Mask
 
 
 @dataclass(frozen=True)
@@ -31,10 +31,13 @@ class System:
         return int(self.residuals.shape[-2])
 
     @property
+    def residual_df(self) -> int:
+        return self.observations - (self.size * self.lags + 1)
+
+    @property
     def impact(self) -> Floats:
         """The Cholesky factor: what a shock of one deviation (row) does at once."""
-        df = self.observations - (self.size * self.lags + 1)
-        covariance = self.residuals.mT @ self.residuals / df
+        covariance = self.residuals.mT @ self.residuals / self.residual_df
         return np.asarray(np.linalg.cholesky(covariance).mT, dtype=float)
 
 
@@ -126,9 +129,29 @@ def contributions(system: System, data: Floats) -> Floats:
 
 def largest_root(system: System) -> float:
     """The companion matrix's spectral radius. Under 1, a shock dies out."""
-    companion = np.eye(system.size * system.lags, k=-system.size)
-    companion[:, -system.size :] = system.slopes
-    return float(np.abs(np.linalg.eigvals(companion)).max())
+    return float(np.abs(np.linalg.eigvals(_companion(system.slopes))).max())
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def is_stable(slopes: Floats) -> Mask:
+    """Whether the largest root is under 1, to within about 0.001.
+
+    The trace of a power is the sum of the roots' powers, in any units. Squaring a
+    batch is many times as fast as finding its roots.
+    """
+    power = _companion(slopes)
+    for _ in range(9):
+        power = power @ power
+    # A pair of complex roots can cancel in one power, but not in its square as well.
+    traces = np.einsum("...ii", power), np.einsum("...ij,...ji", power, power)
+    return np.asarray(np.abs(traces).max(axis=0) < 0.5)
+
+
+def _companion(slopes: Floats) -> Floats:
+    *batch, order, size = slopes.shape
+    companion = np.tile(np.eye(order, k=-size), (*batch, 1, 1))
+    companion[..., -size:] = slopes
+    return companion
 
 
 def log_determinant(system: System) -> float:

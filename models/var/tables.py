@@ -29,6 +29,11 @@ SERIES = Table(
         "ordering": (pl.Int64, "Its place in the Cholesky order, from 1."),
         "is_component": (pl.Boolean, "True if it is left out of the macro equations."),
         "preparation": (pl.String, "What was done to it, in order. NULL for nothing."),
+        "is_filled": (
+            pl.Boolean,
+            "True if a component had no value, as when nothing was lent, and a "
+            "straight line between its neighbours gave one.",
+        ),
     },
     key=("series", "period", "period_level"),
 )
@@ -177,6 +182,11 @@ INFO = Table(
         "horizon": (pl.Int64, "The last horizon of the responses."),
         "draws": (pl.Int64, "Number of bootstrap draws behind the bands."),
         "level": (pl.Float64, "Share of the draws inside a band."),
+        "bands": (
+            pl.String,
+            "corrected if the bootstrap takes out the bias of least squares; plain if "
+            "not. A corrected band need not be centred on the estimate.",
+        ),
         "warnings": (
             pl.String,
             "What to know before using the fit, one warning a line. NULL when there "

@@ -1,7 +1,7 @@
 """Series of several frequencies and spans, joined on one calendar without a gap."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
@@ -10,6 +10,9 @@ from vintagelab.models.errors import ModelError, NotEnoughData
 from vintagelab.models.shared.arrays import Floats, Ints, Mask
 from vintagelab.models.shared.periods import level_of
 from vintagelab.models.var.inputs.series import Series, label
+
+# A VAR takes filled periods for evidence, so they may be only this share of a series.
+MOST_FILLED = 0.15
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,7 @@ class Sample:
     levels: Floats
     months_per_period: int | None  # None when periods are integers
     warnings: tuple[str, ...] = ()
+    filled: Mapping[str, Ints] = field(default_factory=dict)  # periods, by component
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -46,7 +50,8 @@ def join(
 ) -> Sample:
     """The whole periods that all series cover, at the components' frequency.
 
-    Without components, the coarsest series sets it. Finer series are averaged.
+    Without components, the coarsest series sets it. Finer series are averaged. A
+    component may lack a few periods, as that of vintages does when nothing was lent.
     """
     everything = [*macro, *components]
     pace = max(components or macro, key=lambda series: series.step)
@@ -66,13 +71,26 @@ def join(
             f"The series have no period in common ({spans}). Load more of them"
             + ("." if start is None and end is None else ", or widen start and end.")
         )
+    for series in macro:
+        _check_gaps(series, periods, pace.step, 0)
+    for series in components:
+        _check_gaps(series, periods, pace.step, MOST_FILLED)
+    filled = {s.name: _gaps(s, periods, pace.step) for s in components}
     return Sample(
         macro=tuple(series.name for series in macro),
         components=tuple(series.name for series in components),
         periods=periods,
         levels=np.column_stack([_means(s, periods, pace.step) for s in everything]),
         months_per_period=pace.step if pace.is_dated else None,
-        warnings=tuple(_cut_short(macro, components or [pace], wanted, pace.step)),
+        warnings=(
+            *_cut_short(macro, components or [pace], wanted, pace.step),
+            *(
+                _about_gaps(s, filled[s.name])
+                for s in components
+                if len(filled[s.name])
+            ),
+        ),
+        filled=filled,
     )
 
 
@@ -82,7 +100,7 @@ def _check_fits_calendar(series: Series, pace: Series) -> None:
     if series.step != pace.step and not can_be_averaged:
         raise ModelError(
             f"{series.name!r} steps by {series.step}{unit} and {pace.name!r} by "
-            f"{pace.step}. A series is never interpolated: load one of the same "
+            f"{pace.step}. A series is never made finer: load one of the same "
             "frequency, or fit the components at the coarser one."
         )
     if (series.periods[0] - pace.periods[0]) % series.step:
@@ -108,16 +126,47 @@ def _covers(series: Series, periods: Ints, step: int) -> Mask:
     return np.asarray((periods >= series.periods[0]) & (periods <= last))
 
 
-def _means(series: Series, periods: Ints, step: int) -> Floats:
-    parts = periods[:, None] + np.arange(0, step, series.step)
-    if len(missing := np.setdiff1d(parts, series.periods)):
-        others = f" and {len(missing) - 1} more" if len(missing) > 1 else ""
-        raise ModelError(
-            f"{series.name!r} has a gap: no value for {series.label(missing[0])}"
-            f"{others}. Fill it, or keep to one side of it with start or end."
+def _parts(series: Series, periods: Ints, step: int) -> Ints:
+    """For each period, the series' own periods in it."""
+    return np.add.outer(periods, np.arange(0, step, series.step))
+
+
+def _gaps(series: Series, periods: Ints, step: int) -> Ints:
+    """The periods that lack any of their values."""
+    has_values = np.isin(_parts(series, periods, step), series.periods)
+    return np.asarray(periods[~has_values.all(axis=1)])
+
+
+def _check_gaps(series: Series, periods: Ints, step: int, allowed: float) -> None:
+    parts = _parts(series, periods, step)
+    if len(missing := np.setdiff1d(parts, series.periods)) > allowed * parts.size:
+        limit = (
+            f", and at most {allowed:.0%} of its periods are filled in"
+            if allowed
+            else ""
         )
-    means: Floats = series.values[np.searchsorted(series.periods, parts)].mean(axis=1)
-    return means
+        raise ModelError(
+            f"{series.name!r} has a gap: no value for {_first_of(series, missing)}"
+            f"{limit}. Fill it, or keep to one side of it with start or end."
+        )
+
+
+def _means(series: Series, periods: Ints, step: int) -> Floats:
+    # A straight line across a gap keeps a component's slope out of the responses.
+    values = np.interp(_parts(series, periods, step), series.periods, series.values)
+    return np.asarray(values.mean(axis=1))
+
+
+def _about_gaps(series: Series, gaps: Ints) -> str:
+    return (
+        f"{series.name!r} has no value for {_first_of(series, gaps)}, as when nothing "
+        "was lent. A straight line fills the gap."
+    )
+
+
+def _first_of(series: Series, periods: Ints) -> str:
+    others = f" and {len(periods) - 1} more" if len(periods) > 1 else ""
+    return series.label(periods[0]) + others
 
 
 def _cut_short(

@@ -25,7 +25,7 @@ ODD = ["</script><b>", "=1+1", "O'Brien", 'a"; drop table x', "Łódź", "a.b[0]
 PLOTS = {
     "apc": ["effects", "age", "period", "vintage", "parts"],
     "hazard": ["effects", "age", "period", "vintage"],
-    "var": ["responses", "history"],
+    "var": ["responses", "history", "series"],
     "threshold": ["slopes", "profile", "shares"],
     "household": [
         *("history", "segments", "validation", "gaps", "baselines", "job_risk"),

@@ -44,7 +44,10 @@ def test_too_little_data(frame, settings, message):
         (in_may(None), "'activity' has a gap: no value for 2003-05"),
         (in_may(float("nan")), "'activity' has a gap: no value for 2003-05"),
         (in_may(float("inf")), "'activity' is infinite at 2003-05-01"),
-        (LONG.filter(~(IS_BOOK & IS_MAY)), "'npl' has a gap: no value for 2003-05"),
+        (
+            LONG.filter(~(IS_BOOK & PERIOD.dt.year().is_in([2003, 2004]))),
+            "'npl' has a gap: no value for 2003-01 and 23 more, and at most 15%",
+        ),
         (
             LONG.filter(pl.when(IS_BOOK).then(IS_QUARTER).otherwise(~IS_MAY)),
             "'activity' has a gap: no value for 2003-05",

@@ -10,10 +10,12 @@ from statsmodels.tsa.api import VAR
 
 from support.synthetic.economies import (
     COMPONENT,
+    HORIZONS,
     IMPACT,
     MACRO,
     NAMES,
     SLOPES,
+    Chain,
     economy,
     quick_fit,
 )
@@ -106,6 +108,30 @@ def test_bands_cover_planted_responses_at_about_their_level():
             covered.append((lower[:2, :, 2] <= truth) & (truth <= upper[:2, :, 2]))
     # Two standard errors of a share of 0.9 in 150 histories are 0.05.
     assert np.mean(covered) == pytest.approx(0.9, abs=0.05)
+
+
+def test_corrected_bands_cover_a_long_memory_and_plain_ones_do_not():
+    long_memory = Chain(series=3, periods=60, memory=0.8)
+    truth, covered = long_memory.planted(), {"corrected": [], "plain": []}
+    for seed in range(60):
+        data = np.diff(long_memory.history(seed).drop("period").to_numpy(), axis=0)
+        fitted = system.estimate(data, 1, macro=2)
+        for kind, hits in covered.items():
+            _, band = bootstrap.response_bands(fitted, data, 24, 125, 0.9, seed, kind)
+            lower, upper = band[:, :2, HORIZONS, 2]
+            hits.append((lower <= truth) & (truth <= upper))
+    assert np.mean(covered["corrected"]) >= 0.85
+    assert np.mean(covered["plain"]) < 0.75
+
+
+def test_the_quick_test_of_stability_agrees_with_the_roots():
+    slopes = np.random.default_rng(0).normal(scale=0.35, size=(300, 6, 3))
+    roots = np.array(
+        [system.largest_root(system.System(2, 3, None, s, None)) for s in slopes]
+    )
+    is_clear = np.abs(roots - 1) > 0.005
+    assert 0.2 < np.mean(roots < 1) < 0.8
+    assert (system.is_stable(slopes) == (roots < 1))[is_clear].all()
 
 
 @pytest.mark.parametrize(("draws", "level"), [(40, 0.9), (101, 0.9), (333, 0.68)])

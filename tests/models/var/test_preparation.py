@@ -69,6 +69,20 @@ def test_thin_edges_of_a_component_are_left_out(min_cells, lost):
     assert_allclose(values(fit, COMPONENT), WIDE[COMPONENT][lost : 120 - lost])
 
 
+def test_a_quarter_with_no_lending_is_filled_by_a_straight_line():
+    is_idle = pl.int_range(120).is_between(60, 62)
+    fit = quick_fit(WIDE.with_columns(pl.when(~is_idle).then(COMPONENT)))
+    expected = WIDE[COMPONENT].to_numpy().copy()
+    expected[59:64] = np.linspace(expected[59], expected[63], 5)
+    assert_allclose(values(fit, COMPONENT), expected)
+    filled = fit.series.filter("is_filled").select("series", "period").rows()
+    assert filled == [(COMPONENT, day) for day in months(63)[60:]]
+    assert "no value for 2005-01 and 2 more" in fit.info["warnings"].item()
+    *_, chart = fit._plots()["series"]
+    assert [row["value"] for row in chart.rows] == pytest.approx(expected)
+    assert "filled in" in chart.caption
+
+
 def test_start_and_end_keep_clear_of_gaps():
     frame = WIDE.filter(~pl.col("period").is_in([date(2001, 5, 1), date(2009, 1, 1)]))
     fit = quick_fit(frame, start=date(2001, 6, 1), end=date(2008, 12, 31))

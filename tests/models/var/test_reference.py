@@ -92,7 +92,7 @@ def test_diagnostics(canada):
 
 def test_lag_criteria_and_bands(reference_data):
     frame, expected = case(reference_data, "var_canada")
-    fit = fit_canada(frame, draws=2000, level=0.95)
+    fit = fit_canada(frame, draws=2000, level=0.95, bands="plain")
     criteria = {"aic": "AIC(n)", "hq": "HQ(n)", "bic": "SC(n)", "fpe": "FPE(n)"}
     for column, key in criteria.items():
         close(fit.selection[column], expected["lag_selection"]["criteria"][key])

@@ -56,6 +56,7 @@ def section(warehouse: Warehouse) -> Section | None:
     for model in models:
         fit = fits[model.name]
         blocks += [*model.opening(), _sample(fit), *map(Notice, stored.doubts(model))]
+        blocks += charts.series(model.result, fit.glossary)
         blocks += charts.responses(model.result, fit.glossary)
         blocks += charts.history(model.result, fit.glossary)
         blocks += [_variance(fit), *_tests(fit)]
