@@ -7,7 +7,6 @@ import numpy as np
 import polars as pl
 
 from vintagelab.models.apc.estimation.design import Design, Spec, factors_of
-from vintagelab.models.apc.estimation.persistence import MAX_PERSISTENCE
 from vintagelab.models.apc.estimation.selection import Score
 from vintagelab.models.apc.estimation.trend import (
     Trend,
@@ -23,6 +22,9 @@ from vintagelab.models.shared.arrays import Floats
 
 # At this correlation the standard error of a long mean is understated 1.7 times.
 STRONG_CORRELATION = 0.5
+# From here a small miss in the persistence is a large one in the intervals. A value of
+# 1 is no estimate, but follows from values that only grow.
+ROUGH_PERSISTENCE = 0.95
 
 
 @dataclass(frozen=True)
@@ -162,7 +164,7 @@ def _residual_warnings(
         yield "The fit is perfect, so every standard error is 0."
         return
     persistence, residual = solution.info.get("persistence"), solution.residuals
-    if persistence == MAX_PERSISTENCE:
+    if isinstance(persistence, float) and ROUGH_PERSISTENCE <= persistence < 1:
         yield (
             "A vintage's residuals hardly fade with age, so its effect cannot be told "
             "from its luck. Read the vintage intervals as rough."

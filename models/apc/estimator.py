@@ -35,7 +35,7 @@ def intrinsic(
     window: Window = "balanced",
     max_age: int | None = None,
     trend: Trend = "smallest",
-    errors: Errors = "independent",
+    errors: Errors = "auto",
 ) -> Fit:
     """Split a value into age, period and vintage effects, by least squares.
 
@@ -57,8 +57,9 @@ def intrinsic(
         max_age: Leave out older cells, before the window is chosen.
         trend: Where the straight line goes. "smallest" is the estimator's own choice;
             "flat_age", "flat_period" and "flat_vintage" leave that factor no slope.
-        errors: "persistent" widens the intervals for residuals that last from one age
-            to the next, as those of a stock such as the NPL ratio do.
+        errors: "persistent" gives intervals for luck that lasts from one age to the
+            next and differs in size, as in a book of loans. "independent" gives the
+            published ones. "auto" takes the first if every value is from 0 to 1.
 
     Raises:
         NotEnoughData: The table is too small, constant or disconnected.

@@ -47,7 +47,7 @@ def elastic_net(
     window: Window = "all",
     max_age: int | None = None,
     trend: Trend = "smallest",
-    errors: Errors = "independent",
+    errors: Errors = "auto",
     l1_ratio: float | None = None,
     penalty: float | None = None,
     folds: int = 10,

@@ -199,8 +199,8 @@ INFO = Table(
         "weighted": (pl.Boolean, "Whether cells were weighted."),
         "persistence": (
             pl.Float64,
-            "Correlation of a vintage's errors from one age to the next, which the "
-            "intervals allow for. NULL when they take errors to be independent.",
+            "The share of a vintage's error that lasts from one age to the next, which "
+            "the intervals allow for. NULL when they take errors to be independent.",
         ),
         "converged": (pl.Boolean, "Whether the fits of all the specs converged."),
         "kkt_violation": (

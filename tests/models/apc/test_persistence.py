@@ -1,9 +1,11 @@
+from datetime import date
 from functools import partial
 
 import numpy as np
 import polars as pl
 import pytest
 
+from support.intervals import vintage_coverage
 from support.synthetic.apc_tables import (
     assert_close,
     dummies,
@@ -11,48 +13,72 @@ from support.synthetic.apc_tables import (
     planted,
     with_vintage,
 )
+from support.synthetic.vintage_tables import lexis, sums
 from vintagelab.models import apc
+from vintagelab.models.apc.estimation import persistence
 from vintagelab.models.errors import ModelError
+from vintagelab.pipelines.demo import Spell, World
 
 
-def lasting_noise(persistence, seed, ages=16, periods=24):
+def lasting_noise(kept, seed, ages=16, periods=24):
     """A table with no effects at all, and autoregressive noise along each vintage."""
     table = with_vintage(
         planted(ages, periods, seed=seed).sample(fraction=0.95, seed=0)
     )
     age, vintage = table["age"].to_numpy(), table["vintage"].to_numpy()
-    correlation = persistence ** abs(age[:, None] - age) * (vintage[:, None] == vintage)
+    correlation = kept ** abs(age[:, None] - age) * (vintage[:, None] == vintage)
     draws = np.random.default_rng(seed).normal(size=len(age))
     return table.with_columns(value=np.linalg.cholesky(correlation) @ draws)
 
 
-def test_matches_the_dense_sandwich():
+def test_matches_the_dense_sandwich(monkeypatch):
     table = lasting_noise(0.6, 0, 8, 12).with_columns(pl.col("weight") ** 0.2)
+    age, vintage = table["age"].to_numpy(), table["vintage"].to_numpy()
+    row = vintage - vintage.min()
+    variances = np.add.outer(np.arange(row.max() + 1) / 4, 1 + np.arange(8) / 10)
+    monkeypatch.setattr(persistence._Luck, "variances", lambda *_: variances)
+    monkeypatch.setattr(
+        persistence._Luck, "memory", lambda _: persistence.Memory(0.6, 1.3)
+    )
     fit = apc.intrinsic(
         table, weight="weight", spec="AC", window="all", errors="persistent"
     )
-    age, vintage = table["age"].to_numpy(), table["vintage"].to_numpy()
-    lags = np.where(vintage[:, None] == vintage, abs(age[:, None] - age), np.inf)
-    correlation = fit.info["persistence"].item() ** lags
-    scale = np.sqrt(table["weight"].to_numpy())
-    x = scale[:, None] * dummies(table, ("age", "vintage"))
-    solve = np.linalg.pinv(x, 1e-10)
-    rest = np.eye(len(x)) - x @ solve
-    residual, expected = (
-        rest @ (scale * table["value"].to_numpy()),
-        rest @ correlation @ rest,
-    )
 
-    assert_close(
-        residual @ (lags == 1) @ residual / (residual @ residual),
-        np.sum(expected * (lags == 1)) / np.trace(expected),
-        1e-6,
-    )
+    lags = np.where(vintage[:, None] == vintage, abs(age[:, None] - age), np.inf)
+    earlier = variances[row[:, None], np.minimum.outer(age, age)]
+    scale = np.sqrt(table["weight"].to_numpy() / table["weight"].mean())
+    solve = np.linalg.pinv(scale[:, None] * dummies(table, ("age", "vintage")), 1e-10)
     centred = solve[8:] - solve[8:].mean(axis=0)
-    variance = np.diag(centred @ correlation @ centred.T) * (residual @ residual)
-    assert_close(
-        effect(fit, "vintage", "std_error"), np.sqrt(variance / np.trace(expected))
-    )
+    variance = np.diag(centred @ (earlier * 0.6 ** (lags**1.3)) @ centred.T)
+    assert_close(effect(fit, "vintage", "std_error"), np.sqrt(variance))
+
+
+def test_intervals_are_near_their_level_on_books_of_single_loans():
+    loose = Spell(date(2011, 1, 1), date(2012, 6, 1), 2.3, 2)
+    world = World(months=48, cycle_volatility=0, loose_lending=loose)
+    books = [sums(world, 200, seed) for seed in range(16)]
+    for measure, settings in (
+        ("npl_ratio", {}),
+        ("npl_ratio", {"window": "all", "weight": "weight", "errors": "persistent"}),
+        ("ever_default_amount_share", {}),
+    ):
+        tables = [lexis(book, measure) for book in books]
+        held, width = vintage_coverage(tables, **settings)
+        assert held > 0.9
+        assert 0.8 < width < 1.5
+
+
+def test_by_default_only_shares_are_taken_to_persist():
+    table = lasting_noise(0.8, 0)
+    shares = table.with_columns(value=0.1 + pl.col("value") / 100)
+    for frame, errors in ((table, "independent"), (shares, "persistent")):
+        default = apc.intrinsic(frame, window="all")
+        assert default.effects.equals(
+            apc.intrinsic(frame, window="all", errors=errors).effects
+        )
+    published = apc.intrinsic(shares, window="all", errors="independent")
+    assert default.effects["estimate"].equals(published.effects["estimate"])
+    assert not default.effects["std_error"].equals(published.effects["std_error"])
 
 
 @pytest.mark.parametrize(
