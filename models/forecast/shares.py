@@ -8,7 +8,7 @@ from vintagelab.models.errors import ModelError, NotEnoughData
 from vintagelab.models.forecast import tables
 from vintagelab.models.forecast.ladder import chain_ladder
 from vintagelab.models.forecast.projection import backtest
-from vintagelab.models.forecast.projection.intervals import HORIZON_MONTHS
+from vintagelab.models.forecast.projection.intervals import HORIZON_MONTHS, check_level
 from vintagelab.models.forecast.result import Curves
 from vintagelab.models.frames import Frame, to_polars
 from vintagelab.models.shared.arguments import check_counts
@@ -21,6 +21,9 @@ _CUMULATIVE = {
 }
 # Below this, the chain ladder would multiply a few early defaults by more than 4.
 _MIN_DEVELOPED = 0.25
+# The relative error assumed before there is a record. It is above that of a book with
+# loans, as a triangle shows neither terms nor balances. It was set on synthetic books.
+PRIOR_ERROR = 0.4
 
 
 def triangle(
@@ -30,7 +33,7 @@ def triangle(
 
     Args:
         frame: The rows of `marts.lexis`, whose measure must be an ever-default share.
-        level: The share of outcomes that Mack's interval should hold.
+        level: The share of outcomes that an interval should hold.
         origins: From how many past dates to test it, at most.
         every_months: The time between them.
 
@@ -38,14 +41,17 @@ def triangle(
         NotEnoughData: There are fewer than two ages, or every value is 0.
         ModelError: The measure is not cumulative, or an argument or cell is not valid.
     """
+    check_level(level)
     check_counts(0, origins=origins)
     check_counts(1, every_months=every_months)
     cells = _read(frame)
-    ahead = _forecasts(cells, level)
-    trials = _trials(cells, level, origins, every_months)
-    scores = backtest.scores(
-        trials.with_columns(mean="forecast", granted="size"), "method", "horizon_months"
-    )
+    ahead = _forecasts(cells).with_columns(outcome=pl.lit(None, pl.Float64))
+    past = list(_trials(cells, origins, every_months))
+    record = pl.concat([ahead.clear(), *past])
+    *tried, ahead = (_with_intervals(part, record, level) for part in [*past, ahead])
+    trials = pl.concat([ahead.clear(), *tried])
+    scores = backtest.scores(trials, "method", "horizon_months")
+    ahead, trials = _published(ahead), _published(trials)
     info = {
         "period": cells["period"].max(),
         "measure": _CUMULATIVE[cells["measure"][0]],
@@ -55,7 +61,7 @@ def triangle(
         "level": level,
         "oldest_age": cells["age"].max(),
         "tail_months": 0,
-        "assumptions": "\n".join(_assumptions(cells, ahead)),
+        "assumptions": "\n".join(_assumptions(cells, trials)),
     }
     return Curves(
         curves=tables.CURVES.frame(ahead.with_columns(chosen=True)),
@@ -86,39 +92,69 @@ def _read(frame: Frame) -> pl.DataFrame:
     granted = pl.col("weight").cast(pl.Float64).drop_nulls().last().over("vintage")
     month = month_numbers(cells["period"])
     cells = cells.with_columns(
-        granted=granted, month=month, months=month - month_numbers(cells["vintage"])
+        weight=granted, month=month, months=month - month_numbers(cells["vintage"])
     )
-    is_weighted = (cells["granted"].fill_null(0) > 0).all()
-    return cells.with_columns(size="granted" if is_weighted else pl.lit(1.0))
+    is_weighted = (cells["weight"].fill_null(0) > 0).all()
+    return cells.with_columns(size="weight" if is_weighted else pl.lit(1.0))
 
 
-def _forecasts(cells: pl.DataFrame, level: float) -> pl.DataFrame:
-    """Factors are weighted by volume, so the shares go through it as amounts."""
+def _forecasts(cells: pl.DataFrame) -> pl.DataFrame:
+    """What is still to default, as `backtest.forecasts` has it, with months as periods.
+
+    Factors are weighted by volume, so the shares go through the ladder as amounts.
+    """
     amounts = cells.with_columns(pl.col("value") * pl.col("size"))
-    curves = chain_ladder(
-        amounts, exposure="size", level=level, min_developed=_MIN_DEVELOPED
-    ).curves
-    last = cells.unique("vintage", keep="last").select(
-        "vintage", "granted", "size", latest="value", seen="months"
+    curves = chain_ladder(amounts, exposure="size", min_developed=_MIN_DEVELOPED).curves
+    last = amounts.unique("vintage", keep="last").select(
+        "vintage", "weight", granted="size", latest="value", seen="months", at="month"
     )
+    horizon = pl.col("months") - pl.col("seen")
     return (
         curves.filter("is_forecast")
-        .rename({"value": "forecast"})
         .join(last, "vintage")
         .join(cells.select("age", "months").unique("age"), "age")
-        .with_columns(
-            (pl.col("forecast", "lower", "upper") / pl.col("size")).clip(0, 1),
+        .select(
+            *("vintage", "age", "months", "weight", "granted", "latest"),
             method=pl.lit("chain_ladder"),
-            period=pl.col("vintage").dt.offset_by(pl.format("{}mo", "months")),
-            horizon_months=pl.col("months") - pl.col("seen"),
+            origin=cells["month"].max(),
+            origin_date=cells["period"].max(),
+            period=pl.col("at") + horizon,
+            horizon_months=horizon,
+            mean=pl.min_horizontal("value", "granted") - pl.col("latest"),
+            owed=pl.col("granted") - pl.col("latest"),
+            lump=pl.lit(_lump(amounts)),
+            variance=pl.col("std_error") ** 2,
+        )
+        .with_columns(
+            variance=pl.max_horizontal(
+                "variance", pl.col("lump") * pl.col("mean").abs()
+            )
         )
         .sort("vintage", "age")
     )
 
 
+def _lump(amounts: pl.DataFrame) -> float:
+    """The size of a default, from how far a vintage's steps stray from their mean.
+
+    Mack's error is undefined where a 0 grows, as it does in every monthly triangle.
+    """
+    is_next = pl.col("age").rank("dense").diff() == 1
+    steps = amounts.with_columns(step=pl.col("value").diff().over("vintage")).filter(
+        is_next & pl.col("step").is_not_null()
+    )
+    step, size = pl.col("step"), pl.col("size")
+    share = size / size.sum().over("age")
+    mean = share * step.sum().over("age")
+    squares, expected = steps.select(
+        squares=((step - mean) ** 2).sum(), expected=(mean.abs() * (1 - share)).sum()
+    ).row(0)
+    return float(squares / expected) if expected else 0.0
+
+
 def _trials(
-    cells: pl.DataFrame, level: float, origins: int, every_months: int
-) -> pl.DataFrame:
+    cells: pl.DataFrame, origins: int, every_months: int
+) -> Iterator[pl.DataFrame]:
     """Forecasts from past dates, on what was known then, each with its `outcome`."""
     month = pl.col("month")
     dates = cells.filter(
@@ -126,20 +162,36 @@ def _trials(
         month <= month.max() - HORIZON_MONTHS[0],
         (month.max() - month) % every_months == 0,
     )["period"]
-    outcomes = cells.select("vintage", "age", outcome="value")
-    parts = [tables.TRIALS.frame().with_columns(size=pl.lit(None, pl.Float64))]
+    came = cells.select("vintage", "age", outcome="value")
     for origin in dates.unique().sort().tail(origins):
         try:
-            ahead = _forecasts(cells.filter(pl.col("period") <= origin), level)
+            ahead = _forecasts(cells.filter(pl.col("period") <= origin))
         except NotEnoughData:
             continue
         scored = ahead.filter(pl.col("horizon_months").is_in(HORIZON_MONTHS))
-        scored = scored.join(outcomes, ["vintage", "age"]).with_columns(origin=origin)
-        parts.append(scored.select(parts[0].columns).cast(parts[0].schema))
-    return pl.concat(parts).sort("origin", "vintage", "age")
+        yield scored.join(came, ["vintage", "age"], maintain_order="left").with_columns(
+            outcome=pl.col("outcome") * pl.col("granted") - pl.col("latest")
+        )
 
 
-def _assumptions(cells: pl.DataFrame, ahead: pl.DataFrame) -> Iterator[str]:
+def _with_intervals(
+    cells: pl.DataFrame, record: pl.DataFrame, level: float
+) -> pl.DataFrame:
+    now = 0 if cells.is_empty() else cells["origin"][0]
+    return backtest.with_intervals(cells, record, now, 1, level, PRIOR_ERROR)
+
+
+def _published(cells: pl.DataFrame) -> pl.DataFrame:
+    return cells.with_columns(
+        origin="origin_date",
+        period=pl.col("vintage").dt.offset_by(pl.format("{}mo", "months")),
+        granted="weight",
+        latest=pl.col("latest") / pl.col("granted"),
+        forecast="mean",
+    )
+
+
+def _assumptions(cells: pl.DataFrame, trials: pl.DataFrame) -> Iterator[str]:
     oldest = cells.select(pl.max("months")).item()
     yield f"No default is counted past {oldest} months, the oldest age seen."
     yield (
@@ -147,11 +199,10 @@ def _assumptions(cells: pl.DataFrame, ahead: pl.DataFrame) -> Iterator[str]:
         f"the economy. One that has yet to show {_MIN_DEVELOPED:.0%} of its defaults "
         "adds those of the average vintage, by Bornhuetter-Ferguson."
     )
-    yield "Intervals allow for no change in lending or the economy, so are too narrow."
-    if not (cells["size"] == cells["granted"]).fill_null(False).all():
+    yield (
+        "Intervals allow for chance, and for a miss of all vintages at once: "
+        + ("" if trials.is_empty() else "what the back-test shows, drawn toward ")
+        + f"a typical {PRIOR_ERROR:.0%} of the defaults to come."
+    )
+    if not (cells["size"] == cells["weight"]).fill_null(False).all():
         yield "Not every vintage has a weight, so all are taken to be of one size."
-    if ahead["lower"].has_nulls():
-        yield (
-            "There is no interval for such a vintage, nor from an age at which a share "
-            "of 0 was seen to grow."
-        )

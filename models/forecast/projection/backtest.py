@@ -6,6 +6,7 @@ import polars as pl
 from vintagelab.models.forecast.book.history import History
 from vintagelab.models.forecast.projection.intervals import (
     HORIZON_MONTHS,
+    PRIOR_ERROR,
     bounds,
     relative_errors,
 )
@@ -46,7 +47,12 @@ def forecasts(history: History) -> pl.DataFrame:
 
 
 def with_intervals(
-    cells: pl.DataFrame, record: pl.DataFrame, now: int, months: int, level: float
+    cells: pl.DataFrame,
+    record: pl.DataFrame,
+    now: int,
+    months: int,
+    level: float,
+    prior: float = PRIOR_ERROR,
 ) -> pl.DataFrame:
     """Shares of principal granted. Only outcomes known by `now` set the widths."""
     parts = []
@@ -55,7 +61,7 @@ def with_intervals(
         known = record.filter(mine, pl.col("period") <= now)
         part = cells.filter(mine)
         errors = relative_errors(
-            known, part["horizon_months"].to_numpy(), months, level
+            known, part["horizon_months"].to_numpy(), months, level, prior
         )
         lower, upper = bounds(part, errors, level)
         parts.append(part.with_columns(lower=lower, upper=upper))

@@ -39,14 +39,14 @@ def bounds(cells: pl.DataFrame, error: Floats, level: float) -> tuple[Floats, Fl
 
 
 def relative_errors(
-    record: pl.DataFrame, horizons: Ints, months: int, level: float
+    record: pl.DataFrame, horizons: Ints, months: int, level: float, prior: float
 ) -> Floats:
     """For each horizon, the error that the record shows there, drawn to the prior."""
     errors: list[float] = []
     for horizon in HORIZON_MONTHS:
         trials = record.filter(pl.col("horizon_months") == horizon)
         is_long = horizon >= 12
-        error = max([PRIOR_ERROR, *errors[-1:]]) if is_long else PRIOR_ERROR
+        error = max([prior, *errors[-1:]]) if is_long else prior
         if trials.height:
             # Forecasts that overlap in time are much the same evidence.
             span = trials.select(pl.max("period") - pl.min("origin")).item() * months

@@ -5,6 +5,8 @@ from datetime import date
 import polars as pl
 import pytest
 
+from support.intervals import final_forecasts
+from support.synthetic.vintage_tables import story_triangle
 from vintagelab.models import forecast
 from vintagelab.models.errors import ModelError
 
@@ -71,6 +73,27 @@ def test_the_back_test_does_not_see_a_later_shock():
     assert score["bias"] == pytest.approx(-0.05)
     (chart,) = fit._plots()["backtest"]
     assert chart.spec["encoding"]["color"]["scale"]["domain"] == ["Chain ladder"]
+
+
+def test_with_no_chance_and_no_record_an_interval_is_the_prior_alone():
+    # All vintages are alike. The last has 0.1 to come, so its deviation is 0.04.
+    rows = [[0.1, 0.2], [0.1, 0.2], [0.1]]
+    (row,) = forecast.triangle(lexis(rows, [100] * 3)).curves.to_dicts()
+    assert row["upper"] - row["lower"] == pytest.approx(2 * 1.644854 * 0.04)
+
+
+def test_intervals_hold_through_a_crisis_and_use_no_later_outcome():
+    books = [story_triangle("crisis", seed) for seed in range(0, 24, 6)]
+    scored = pl.concat(final_forecasts(*book) for book in books)
+    assert not scored["lower"].has_nulls()
+    assert scored["is_held"].mean() >= 0.8
+
+    table, origin = books[0]
+    then = forecast.triangle(table.filter(pl.col("period") <= origin)).curves
+    tried = forecast.triangle(table, origins=12).trials.filter(origin=origin)
+    both = tried.join(then, ["vintage", "age"])
+    assert both.height == tried.height > 0
+    assert both["upper"].to_list() == pytest.approx(both["upper_right"].to_list())
 
 
 def test_yearly_columns_leave_vintages_monthly():
