@@ -15,7 +15,13 @@ from benchmarks.answers import WrongAnswer
 from benchmarks.bench import Bench
 from benchmarks.figures import HEADER, hardware
 from benchmarks.processes import Failed
-from benchmarks.truth import households, thresholds
+from benchmarks.truth import (
+    apc_intervals,
+    households,
+    thresholds,
+    triangle_intervals,
+    var_bands,
+)
 
 GROUPS = {
     "tapes": {
@@ -37,6 +43,10 @@ GROUPS = {
         "pyxthreg": threshold.against_pyxthreg,
     },
     "truth": {
+        "apc_ranges": apc_intervals.case,
+        "var_bands": var_bands.case,
+        "triangles": triangle_intervals.synthetic,
+        "lendingclub": triangle_intervals.lendingclub,
         "baselines": households.planted,
         "delinquency": households.delinquency,
         "stresses": households.stresses,
