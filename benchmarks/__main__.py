@@ -17,6 +17,7 @@ from benchmarks.figures import HEADER, hardware
 from benchmarks.processes import Failed
 from benchmarks.truth import (
     apc_intervals,
+    drivers,
     households,
     thresholds,
     triangle_intervals,
@@ -37,12 +38,16 @@ GROUPS = {
     },
     "models": {
         "apc": apc.case,
+        "long_book": drivers.speed,
         "var": var.case,
         "household": household.case,
         "threshold": threshold.case,
         "pyxthreg": threshold.against_pyxthreg,
     },
     "truth": {
+        "drivers": drivers.stories,
+        "further": drivers.further_stories,
+        "small": drivers.small_books,
         "apc_ranges": apc_intervals.case,
         "var_bands": var_bands.case,
         "triangles": triangle_intervals.synthetic,

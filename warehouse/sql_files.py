@@ -16,8 +16,13 @@ _OUR_FOLDERS = (
     "model_inputs",
     *(f"after_models/{folder}" for folder in _FOLDERS),
 )
-# Nothing of ours reads these, and a user may have a calendar of their own.
-_REPLACEABLE = ("marts.dim_date", "marts.dim_segment", "marts.dim_vintage")
+# Nothing of ours reads these, and a user may have had their own before we did.
+_REPLACEABLE = (
+    "marts.dim_date",
+    "marts.dim_segment",
+    "marts.dim_vintage",
+    "why_changed",
+)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,22 @@ from dataclasses import dataclass, field
 
 from vintagelab.models.drawing.formats import number, percent, points
 
+_MEASURES = {
+    "default_share": "default share",
+    "bad_share": "bad share",
+    "npl_ratio": "NPL ratio",
+    "ever_default_amount_share": "ever-default share",
+    "default_loan_share": "default share (by count)",
+    "bad_loan_share": "bad share (by count)",
+    "npl_loan_ratio": "NPL ratio (by count)",
+    "ever_default_loan_share": "ever-default share (by count)",
+    "default_rate": "yearly default rate",
+}
+
+
+def measure_name(measure: str) -> str:
+    return _MEASURES.get(measure, measure.replace("_", " "))
+
 
 @dataclass(frozen=True)
 class Glossary:

@@ -71,7 +71,8 @@ def refresh(
             print(f"Nothing new: {what} up to date.")
     finally:
         lines = summary.due_lines if dry_run else summary.done_lines
-        for line in (*lines(account.tasks), *account.breaches):
+        done = (*lines(account.tasks), *account.notes)
+        for line in (*account.conclusions, *done, *account.breaches):
             print(line)
 
 

@@ -38,7 +38,7 @@ def print_status(status: Mapping[str, Any]) -> None:
             f"{book['loans']:,} loans in {book['vintages']:,} vintages, "
             f"to {book['as_of']}."
         )
-    print(_freshness(status))
+    print(_freshness(status), *status["conclusions"], sep="\n")
     for breach in status["breaches"]:
         _console().print(breach, style="bold")
     for alert in status["alerts"]:

@@ -11,6 +11,7 @@ from pydantic import (
     ConfigDict,
     Field,
     PrivateAttr,
+    StrictBool,
     ValidationError,
     field_validator,
     model_validator,
@@ -100,6 +101,7 @@ class Config(Section):
     factors: Factors = Factors()
     limit: list[Limit] = []
     model: list[Model] | None = None
+    automatic_models: StrictBool | None = None
     publish: list[Target] = []
     _folder: Path = PrivateAttr()
 
@@ -118,6 +120,7 @@ class Config(Section):
                 "source": True,
                 "warehouse": True,
                 "model": True,
+                "automatic_models": True,
                 "publish": True,
                 "policy": {"months_per_period"},
                 "report": {"path"},
@@ -196,6 +199,8 @@ def _explain(error: ErrorDetails) -> str:
     *parents, key = error["loc"]
     if error["type"] == "extra_forbidden":
         hint = suggest(str(key), _keys_at(parents))
+        if key == "automatic_models":
+            hint = "Put it at the top of the config, above the first section."
         return f'unknown key "{key}" {_place(parents)}. {hint}'
     if error["type"] == "missing":
         return f'"{key}" is missing {_place(parents)}.'

@@ -44,6 +44,8 @@ def arguments_for(function: Callable[..., Any], job: Job) -> dict[str, Any]:
     for key, value in job.arguments.items():
         if key not in names and not takes_any:
             hint = suggest(key, [*names, *job.frames, "from", "segment_by"])
+            if key == "automatic_models":
+                hint = "Put it at the top of the config, above the first section."
             raise ConfigError(f'Model "{job.name}": unknown key "{key}". {hint}')
         try:
             arguments[key] = _validated(function, key, value)

@@ -15,7 +15,7 @@ from vintagelab.pipelines.fitting.registry import (
 )
 from vintagelab.pipelines.history.lineage import code_digest, digest
 
-_BACKTEST = "backtest.calibration"
+_BACKTEST, _DRIVERS = "backtest.calibration", "drivers.fit"
 
 
 @dataclass(frozen=True)
@@ -51,30 +51,39 @@ class Job:
     @property
     def reads(self) -> list[str]:
         twins = [self.twin] if self.segment_by else []
-        return [self.relation, *twins, *self.frames.values()]
+        return [*dict.fromkeys([self.relation, *twins, *self.frames.values()])]
 
 
 def model_jobs(config: Config) -> list[Job]:
-    if config.model is None:
-        jobs = [
-            Job(
-                entry.default_name,
-                kind,
-                entry.relation,
-                frames={key: name for key, name in entry.frames.items() if name},
-                is_default=True,
-            )
-            for kind, entry in MODEL_KINDS.items()
-            if entry.default_name
-        ]
-    else:
-        jobs = [_listed(model, config.folder) for model in config.model]
+    jobs = [_listed(model, config.folder) for model in config.model or ()]
+    is_on = config.automatic_models
+    if is_on or (is_on is None and config.model is None):
+        jobs = [*automatic_jobs(config), *jobs]
     # The back-test is monitoring, so listing other models does not turn it off.
     if not any(job.kind == _BACKTEST or job.name == "backtest" for job in jobs):
         jobs.append(
             Job("backtest", _BACKTEST, MODEL_KINDS[_BACKTEST].relation, is_default=True)
         )
     return [_monitored(job, config) if job.kind == _BACKTEST else job for job in jobs]
+
+
+def automatic_jobs(config: Config) -> list[Job]:
+    """Those whose name and kind no `[[model]]` has taken."""
+    taken = {word for m in config.model or () for word in (m.name.lower(), m.kind)}
+    # A triangle's own segments go by the name "segment".
+    segments = {_DRIVERS: (*config.policy.segments,) or ("segment",)}
+    return [
+        Job(
+            entry.default_name,
+            kind,
+            entry.relation,
+            frames={key: name for key, name in entry.frames.items() if name},
+            segment_by=segments.get(kind, ()),
+            is_default=True,
+        )
+        for kind, entry in MODEL_KINDS.items()
+        if entry.default_name and taken.isdisjoint((entry.default_name, kind))
+    ]
 
 
 def _monitored(job: Job, config: Config) -> Job:

@@ -24,6 +24,12 @@ class ModelKind:
 
 
 MODEL_KINDS = {
+    "drivers.fit": ModelKind(
+        "model_inputs.driver_cells",
+        default_name="drivers",
+        has_segments=True,
+        frames={"segments": "model_inputs.driver_cells_by_segment"},
+    ),
     "apc.intrinsic": ModelKind("marts.lexis", default_name="apc", has_segments=True),
     "apc.elastic_net": ModelKind("marts.lexis", has_segments=True),
     "apc.hazard": ModelKind("marts.hazards", has_segments=True),

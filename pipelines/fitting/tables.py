@@ -98,12 +98,16 @@ def _widen(warehouse: Warehouse, table: str, columns: Columns) -> dict[str, str]
 
 
 def _latest(history: str, columns: Columns, stored: Mapping[str, str]) -> str:
-    """Columns keep the order in which they came, as a released query may rely on it."""
+    """Columns keep the order in which they came, as a released query may rely on it.
+
+    Each is qualified, or DuckDB would take it for an argument of a macro reading it.
+    """
     places = {column.lower(): place for place, column in enumerate(stored)}
     shown = (
-        f"cast({identifier(column)} as {columns[column][0]}) as {identifier(column)}"
-        for column in sorted(columns, key=lambda column: places[column.lower()])
+        f"cast(runs.{identifier(name)} as {columns[name][0]}) as {identifier(name)}"
+        for name in sorted(columns, key=lambda name: places[name.lower()])
     )
     return f"""
         select {", ".join(shown)} from {relation(history)} as runs
-        where runs.run_id in (select run_id from meta.models) order by runs.rowid"""
+        where runs.run_id in (select models.run_id from meta.models as models)
+        order by runs.rowid"""

@@ -51,6 +51,10 @@ class Refreshed:
     tasks: list[Task] = field(default_factory=list)
     breaches: list[str] = field(default_factory=list, compare=False)
     """A sentence for each limit in breach."""
+    conclusions: list[str] = field(default_factory=list, compare=False)
+    """Why the book's ratio changed, if it came to the models and the data can tell."""
+    notes: list[str] = field(default_factory=list, compare=False)
+    """What else to know of the models."""
 
     @property
     def loaded(self) -> tuple[str, ...]:

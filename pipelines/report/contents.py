@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from vintagelab.pipelines.report.parts import Section
-from vintagelab.pipelines.report.sections import betas, forecast, households
+from vintagelab.pipelines.report.sections import betas, drivers, forecast, households
 from vintagelab.pipelines.report.sections.apc import components
 from vintagelab.pipelines.report.sections.audit import checks, loads, models
 from vintagelab.pipelines.report.sections.flows import (
@@ -26,6 +26,7 @@ from vintagelab.warehouse.errors import NotBuilt
 
 SECTIONS: tuple[Callable[[Warehouse], Section | None], ...] = (
     book.section,
+    drivers.section,
     limits.section,
     early_warning.section,
     vintages.section,
@@ -54,9 +55,10 @@ def sections(warehouse: Warehouse) -> list[Section]:
 
 
 def findings(warehouse: Warehouse) -> list[str]:
-    """The sentences that the report opens with: matters, findings, then cautions."""
+    """The report's opening sentences: its lead, matters, findings and cautions."""
     found = sections(warehouse)
     return [
+        *(text for section in found for text in section.lead if isinstance(text, str)),
         *(matter for section in found for matter in section.attention),
         *(finding for section in found for finding in section.findings),
         *(caution for section in found for caution in section.cautions),

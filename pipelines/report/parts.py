@@ -66,8 +66,10 @@ class Section:
     cautions: Sequence[str] = ()
     """Likewise, for what limits the trust that the numbers deserve."""
     attention: Sequence[str] = ()
-    """Likewise, for what somebody must act on. The report opens with these."""
+    """Likewise, for what somebody must act on."""
     glance: Sequence[Block] = ()
     """Blocks for the top of the report, to go with the findings."""
+    lead: Sequence[Block] = ()
+    """What the report says first, before all of those."""
     for_segment: "Callable[[Segment], Section | None] | None" = None
     """Makes it follow the picker. Where this gives None, the whole book stays."""

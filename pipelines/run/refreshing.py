@@ -79,7 +79,7 @@ def perform(
                 from vintagelab.pipelines.run.update import update
 
                 reader.close()
-                account.breaches.extend(update(config, plan, progress, account.tasks))
+                account.breaches.extend(update(config, plan, progress, account))
                 warehouse = None
             else:
                 account.breaches.extend(open_breaches(warehouse))

@@ -13,6 +13,7 @@ from vintagelab.pipelines.process.tasks import Task
 from vintagelab.pipelines.run.outputs import publish_failures
 from vintagelab.pipelines.run.plan import Scope
 from vintagelab.pipelines.run.refreshing import due_tasks
+from vintagelab.pipelines.run.remarks import conclusions
 from vintagelab.warehouse import Warehouse, WarehouseError
 
 Row = dict[str, Any]
@@ -54,13 +55,14 @@ def read_status(config: str | Path = "vintagelab.toml") -> dict[str, Any]:
         warehouse = found if found and found.columns("marts.risk_profile") else None
         tasks, obstacle = _due(warehouse, settings)
         held = _held(warehouse, settings) if warehouse else {}
+    lists = ("conclusions", "breaches", "alerts", *_LISTS, "models")
     return {
         "warehouse": str(settings.warehouse_path),
         "is_up_to_date": not tasks and not obstacle,
         "refresh_would_fail": obstacle,
         "tasks": [vars(task) for task in tasks],
         "book": held.get("book"),
-        **{key: held.get(key, []) for key in ("breaches", "alerts", *_LISTS, "models")},
+        **{key: held.get(key, []) for key in lists},
         "targets": list(_targets(settings, None if obstacle else tasks)),
     }
 
@@ -75,6 +77,7 @@ def _due(warehouse: Warehouse | None, config: Config) -> tuple[list[Task], str |
 def _held(warehouse: Warehouse, config: Config) -> dict[str, Any]:
     return {
         "book": warehouse.rows(_BOOK)[0],
+        "conclusions": conclusions(warehouse),
         "breaches": open_breaches(warehouse),
         "alerts": warehouse.column(_ALERTS),
         **{key: warehouse.rows(query) for key, query in _LISTS.items()},

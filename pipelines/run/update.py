@@ -10,9 +10,10 @@ from vintagelab.pipelines.fitting.order import in_order
 from vintagelab.pipelines.history.lineage import last_run_id
 from vintagelab.pipelines.process.opening import new_warehouse, open_warehouse
 from vintagelab.pipelines.process.progress import Progress
-from vintagelab.pipelines.process.tasks import Task
+from vintagelab.pipelines.process.tasks import Refreshed, Task
 from vintagelab.pipelines.run.marts import build_marts
 from vintagelab.pipelines.run.plan import Plan
+from vintagelab.pipelines.run.remarks import conclusions, left_off
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.build.fingerprints import forget_builds
 from vintagelab.warehouse.build.graph import Step, order_steps
@@ -28,10 +29,10 @@ _WARNINGS = """
 
 
 def update(
-    config: Config, plan: Plan, progress: Progress, tasks: list[Task]
+    config: Config, plan: Plan, progress: Progress, account: Refreshed
 ) -> list[str]:
-    """Carry out the plan, adding to `tasks`, and return the breaches. Hold the lock."""
-    graph = checked_graph(plan)
+    """Carry out the plan, adding to `account`. Returns the breaches. Hold the lock."""
+    graph, tasks = checked_graph(plan), account.tasks
     tasks += (building := plan.marts_tasks())
     if is_new := not config.warehouse_path.exists():
         with building[-1].doing(), new_warehouse(config) as warehouse:
@@ -51,6 +52,8 @@ def update(
             if not building:
                 check_inputs(warehouse, plan.jobs, graph)
             fit_models(warehouse, plan.jobs, graph, progress, tasks)
+            account.conclusions.extend(conclusions(warehouse))
+            account.notes.extend(left_off(warehouse, config))
         return open_breaches(warehouse)
 
 

@@ -16,16 +16,16 @@ from vintagelab.warehouse.sql_files import SqlFile
 _SEGMENT = ("segment_by", "segment")
 _WHOLE = """
 select * exclude (segment_by, segment)
-from {slices}
-where segment_by is null
+from {slices} as own
+where own.segment_by is null
 {order}"""
 _TWIN = """
 select
     *,
     -- The key of marts.dim_segment.
-    left(md5(segment_by || chr(31) || segment), 12) as segment_key
-from {slices}
-where segment_by is not null
+    left(md5(own.segment_by || chr(31) || own.segment), 12) as segment_key
+from {slices} as own
+where own.segment_by is not null
 {order}"""
 _TWIN_ADVICE = "Each attribute covers the whole book, so filter to one before summing."
 
@@ -57,7 +57,7 @@ def _split(file: SqlFile, header: Header) -> Iterator[tuple[SqlFile, Header]]:
     slices, by_segment = f"slices.{name}", header.described_by(*_SEGMENT)
 
     def selecting(query: str, *order: str) -> str:
-        columns = ", ".join(map(identifier, order))
+        columns = ", ".join(f"own.{identifier(column)}" for column in order)
         ordered = f"order by {columns}" if order else ""
         return query.format(slices=relation(slices), order=ordered)
 

@@ -18,6 +18,7 @@ from vintagelab.warehouse import Warehouse
 
 _SENTENCE_WIDTH = 110
 _KINDS = {
+    "lead": "Why the book has changed",
     "attention": "Needs attention",
     "findings": "Findings",
     "cautions": "Before relying on these numbers",
@@ -64,7 +65,12 @@ def _findings(
     writer.put(tab, 1, 0, Cell(_origin(warehouse)))
     row = 3
     for kind, heading in _KINDS.items():
-        told = [(s.title, text) for s in sections for text in getattr(s, kind)]
+        told = [
+            (s.title, text)
+            for s in sections
+            for text in getattr(s, kind)
+            if isinstance(text, str)
+        ]
         if told:
             writer.put(tab, row, 0, Cell(heading), "heading")
             for line, (section, text) in enumerate(told, row + 1):

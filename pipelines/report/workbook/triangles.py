@@ -6,7 +6,8 @@ from operator import itemgetter
 from typing import Any
 
 from vintagelab.models.drawing.chart import Row
-from vintagelab.pipelines.report.measures import Basis, measure_name
+from vintagelab.models.drawing.glossary import measure_name
+from vintagelab.pipelines.report.measures import Basis
 from vintagelab.pipelines.report.queries import read
 from vintagelab.pipelines.report.sections.portfolio.vintages import year_curves
 from vintagelab.pipelines.report.workbook.cells import (

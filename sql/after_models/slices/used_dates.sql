@@ -25,6 +25,10 @@ with days as (
     union all
     select period as day from marts.risk_series
     union all
+    select date as day from results.drivers_effects
+    union all
+    select as_of as day from results.drivers_paths
+    union all
     select period as day from results.apc_fitted
     union all
     select period as day from results.apc_fitted_by_segment

@@ -14,15 +14,24 @@ import polars as pl
 import pytest
 import vl_convert
 
-from support.synthetic import forecast_books
+from support.synthetic import forecast_books, planted
 from support.synthetic.economies import COMPONENT, economy, months, quick_fit
 from support.synthetic.surveys import quarters, survey
-from vintagelab.models import apc, backtest, beta, forecast, household, threshold
+from vintagelab.models import (
+    apc,
+    backtest,
+    beta,
+    drivers,
+    forecast,
+    household,
+    threshold,
+)
 from vintagelab.models.errors import ModelError, NotEnoughData
 from vintagelab.models.threshold.reading import Reading
 
 ODD = ["</script><b>", "=1+1", "O'Brien", 'a"; drop table x', "Łódź", "a.b[0]\\"]
 PLOTS = {
+    "drivers": ["change", "history", "effects"],
     "apc": ["effects", "age", "period", "vintage", "parts"],
     "hazard": ["effects", "age", "period", "vintage"],
     "var": ["responses", "history", "series"],
@@ -103,6 +112,9 @@ def results():
     )
     series = economy(60).rename({"activity": ODD[3], COMPONENT: ODD[5]})
     return {
+        "drivers": drivers.fit(
+            planted.cells(planted.story("both", 1, 99, 40)), draws=20
+        ),
         "apc": apc.intrinsic(cells, spec="APC", window="all"),
         "hazard": apc.hazard(young, spec="APC", penalty=10),
         "var": quick_fit(series, macro=[ODD[3]], components=[ODD[5]]),

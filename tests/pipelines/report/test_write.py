@@ -131,7 +131,7 @@ def test_a_warehouse_with_no_marts_asks_for_a_refresh(book):
 @pytest.mark.parametrize(("cache", "again"), [("new", "first"), ("file/no", "second")])
 def test_vega_is_bundled_once_if_it_can_be_kept(monkeypatch, tmp_path, cache, again):
     (tmp_path / "file").touch()
-    monkeypatch.setattr(vega, "_CACHE", tmp_path / cache)
+    monkeypatch.setattr("vintagelab.pipelines.process.cache._FOLDER", tmp_path / cache)
     # With no Python to start, it is bundled in this process.
     monkeypatch.setattr(sys, "executable", str(tmp_path / "no_python"))
     bundles = iter(["first", "second"])

@@ -207,7 +207,7 @@ def test_the_vintages_hold_each_loan_once(star):
 
 # Result tables whose dates repeat, or lie between, those of a table that is read.
 REPEATS = re.compile(
-    "apc_(effects|info)|backtest_cells|forecast_(weighted|losses_by_segment)|"
+    "drivers_(errors|findings|mix|paths_by|effects_by)|apc_(effects|info)|backtest_cells|forecast_(weighted|losses_by_segment)|"
     "(household|threshold|var)_info|threshold_(shares|subsamples)|var_history"
 )
 
@@ -218,9 +218,13 @@ def test_the_dimensions_reach_any_date_of_a_result(scratch):
         where schema_name = 'results' and data_type = 'DATE'""").fetchall()
     read = [(table, column) for table, column in dated if not REPEATS.match(table)]
     assert read
+    state = {"model": "m", "kind": "k", "settings_hash": "", "run_id": 0}
+    scratch.insert("meta.models", [state | {"is_stale": False, "status": "ok"}])
     for number, (table, column) in enumerate(read):
         day = date(2010 - number, 4, 1)
-        scratch.execute(f"insert into results.{table} ({column}) values ('{day}')")
+        scratch.execute(
+            f"insert into history.{table} (run_id, {column}) values (0, '{day}')"
+        )
         for key in {"date", "vintage" if column == "vintage" else "date"}:
             found = f"select count(*) from marts.dim_{key} where {key} = '{day}'"
             assert scratch.value(found) == 1, f"dim_{key} misses {table}.{column}"

@@ -10,10 +10,12 @@ import gzip
 from collections import defaultdict
 from decimal import Decimal
 
+import polars as pl
 import pytest
 
 from support.books import Book
 from support.real.expected_cells import expected_tables, six_places
+from vintagelab.models import drivers
 
 FILE = "loans/mortgages/dcr.csv.gz"
 ACTIVE, DEFAULT, PAYOFF = "0", "1", "2"
@@ -135,3 +137,14 @@ def test_the_quirks_are_counted(mortgages, raw):
     assert {check: mortgages.cases(check) for check in counts} == counts
     read = mortgages.value("select rows_read from meta.loads")
     assert mortgages.cases("duplicate_rows") == read - sum(len(m.rows) for m in raw)
+
+
+def test_the_drivers_find_the_recession_and_the_vintages_before_it(mortgages):
+    with mortgages.reader() as warehouse:
+        fit = drivers.fit(warehouse.query("from model_inputs.driver_cells"))
+    runs = fit.findings.filter(pl.col("multiple") > 1).sort("factor").to_dicts()
+    years = [(r["factor"], r["first_date"].year, r["last_date"].year) for r in runs]
+    (_, *recession), (_, *vintages) = years
+    assert [factor for factor, *_ in years] == ["period", "vintage"]
+    assert 2008 <= recession[0] <= 2009 <= recession[1] <= 2010
+    assert 2005 <= vintages[0] <= 2006 <= vintages[1] <= 2007

@@ -18,8 +18,6 @@ _PARTS = {
     "residual": ("Residual", "#9aa7b3"),
     "outside_window": ("Outside the window", "#d5dce2"),
 }
-# With less of the book than this inside the window, a split is no finding.
-LEAST_COVERED = 0.5
 
 
 def last_year(warehouse: Warehouse, fit: ApcFit) -> list[Row]:
@@ -52,27 +50,6 @@ def blocks(warehouse: Warehouse, fit: ApcFit, splits: Sequence[Row]) -> Iterator
         )
     if len(years := read(warehouse, "models/each_year", model=fit.name)) > 1:
         yield _by_year(fit, years)
-
-
-def finding(fit: ApcFit, splits: Sequence[Row]) -> Iterator[str]:
-    if not splits or _covered(own := splits[0]) < LEAST_COVERED or not own["change"]:
-        return
-    unexplained = own["residual"] + own["outside_window"]
-    verb = "rose" if own["change"] > 0 else "fell"
-    periods = [row["period_effect"] for row in splits]
-    text = (
-        f"From {_span(fit, own)}, {fit.subject} {verb} "
-        f"by {points(abs(own['change']))}: {_signed(own['ageing'])} from ageing, "
-        f"{_signed(own['period_effect'])} from the period, "
-        f"{_signed(own['vintage_mix'])} from the mix of vintages and "
-        f"{_signed(unexplained)} unexplained."
-    )
-    if (low := _signed(min(periods))) != (high := _signed(max(periods))):
-        text += (
-            " That split rests on a convention: under those that fit equally well, "
-            f"the period's part runs from {low} to {high}."
-        )
-    yield text
 
 
 def _by_year(fit: ApcFit, years: Sequence[Row]) -> Chart:

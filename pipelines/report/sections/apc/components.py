@@ -18,12 +18,14 @@ from vintagelab.pipelines.report.sections.apc.fits import (
     read_fits,
 )
 from vintagelab.pipelines.report.segments import Segment
+from vintagelab.pipelines.run.remarks import conclusions
 from vintagelab.warehouse import Warehouse
 
 _INTRODUCTION = (
-    "Did bad loans rise because of the times, or because of what was booked? A fit "
-    "splits each vintage's history into the effect of age, of the period and of the "
-    "vintage itself."
+    "The published decomposition splits each vintage's history into the effects of "
+    "age, of the period and of the vintage itself. It describes the table, and is not "
+    "for telling the economy from underwriting: it can read weak vintages as hard "
+    "times."
 )
 _TREND = (
     "Read the bumps, not the slopes. Vintage is period minus age, so a straight line "
@@ -58,13 +60,12 @@ def section(warehouse: Warehouse, segment: Segment | None = None) -> Section | N
             blocks += apc_attribution.blocks(warehouse, fit, splits[fit.name])
         blocks.append(_specs(fit))
 
-    def tell(fit: ApcFit) -> list[str]:
-        return [*apc_findings(fit), *apc_attribution.finding(fit, splits[fit.name])]
-
+    # Where the drivers have answered, a second and weaker answer is no finding.
+    told = [] if conclusions(warehouse) else stored.findings(fits, apc_findings)
     return Section(
         "Age, period and vintage",
         blocks,
-        stored.findings(fits, tell),
+        told,
         stored.cautions(fits),
         for_segment=partial(section, warehouse),
     )

@@ -9,10 +9,9 @@ import polars as pl
 from vintagelab.models import apc
 from vintagelab.models.drawing.chart import Row
 from vintagelab.models.drawing.formats import Calendar, fixed, listed, number, points
-from vintagelab.models.drawing.glossary import Glossary
+from vintagelab.models.drawing.glossary import Glossary, measure_name
 from vintagelab.models.shared.periods import ends_of
 from vintagelab.pipelines.report import stored
-from vintagelab.pipelines.report.measures import measure_name
 from vintagelab.pipelines.report.segments import Segment
 from vintagelab.pipelines.report.stored import Stored
 from vintagelab.warehouse import Warehouse
@@ -87,7 +86,8 @@ def read_fits(warehouse: Warehouse, segment: Segment | None = None) -> list[ApcF
 def _read_fit(warehouse: Warehouse, model: Stored[apc.Fit]) -> ApcFit:
     info = model.result.info.row(0, named=True)
     # A hazard's errors already allow for each cell's size and rate.
-    wider = {} if info["method"] == "hazard" else _widenings(model.result, info)
+    is_allowed_for = info["method"] == "hazard" or info["persistence"] is not None
+    wider = {} if is_allowed_for else _widenings(model.result)
     effects = [
         row
         | {"place": row["date"] or row["level"]}
@@ -109,7 +109,7 @@ def _read_fit(warehouse: Warehouse, model: Stored[apc.Fit]) -> ApcFit:
     )
 
 
-def _widenings(fit: apc.Fit, info: Row) -> dict[tuple[str, int], float]:
+def _widenings(fit: apc.Fit) -> dict[tuple[str, int], float]:
     """The factor by which each period's and vintage's standard error should grow.
 
     The errors take every cell to be independent and as noisy as any other. But some
@@ -122,7 +122,7 @@ def _widenings(fit: apc.Fit, info: Row) -> dict[tuple[str, int], float]:
         before=residual.shift().over("vintage_level"),
     )
     slope = ((residual * pl.col("before")).sum() / square.sum()).fill_nan(0)
-    r = max(cells.select(slope).item(), 0) if info["persistence"] is None else 0
+    r = max(cells.select(slope).item(), 0)
     return {
         (factor, level): sqrt(max(noise or 1, 1) * repeats)
         for factor, repeats in (("period", 1), ("vintage", (1 + r) / (1 - r)))

@@ -7,8 +7,8 @@ from functools import partial
 from vintagelab.models.drawing import charts
 from vintagelab.models.drawing.chart import Chart, Row
 from vintagelab.models.drawing.formats import Calendar, counted, day, listed, percent
+from vintagelab.models.drawing.glossary import measure_name
 from vintagelab.pipelines.config.limits import open_breaches
-from vintagelab.pipelines.report.measures import measure_name
 from vintagelab.pipelines.report.parts import Block, Column, Section, Table
 from vintagelab.pipelines.report.queries import read
 from vintagelab.pipelines.report.segments import Segment

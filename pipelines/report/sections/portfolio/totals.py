@@ -3,7 +3,8 @@
 from vintagelab.models.drawing import charts
 from vintagelab.models.drawing.chart import Chart
 from vintagelab.models.drawing.formats import Calendar, counted, percent
-from vintagelab.pipelines.report.measures import measure_name, read_basis
+from vintagelab.models.drawing.glossary import measure_name
+from vintagelab.pipelines.report.measures import read_basis
 from vintagelab.pipelines.report.parts import Block, Column, Section, Table
 from vintagelab.pipelines.report.queries import read
 from vintagelab.pipelines.report.sections.portfolio import vintage_charts

@@ -1,0 +1,205 @@
+"""Draws of the levels, from a prior under which most months are like the one before.
+
+Period and vintage each move by a few large shifts, sudden or gradual, lasting or
+passing, over a slow wander and some scatter whose sizes are estimated. Age is free to
+bend. So the line that no data can place goes where it leaves most months unchanged.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+from scipy.linalg import block_diag, cho_factor, cho_solve, solve_triangular
+from scipy.special import logit
+
+from vintagelab.models.drivers.estimation.design import CAUSES, Design
+from vintagelab.models.drivers.estimation.evidence import Evidence, evidence_near
+from vintagelab.models.shared.arrays import Floats
+
+# Sizes are standard deviations of log odds.
+_SHIFT = 0.5
+_SHIFT_MONTHS = (1, 3, 6, 12, 24)
+_SPELL_MONTHS = (6, 9, 12, 15, 18, 24, 30, 36)
+_WANDER_MONTHS = 24
+_MOST_SHIFTS, _USUAL_SHIFTS = 30, 4
+_LEAST = {"wander": 0.002, "scatter": 0.005}
+_FIRST = {"wander": 0.02, "scatter": 0.03}
+_ROUNDS, _SWEEPS = 7, 10
+_LONGEST_MOVE = 2.0
+
+
+def draw_levels(
+    design: Design, months: int, draws: int, rng: np.random.Generator
+) -> tuple[Floats, Evidence]:
+    """A row a draw, and the evidence at their mean."""
+    shapes = _shift_shapes(design, months)
+    sizes = {(cause, part): _FIRST[part] for cause in CAUSES for part in _FIRST}
+    levels, slots = np.zeros(design.size), [-1] * _MOST_SHIFTS
+    levels[design.columns["age"]] = logit(design.pooled_curve())
+    for is_last in np.arange(_ROUNDS) == _ROUNDS - 1:
+        evidence = evidence_near(design, levels)
+        smooth = _Smooth.of(design, months, sizes, evidence)
+        sweeps = draws if is_last else _SWEEPS
+        shifts = _draw_shifts(shapes, smooth, slots, sweeps, rng)
+        if not is_last:
+            for _ in range(2):
+                sizes = smooth.better_sizes(shifts)
+                smooth = _Smooth.of(design, months, sizes, evidence)
+            move = smooth.given(shifts).mean(axis=0) - levels
+            # Far from the fit, the normal likelihood overshoots.
+            levels = levels + move / max(
+                np.abs(design.matrix @ move).max() / _LONGEST_MOVE, 1
+            )
+    return smooth.given(shifts) + smooth.noise(draws, rng), evidence
+
+
+@dataclass(frozen=True)
+class _Smooth:
+    """All but the shifts is normal, and so can be integrated out."""
+
+    design: Design
+    months: int
+    sizes: dict[tuple[str, str], float]
+    prior: Floats
+    noise_root: Floats
+    information: Floats
+    """With `score`, what is left of the evidence for the shifts."""
+    score: Floats
+
+    @classmethod
+    def of(
+        cls,
+        design: Design,
+        months: int,
+        sizes: dict[tuple[str, str], float],
+        evidence: Evidence,
+    ) -> "_Smooth":
+        blocks = [_age_prior(len(design.levels["age"]), months)]
+        for cause in CAUSES:
+            wander, scatter = (
+                sizes[cause, part] ** 2 * _shape(design, cause, part, months)
+                for part in _FIRST
+            )
+            blocks.append(wander + scatter)
+        root = block_diag(*map(np.linalg.cholesky, blocks))
+        inner = np.eye(design.size) + root.T @ evidence.information @ root
+        noise_root = solve_triangular(np.linalg.cholesky(inner), root.T, lower=True)
+        absorbed = noise_root @ evidence.information
+        return cls(
+            *(design, months, sizes, block_diag(*blocks), noise_root),
+            evidence.information - absorbed.T @ absorbed,
+            evidence.score - absorbed.T @ (noise_root @ evidence.score),
+        )
+
+    def given(self, shifts: Floats) -> Floats:
+        """The mean of the levels, for each row of shifts."""
+        return shifts + self._pull(shifts) @ self.prior
+
+    def noise(self, draws: int, rng: np.random.Generator) -> Floats:
+        """In mirrored pairs, so that it adds nothing to the mean."""
+        half = rng.standard_normal((-(-draws // 2), len(self.prior))) @ self.noise_root
+        return np.concatenate([half, -half])[:draws]
+
+    def better_sizes(self, shifts: Floats) -> dict[tuple[str, str], float]:
+        """One step of Fellner and Schall's towards the most likely."""
+        sizes, pulls = {}, self._pull(shifts)
+        for (cause, part), size in self.sizes.items():
+            own = self.design.columns[cause]
+            shape = _shape(self.design, cause, part, self.months)
+            seen = np.mean(np.sum(pulls[:, own] @ shape * pulls[:, own], axis=1))
+            by_chance = np.sum(self.information[own, own] * shape)
+            sizes[cause, part] = float(
+                np.clip(size * np.sqrt(seen / by_chance), _LEAST[part], 1)
+            )
+        return sizes
+
+    def _pull(self, shifts: Floats) -> Floats:
+        return self.score - shifts @ self.information
+
+
+def _shape(design: Design, cause: str, part: str, months: int) -> Floats:
+    """The covariance of a part of size 1. A wander's size is a month's step."""
+    levels = design.levels[cause]
+    if part == "scatter":
+        return np.eye(len(levels))
+    apart = months * np.abs(np.subtract.outer(levels, levels))
+    return np.asarray(_WANDER_MONTHS / 2 * np.exp(-apart / _WANDER_MONTHS))
+
+
+def _age_prior(ages: int, months: int) -> Floats:
+    """A walk with long steps, longest in youth, about a line that is wholly free."""
+    age = np.arange(ages)
+    reach = np.cumsum(np.maximum(0.09 * months, 4 / (1 + age) ** 2))
+    line = 100 * (1 + np.outer(age, age) / ages**2)
+    return np.asarray(np.minimum.outer(reach, reach) + line)
+
+
+def _shift_shapes(design: Design, months: int) -> Floats:
+    """A column for each shift that there could be."""
+    blocks = [np.zeros((len(design.levels["age"]), 0))]
+    blocks += (np.hstack([*_shifts(len(design.levels[c]), months)]) for c in CAUSES)
+    return np.asarray(block_diag(*blocks))
+
+
+def _shifts(count: int, months: int) -> Iterator[Floats]:
+    """Rises from 0 to 1 that last, up to a drift throughout, and spells that pass."""
+
+    def since(length: int, places: int) -> Floats:
+        starts = np.arange(0, max(count - length, 1), max(length // places, 1))
+        return np.asarray(np.subtract.outer(np.arange(count), starts), float)
+
+    for length in sorted(
+        {count, *(min(ceil(n / months), count) for n in _SHIFT_MONTHS)}
+    ):
+        yield (since(length, 3) / length).clip(0, 1)
+    for length in sorted({ceil(n / months) for n in _SPELL_MONTHS}):
+        inside = np.minimum(since(length, 6), length + 1 - since(length, 6))
+        yield (inside / max(length / 6, 1)).clip(0, 1)
+
+
+def _draw_shifts(
+    shapes: Floats,
+    smooth: _Smooth,
+    slots: list[int],
+    sweeps: int,
+    rng: np.random.Generator,
+) -> Floats:
+    """Gibbs sampling. Each slot holds a shift or is empty (-1), and is left as it ends.
+
+    A slot is drawn again among all the shifts at once, with their sizes integrated out.
+    """
+    information = shapes.T @ smooth.information @ shapes
+    score, count = shapes.T @ smooth.score, shapes.shape[1]
+
+    def precision(held: list[int]) -> Floats:
+        return information[np.ix_(held, held)] + np.eye(len(held)) / _SHIFT**2
+
+    def worth(held: list[int]) -> tuple[Floats, float]:
+        """Each shift's running share of the evidence for one more, and its log odds."""
+        shared = np.linalg.solve(precision(held), information[held])
+        own = np.diag(information) - np.einsum("ij,ij->j", information[held], shared)
+        own = own.clip(0) + 1 / _SHIFT**2
+        gain = (score - score[held] @ shared) ** 2 / own / 2 - np.log(
+            own * _SHIFT**2
+        ) / 2
+        running = np.cumsum(np.exp(gain - gain.max()))
+        return running / running[-1], gain.max() + np.log(running[-1] / count)
+
+    drawn = np.zeros((sweeps, len(shapes)))
+    for sweep in range(sweeps):
+        used = sum(slot >= 0 for slot in slots)
+        share = rng.beta(1 + used, len(slots) / _USUAL_SHIFTS - 1 + len(slots) - used)
+        hurdles = rng.logistic(size=len(slots)) - np.log(share / (1 - share))
+        others = None
+        for place, hurdle in enumerate(hurdles):
+            slots[place] = -1
+            if (held := [slot for slot in slots if slot >= 0]) != others:
+                others, (running, odds) = held, worth(held)
+            if odds > hurdle:
+                slots[place] = int(np.searchsorted(running, rng.random()))
+        if held := [slot for slot in slots if slot >= 0]:
+            root = cho_factor(precision(held))
+            noise = solve_triangular(root[0], rng.standard_normal(len(held)))
+            drawn[sweep] = shapes[:, held] @ (cho_solve(root, score[held]) + noise)
+    return drawn
