@@ -73,6 +73,11 @@ def cautions(fit: DriverFrames, change: Row) -> Iterator[str]:
             f"With about {fixed(each, 1)} defaults a {calendar.unit}, a large effect "
             "can go unseen. Its part is then too near 0, and its range too narrow."
         )
+    if fit.info["basis"][0] == "ratio" and "period" in fit.findings["factor"]:
+        yield (
+            "A triangle of a ratio cannot tell the economy from a change in write-offs "
+            "or a sale of bad loans. If there was one, it is counted as the economy."
+        )
     for part in causes(fit, change):
         low, high = sorted(change[f"{part}_{suffix}"] for suffix in TRENDS)
         if min(low / change[part], high / change[part]) < 0:

@@ -70,6 +70,13 @@ def test_a_triangle_with_no_noise_gives_its_multiples():
     assert run["multiple"] == pytest.approx(1.5, rel=0.01)
 
 
+def test_a_triangle_of_a_ratio_warns_that_write_offs_read_as_the_economy():
+    sale = planted.cells(planted.story("slower write-offs", 1, months=48))
+    assert drivers.fit(sale, draws=20).findings.is_empty()
+    warnings = drivers.fit(planted.triangle(sale), draws=20).info["warnings"][0]
+    assert "change in write-offs" in warnings
+
+
 def test_effects_are_given_where_defaulted_loans_leave_at_once():
     fit = drivers.fit(CELLS.with_columns(numerator=0.0), draws=20)
     assert fit.why_changed("2011-01")["change"].item() == 0

@@ -116,8 +116,13 @@ def story(name, seed=0, loans=1000, months=None):
 
 
 def truth(story):
-    """The change's parts, from the NPL ratio expected with each set of multiples."""
+    """The change's parts, from the NPL ratio expected with each set of multiples.
+
+    A change in write-offs belongs to none of them.
+    """
     ones = np.ones_like(story.period)
+    usual = np.full_like(story.months_in_default, story.months_in_default[0])
+    story = replace(story, months_in_default=usual)
     neither, economy, lending, both = (
         np.diff(expected_ratio(replace(story, **off))[[story.start, story.end]])[0]
         for calm in [{"vintage": ones, "risky_share": ones * story.risky_share[0]}]
