@@ -127,8 +127,9 @@ def test_the_source_of_the_architecture_page(lender):
 @pytest.mark.parametrize(
     "script", blocks("sql", but=("cookbook", "publishing", "recipes"))
 )
-def test_sql_runs(lender, script):
-    with Warehouse.open(lender.warehouse, read_only=True) as warehouse:
+def test_sql_runs(lender, script, request):
+    book = request.getfixturevalue("demo") if "why_changed" in script else lender
+    with Warehouse.open(book.warehouse, read_only=True) as warehouse:
         for statement in warehouse.connection.extract_statements(script):
             assert warehouse.execute(statement.query).description
 

@@ -23,7 +23,9 @@ _NUMBERS = (
 )
 # Cures and recoveries let a cumulative triangle fall, but by far less than it rises.
 _MOST_FALL = 0.25
-_MONTHS_TO_DEFAULT, _MONTHS_IN_DEFAULT = 4, 18
+_MONTHS_TO_DEFAULT = 4
+# Loans over a year old that enter at once, as a share of those at risk.
+_JOINING = 0.05
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class Cells:
     """What is fitted: first defaults among loans, or a triangle's rises or ratio."""
     measure: str
     months: int
+    is_weighted: bool
     first_vintage: int
     """As year * 12 + month."""
     is_seen: Flags
@@ -75,6 +78,22 @@ class Cells:
         performing = np.where(is_earlier, opening, before(self.performing))
         return _past_maturity(performing, _MONTHS_TO_DEFAULT // self.months)
 
+    @property
+    def joins(self) -> Ints:
+        """The periods in which many old loans enter the data, as a lender joins."""
+        most_before = before(np.maximum.accumulate(self.at_risk, axis=1))
+        is_old = np.arange(self.weight.shape[1]) * self.months >= 12
+        entered = (self.at_risk - most_before).clip(0) * is_old
+        new, book, defaults = (
+            np.bincount(self.period.ravel(), values.ravel())
+            for values in (entered, self.at_risk, self.events)
+        )
+        share, year = new / book.clip(1), 12 // self.months
+        # Where loans keep entering, as in a securitised pool, no one period is a break.
+        nearby = np.convolve(share, np.ones(2 * year + 1))[year:][: len(share)] - share
+        has_past = before(np.cumsum(defaults)) >= FEWEST_DEFAULTS
+        return np.flatnonzero((share > np.maximum(_JOINING, nearby / 2)) & has_past)
+
     def dates(self, counts: Ints) -> pl.Series:
         days = [first_day(self.first_vintage + n * self.months) for n in counts]
         return pl.Series(days, dtype=pl.Date)
@@ -114,6 +133,7 @@ def read_rows(frame: Frame, *labels: str) -> pl.DataFrame:
 def read_cells(frame: Frame) -> Cells:
     rows = read_rows(frame)
     has_loans = bool(rows["at_risk"].count())
+    is_weighted = has_loans or bool(rows["weight"].count())
     if not has_loans:
         rows = _triangle(rows)
     first = int(rows["vintage"].to_numpy().min())
@@ -134,6 +154,7 @@ def read_cells(frame: Frame) -> Cells:
     if has_loans:
         basis, events, at_risk = "loans", given["defaults"], given["at_risk"]
         exposure = _past_maturity(at_risk, _MONTHS_TO_DEFAULT // months) * (at_risk > 0)
+        exposure *= _is_comparable(at_risk, exposure)
         inflow, performing = given["first_defaults"], given["performing"]
         if not weight.any():  # marts.hazards alone: there is no stock to follow.
             inflow, performing, weight = events, at_risk - events, at_risk
@@ -152,12 +173,18 @@ def read_cells(frame: Frame) -> Cells:
             opening = np.where(before(is_seen), before(performing), weight)
             basis, events, exposure = "increments", inflow, opening * is_paired
         else:
-            sound = _past_maturity(performing, _MONTHS_IN_DEFAULT // months)
-            basis, events, exposure = "ratio", numerator, (sound + numerator) * is_seen
+            sound = _past_maturity(performing, performing.shape[1])
+            is_fitted = is_seen & _is_comparable(performing, sound * is_seen)
+            basis, events, exposure = (
+                "ratio",
+                numerator,
+                (sound + numerator) * is_fitted,
+            )
     return Cells(
         basis,
         str(rows["measure"][0]) if "measure" in rows else "npl_ratio",
         months,
+        is_weighted,
         first,
         is_seen,
         grid(reported.cast(pl.Float64)) > 0,
@@ -184,6 +211,13 @@ def _past_maturity(sound: Floats, periods: int) -> Floats:
         earlier = before(earlier)
         held = np.maximum(held, earlier / 2)
     return held
+
+
+def _is_comparable(sound: Floats, held: Floats) -> Flags:
+    """False past maturity for a vintage whose data starts too late to show it whole."""
+    has_matured = held.sum(axis=0) > 1.5 * sound.sum(axis=0)
+    was_seen = np.logical_or.accumulate((sound > 0) & ~has_matured, axis=1)
+    return np.asarray(was_seen | ~has_matured)
 
 
 def _triangle(rows: pl.DataFrame) -> pl.DataFrame:

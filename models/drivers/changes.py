@@ -53,11 +53,12 @@ def change(
 def main_changes(fit: DriverFrames) -> list[Row]:
     """The last year's, and the largest swing if there was one. The weightier leads."""
     paths, measure = shown_paths(fit), shown_measure(fit)
-    days, both = paths["as_of"], (paths["economy"] + paths["underwriting"]).to_numpy()
+    days = paths["as_of"]
+    moved = (paths["economy"].abs() + paths["underwriting"].abs()).to_numpy()
     year_ago = days.filter(days <= days.dt.offset_by("-1y").dt.month_end()[-1])
     latest = change(fit, year_ago[-1] if len(year_ago) else days[0], days[-1], measure)
-    peak = int(np.abs(both).argmax())
-    calm = np.flatnonzero(both[:peak] * np.sign(both[peak]) <= abs(both[peak]) / 10)
+    peak = int(moved.argmax())
+    calm = np.flatnonzero(moved[:peak] <= moved.min() + np.ptp(moved) / 10)
     swing = change(fit, days[int(max(calm, default=0))], days[peak], measure)
     if swing == latest or not causes(fit, swing):
         return [latest]

@@ -4,10 +4,9 @@ from functools import partial
 
 from vintagelab.models.drawing import charts
 from vintagelab.models.drawing.chart import Chart, Row
-from vintagelab.models.drawing.glossary import measure_name
 from vintagelab.models.drivers.changes import shown_measure, shown_paths
 from vintagelab.models.drivers.tables import DriverFrames
-from vintagelab.models.drivers.words import calendar_of, signed
+from vintagelab.models.drivers.words import calendar_of, signed, subject
 
 _COLOURS = {
     "Economy": charts.ORANGE,
@@ -57,7 +56,7 @@ def change(fit: DriverFrames, row: Row) -> Chart:
     ]
     y = {"field": "part", "type": "nominal", "sort": list(names), "title": None}
     return Chart(
-        f"Why the {measure_name(row['measure'])} changed, "
+        f"Why the {subject(fit, row['measure'])} changed, "
         f"{calendar_of(fit).span(row['start_as_of'], row['as_of'])}",
         "The first four bars add up to the last. Lines are 90% ranges.",
         {"height": 170, "encoding": {"y": y, "tooltip": tips}, "layer": layers},
@@ -93,7 +92,7 @@ def history(fit: DriverFrames) -> Chart:
     tips += [charts.rate_tip(line, line) for line in lines]
     x = charts.time_axis(calendar, [row["as_of"] for row in rows], "as_of")
     return Chart(
-        f"The {measure_name(measure)}, built up from its causes",
+        f"The {subject(fit, measure)}, built up from its causes",
         "Each coloured line adds one cause to the one before. What lies between the "
         "last and the observed ratio is unexplained.",
         {"encoding": {"x": x}, "layer": [drawn, charts.crosshair(tips)]},

@@ -65,6 +65,7 @@ def fit(
         "basis": cells.basis,
         "measure": cells.measure,
         "months_per_period": cells.months,
+        "is_weighted": cells.is_weighted,
         "defaults": defaults,
         "typical_rate": 1 / (1 + np.exp(-levels.typical(age, "age"))),
         "persistence": evidence.persistence,
@@ -80,7 +81,8 @@ def fit(
     )
     lead = changes.main_changes(result)[0]
     info["conclusion"] = words.told(result, lead)
-    info["warnings"] = "\n".join(words.cautions(result, lead)) or None
+    cautions = words.cautions(result, lead, cells.dates(cells.joins).to_list())
+    info["warnings"] = "\n".join(cautions) or None
     return replace(result, info=INFO.frame([info]))
 
 

@@ -136,6 +136,11 @@ INFO = Table(
         ),
         "measure": (pl.String, "The policy's measure, as in marts.risk_profile."),
         "months_per_period": (pl.Int64, "Months in one period, and in one age."),
+        "is_weighted": (
+            pl.Boolean,
+            "False for a triangle with no weights, whose ratio is then the plain mean "
+            "of its vintages'.",
+        ),
         "defaults": (pl.Float64, "First defaults fitted, as in effects."),
         "typical_rate": (
             pl.Float64,

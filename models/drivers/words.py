@@ -1,10 +1,11 @@
 """A fit in plain sentences, which claim no more than its ranges allow."""
 
-from collections.abc import Iterator
-from math import log
+from collections.abc import Iterator, Sequence
+from datetime import date
+from math import copysign, log
 
 from vintagelab.models.drawing.chart import Row
-from vintagelab.models.drawing.formats import Calendar, fixed, percent, points
+from vintagelab.models.drawing.formats import Calendar, fixed, listed, percent, points
 from vintagelab.models.drawing.glossary import measure_name
 from vintagelab.models.drivers.changes import FACTOR_OF, caused, causes
 from vintagelab.models.drivers.tables import TRENDS, DriverFrames
@@ -27,6 +28,11 @@ def calendar_of(fit: DriverFrames) -> Calendar:
     return Calendar(fit.info["months_per_period"][0])
 
 
+def subject(fit: DriverFrames, measure: str) -> str:
+    mean = "" if fit.info["is_weighted"][0] else "vintages' unweighted mean "
+    return mean + measure_name(measure)
+
+
 def told(fit: DriverFrames, change: Row) -> str:
     """The change, its cause, and how sure that is."""
     start, end = percent(change["start_ratio"]), percent(change["end_ratio"])
@@ -39,11 +45,11 @@ def told(fit: DriverFrames, change: Row) -> str:
     ]
     parts += [f"ageing {signed(change['ageing'])}"]
     rest = f"unexplained {signed(change['unexplained'])}"
-    if abs(change["write_offs"] or 0) > max(abs(change["change"]), caused(change)) / 3:
+    if _is_most(change, "write_offs"):
         rest += f" (the timing of write-offs and cures {signed(change['write_offs'])})"
     return (
         f"From {calendar_of(fit).span(change['start_as_of'], change['as_of'])}, the "
-        f"{measure_name(change['measure'])} {moved}. "
+        f"{subject(fit, change['measure'])} {moved}. "
         f"{_verdict(fit, change)} In percentage points: {', '.join(parts)} and {rest}."
     )
 
@@ -64,8 +70,8 @@ def findings(fit: DriverFrames) -> Iterator[str]:
             yield f"{kind} vintages, {span}: their loans default at {odds}.{_mix(run)}"
 
 
-def cautions(fit: DriverFrames, change: Row) -> Iterator[str]:
-    """Where the data is thin, or another trend would turn a named cause about."""
+def cautions(fit: DriverFrames, change: Row, joins: Sequence[date]) -> Iterator[str]:
+    """What the data leaves in doubt, beyond the ranges."""
     calendar = calendar_of(fit)
     each = fit.info["defaults"][0] / fit.effects.filter(factor="period").height
     if each < _THIN * (calendar.months or 1):
@@ -73,10 +79,17 @@ def cautions(fit: DriverFrames, change: Row) -> Iterator[str]:
             f"With about {fixed(each, 1)} defaults a {calendar.unit}, a large effect "
             "can go unseen. Its part is then too near 0, and its range too narrow."
         )
-    if fit.info["basis"][0] == "ratio" and "period" in fit.findings["factor"]:
+    if joins:
         yield (
-            "A triangle of a ratio cannot tell the economy from a change in write-offs "
-            "or a sale of bad loans. If there was one, it is counted as the economy."
+            f"In {listed([*map(calendar.label, joins)])}, many older loans enter the "
+            "data. The step in defaults then is left unexplained, as it may be their "
+            "own risk. Read the results by lender."
+        )
+    if fit.info["basis"][0] != "loans" and fit.findings.height:
+        yield (
+            "A triangle cannot tell these causes from a change in write-offs, a sale "
+            "of bad loans or a change in loans' terms. If there was one, rely on a "
+            "tape, or on a triangle for each term."
         )
     for part in causes(fit, change):
         low, high = sorted(change[f"{part}_{suffix}"] for suffix in TRENDS)
@@ -96,16 +109,39 @@ def signed(change: float) -> str:
 
 
 def _verdict(fit: DriverFrames, change: Row) -> str:
-    if not (named := causes(fit, change)):
-        return "The data cannot tell whether the economy or underwriting moved it."
+    named, said = causes(fit, change), []
+    if _is_most(change, "ageing"):
+        said.append("That is mostly the book's ageing.")
+    elif _is_most(change, "write_offs"):
+        said.append("That is mostly defaults leaving sooner or later than usual.")
+    # A cause that could not be large beside the change leaves no doubt worth stating.
+    size = max(abs(change["change"]), caused(change))
+    doubted = [
+        _NAMES[part]
+        for part in FACTOR_OF
+        if part not in named
+        and max(abs(change[f"{part}_lower"]), abs(change[f"{part}_upper"])) > size / 3
+    ]
+    said += [_pushes(change, named)] if named else []
+    if doubted:
+        said.append(
+            f"The data cannot tell whether {' or '.join(doubted)} played a part."
+        )
+    return " ".join(said) or "Neither the economy nor underwriting did much of that."
+
+
+def _is_most(change: Row, part: str) -> bool:
+    """Whether it is over half of the change, and more than the two causes moved."""
+    size = (change[part] or 0) * copysign(1, change["change"])
+    return bool(size > max(abs(change["change"]) / 2, caused(change)))
+
+
+def _pushes(change: Row, named: Sequence[str]) -> str:
     main = named[0]
     (other,) = FACTOR_OF.keys() - {main}
     way, other_way = ("up" if change[part] > 0 else "down" for part in (main, other))
     pushed = f"{_NAMES[main].capitalize()} pushed it {way}"
     if other not in named:
-        reach = max(abs(change[f"{other}_lower"]), abs(change[f"{other}_upper"]))
-        if reach > abs(change[main]) / 2:
-            return f"{pushed}. The data cannot tell whether {_NAMES[other]} did too."
         return f"{pushed}."
     if way != other_way:
         return f"{pushed}, while {_NAMES[other]} pushed it {other_way}."

@@ -32,9 +32,12 @@ class Design:
             "period": _span("period", self.vintage + self.age),
             "vintage": _span("vintage", self.vintage),
         }
-        ends = [0, *accumulate(map(len, self.levels.values()))]
+        self.joins = cells.joins
+        """Each moves all later odds by a step of its own, which is no economy."""
+        ends = [0, *accumulate(map(len, (*self.levels.values(), self.joins)))]
         self.size = ends[-1]
-        self.columns = {f: slice(*ends[n : n + 2]) for n, f in enumerate(FACTORS)}
+        names = enumerate((*FACTORS, "joins"))
+        self.columns = {name: slice(*ends[n : n + 2]) for n, name in names}
         self.grid = self._grid(cells)
         """A row for every vintage and age, observed or not."""
         self.matrix = self.grid[np.flatnonzero(is_fitted)]
@@ -61,8 +64,12 @@ class Design:
         shares = self._period_shares(cells)[age]
         periods = (vintage + age)[:, None] - np.arange(shares.shape[1])
         own = np.c_[self.place("age", age), self.place("vintage", vintage)]
-        columns = np.c_[own, self.place("period", periods)]
-        values = np.c_[np.ones(own.shape), shares]
+        has_joined = periods[:, :1] >= self.joins
+        joins = np.broadcast_to(
+            np.arange(self.size)[self.columns["joins"]], has_joined.shape
+        )
+        columns = np.c_[own, self.place("period", periods), joins]
+        values = np.c_[np.ones(own.shape), shares, has_joined]
         rows = np.repeat(np.arange(len(age)), columns.shape[1])
         shape = (len(age), self.size)
         return sparse.csr_array((values.ravel(), (rows, columns.ravel())), shape)

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 from scipy.linalg import toeplitz
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d, median_filter
 from scipy.special import expit
 
 from vintagelab.models.drivers.estimation.design import Design
 from vintagelab.models.shared.arrays import Floats, Ints
 
-_LONGEST_MEMORY = 14
+_LONGEST_MEMORY, _NEIGHBOURS = 14, 9
 # So much of a residual is taken to persist, at most. The rest keeps whitening stable.
 _MOST_PERSISTENT = 0.95
 # A triangle with no noise at all is still given this much, as a share of a cell.
@@ -35,27 +35,43 @@ class Evidence:
 
 
 def evidence_near(design: Design, levels: Floats) -> Evidence:
-    rate = expit(design.matrix @ levels)
-    variance = (design.exposure * rate * (1 - rate)).clip(1e-300)
-    missed = design.events - design.exposure * rate
+    noise, variance = _residuals(design, _without_luck(design, levels))
     least = 1 if design.is_counted else _LEAST_NOISE**2 * np.abs(design.events).mean()
-    overall = max(float(missed @ missed / variance.sum()), least)
+    overall = max(float(noise @ noise / variance.sum()), least)
     # Balances shrink with age, and so does the noise that one default makes.
     seen, binomial = (
         gaussian_filter1d(design.by_age(values), 3)[design.age - design.age.min()]
-        for values in (missed**2, variance)
+        for values in (noise**2, variance)
     )
     most = 2 * overall if design.is_counted else None
     dispersion = (seen / binomial).clip(max(overall / 4, least), most)
-    missed, spread = missed / dispersion, np.sqrt(variance / dispersion)
     runs = _runs(design)
-    correlations = _correlations(missed, spread, runs)
+    spread = np.sqrt(variance / dispersion)
+    correlations = _correlations(noise / dispersion, spread, runs)
+    missed, variance = _residuals(design, levels)
+    spread = np.sqrt(variance / dispersion)
     whiten = _whitening(correlations, runs)
     rows = whiten @ (design.matrix * spread[:, None])
     information = (rows.T @ rows).toarray()
-    score = information @ levels + rows.T @ (whiten @ (missed / spread))
+    score = information @ levels + rows.T @ (whiten @ (missed / dispersion / spread))
     persistence = [*correlations, 0.0][1] / _MOST_PERSISTENT
     return Evidence(information, score, overall, persistence)
+
+
+def _residuals(design: Design, levels: Floats) -> tuple[Floats, Floats]:
+    """And their variances, were the cells binomial."""
+    rate = expit(design.matrix @ levels)
+    variance = (design.exposure * rate * (1 - rate)).clip(1e-300)
+    return design.events - design.exposure * rate, variance
+
+
+def _without_luck(design: Design, levels: Floats) -> Floats:
+    """A triangle's noise is unknown, and a vintage's own level would swallow it."""
+    if design.is_counted:
+        return levels
+    vintages, smooth = design.columns["vintage"], levels.copy()
+    smooth[vintages] = median_filter(levels[vintages], _NEIGHBOURS, mode="mirror")
+    return smooth
 
 
 def _runs(design: Design) -> Ints:

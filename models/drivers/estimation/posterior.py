@@ -82,6 +82,7 @@ class _Smooth:
                 for part in _FIRST
             )
             blocks.append(wander + scatter)
+        blocks.append(np.eye(len(design.joins)))
         root = block_diag(*map(np.linalg.cholesky, blocks))
         inner = np.eye(design.size) + root.T @ evidence.information @ root
         noise_root = solve_triangular(np.linalg.cholesky(inner), root.T, lower=True)
@@ -139,7 +140,7 @@ def _shift_shapes(design: Design, months: int) -> Floats:
     """A column for each shift that there could be."""
     blocks = [np.zeros((len(design.levels["age"]), 0))]
     blocks += (np.hstack([*_shifts(len(design.levels[c]), months)]) for c in CAUSES)
-    return np.asarray(block_diag(*blocks))
+    return np.asarray(block_diag(*blocks, np.zeros((len(design.joins), 0))))
 
 
 def _shifts(count: int, months: int) -> Iterator[Floats]:

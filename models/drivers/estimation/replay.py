@@ -4,13 +4,13 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import toeplitz
 from scipy.ndimage import gaussian_filter1d
-from scipy.optimize import nnls
+from scipy.optimize import lsq_linear
 from scipy.special import expit
 
-from vintagelab.models.drivers.cells import Cells, before
+from vintagelab.models.drivers.cells import Cells, Flags, before
 from vintagelab.models.drivers.estimation.design import Design
 from vintagelab.models.drivers.tables import DEFAULT_RATE
-from vintagelab.models.shared.arrays import Floats
+from vintagelab.models.shared.arrays import Floats, Ints
 
 # The periods since default between which the share still in default is a straight line.
 _KNOTS = np.array([*range(14), 16, 20, 24, 30, 36, 48, 60, 90, 120, 240, 10**4])
@@ -50,7 +50,8 @@ class Replay:
         if cells.basis == "ratio":
             # Performing balances stay, and so a vintage's odds carry its defaults.
             scale = 1 if self._is_fixed else (1 - self._rate) / (1 - rate)
-            numerator = cells.exposure * scale * rate
+            fitted = cells.exposure * scale * rate
+            numerator = np.where(cells.exposure > 0, fitted, cells.numerator)
             weight = cells.weight if self._is_fixed else sound + numerator
             return self._measures(numerator, weight, rate, rate)
         spared = np.log1p(-rate * (cells.exposure > 0)) - self._log_survival
@@ -98,8 +99,7 @@ class Replay:
         performing = cells.at_stake
         is_known = cells.is_seen & (~is_earlier | is_whole)
         if cells.basis == "increments":
-            performing = np.where(cells.exposure > 0, cells.exposure, performing)
-            self._at_stake, self._stay = performing, np.ones(performing.shape[1])
+            self._at_stake = np.where(cells.exposure > 0, cells.exposure, performing)
         else:
             # A late loan's balance is frozen, so it is above that of a sound one.
             seen, expected = (
@@ -109,17 +109,25 @@ class Replay:
                 for values in (cells.inflow, performing * self._rate)
             )
             self._at_stake = performing * seen / expected.clip(1e-300)
+        self._stay = np.ones(performing.shape[1])
+        self._bring_in(is_earlier & ~is_whole, first)
+        # Each rests on the other, unless every vintage was seen from its start.
+        rounds = 1 if is_whole[cells.is_seen.any(axis=1)].all() else 4
+        for _ in range(rounds if cells.basis == "loans" else 0):
+            self._stay = _stay(cells, self._inflow, np.where(is_whole, 1, 0.03))
+            self._bring_in(is_earlier & ~is_whole, first)
+
+    def _bring_in(self, is_earlier: Flags, first: Ints) -> None:
+        """Date each vintage's opening defaults as its hazards would have had them."""
+        cells, self._carry = self.cells, np.triu(toeplitz(self._stay))
+        brought = np.take_along_axis(self._stock(self._rate * is_earlier), first, 1)
+        opening = np.take_along_axis(cells.numerator, first, 1)
+        # Defaults that should have left long ago tell nothing of what came before.
+        usual = (self._rate * is_earlier).sum(axis=1, keepdims=True)
+        size = np.where(brought > usual / 20, opening / brought.clip(1e-300), 0)
+        self._at_stake = np.where(is_earlier, size, self._at_stake)
+        is_known = cells.is_seen & ~is_earlier
         self._inflow = np.where(is_known, cells.inflow, self._at_stake * self._rate)
-        if cells.basis == "loans":
-            self._stay = _stay(cells, self._inflow, np.where(is_whole, 1, 0.1))
-        self._carry = np.triu(toeplitz(self._stay))
-        is_first = cells.is_seen & ~is_known
-        if (
-            is_first.any()
-            and (brought := self._stock(self._inflow)[is_first].sum()) > 0
-        ):
-            scale = np.where(is_known, 1, cells.numerator[is_first].sum() / brought)
-            self._at_stake, self._inflow = self._at_stake * scale, self._inflow * scale
 
     def _stock(self, inflow: Floats) -> Floats:
         return np.asarray(inflow @ self._carry)
@@ -150,8 +158,8 @@ def _stay(cells: Cells, inflow: Floats, trust: Floats) -> Floats:
     stocks = [(inflow @ np.triu(toeplitz(c)) * trust)[cells.is_seen] for c in curves]
     scale = max(float(inflow.max()), 1e-300)
     target = (cells.numerator * trust)[cells.is_seen]
-    shares, _ = nnls(np.column_stack(stocks) / scale, target / scale)
-    stay: Floats = shares @ curves
+    found = lsq_linear(np.column_stack(stocks) / scale, target / scale, (0, 1), "bvls")
+    stay: Floats = found.x @ curves
     return stay
 
 
@@ -164,10 +172,14 @@ def parts(replay: Replay, levels: Floats) -> dict[str, Floats]:
         replay.measures(replay.without(levels, *factors))
         for factors in (("period", "vintage"), ("vintage",), ("period",), ())
     )
+    # What a joining book brings is none of the three, and is left unexplained.
+    ageing = neither
+    if len(replay.design.joins):
+        ageing = replay.measures(replay.without(levels, "period", "vintage", "joins"))
     return {
         name: np.stack(
             [
-                neither[name],
+                ageing[name],
                 (economy[name] - neither[name] + both[name] - lending[name]) / 2,
                 (lending[name] - neither[name] + both[name] - economy[name]) / 2,
             ]

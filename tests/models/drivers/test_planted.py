@@ -8,7 +8,7 @@ import pytest
 from support.synthetic import planted
 from support.synthetic.planted_scores import scores
 from vintagelab.models import drivers
-from vintagelab.models.drivers import changes
+from vintagelab.models.drivers import changes, words
 
 SEED = 500
 FACTORS = {
@@ -81,6 +81,7 @@ def test_a_sale_of_bad_loans_is_laid_on_neither_cause():
     assert change["write_offs"] == pytest.approx(change["change"], rel=0.25)
     assert abs(change["economy"]) + abs(change["underwriting"]) < 0.002
     assert changes.causes(result, change) == []
+    assert "mostly defaults leaving sooner" in words.told(result, change)
 
 
 def test_a_riskier_mix_is_told_from_worse_loans_of_the_same_kind():

@@ -1,5 +1,6 @@
 """What holds of any fit, and what is refused."""
 
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -75,6 +76,40 @@ def test_a_triangle_of_a_ratio_warns_that_write_offs_read_as_the_economy():
     assert drivers.fit(sale, draws=20).findings.is_empty()
     warnings = drivers.fit(planted.triangle(sale), draws=20).info["warnings"][0]
     assert "change in write-offs" in warnings
+
+
+def test_slow_write_offs_in_a_triangle_are_no_finding():
+    calm = planted.story("nothing", 1, months=60)
+    slow = replace(calm, months_in_default=np.full(60, 19))
+    cells = planted.cells(slow)
+    fit = drivers.fit(planted.triangle(cells), draws=40)
+    assert fit.findings.is_empty()
+    assert fit.info["defaults"][0] == pytest.approx(cells["defaults"].sum(), rel=0.5)
+
+
+def test_a_riskier_lender_that_joins_late_is_no_recession():
+    calm = planted.story("nothing", 1, 500, months=48)
+    late = planted.cells(replace(calm, hazard=3 * calm.hazard, seed=2))
+    both = pl.concat([planted.cells(calm), late.filter(planted.day(30) <= PERIOD)])
+    fit = drivers.fit(both.drop("measure").group_by("vintage", "period", "age").sum())
+    change = fit.why_changed(planted.day(29)).row(0, named=True)
+    assert fit.findings.is_empty()
+    assert change["unexplained"] == pytest.approx(change["change"], rel=0.25)
+    assert "In July 2012, many older loans" in fit.info["warnings"][0]
+
+
+def test_a_book_whose_data_starts_late_is_still_explained():
+    calm = planted.story("nothing", 1, months=72)
+    kept = replace(calm, months_in_default=np.full(72, 99), term=24)
+    fit = drivers.fit(planted.cells(kept).filter(planted.day(40) <= PERIOD), draws=20)
+    paths = fit.paths.filter(measure="npl_ratio")
+    assert (paths["unexplained"] / paths["ratio"]).abs().max() < 0.1
+    assert (paths["ageing"] / paths["ratio"] - 1).abs().max() < 0.1
+
+
+def test_a_triangle_with_no_weights_says_whose_ratio_it_gives():
+    fit = drivers.fit(TRIANGLE.drop("weight"), draws=20)
+    assert "vintages' unweighted mean NPL ratio" in fit.info["conclusion"][0]
 
 
 def test_effects_are_given_where_defaulted_loans_leave_at_once():

@@ -66,6 +66,8 @@ def test_with_nothing_new_there_is_no_task(settled):
             "dry_run": bool(flags),
             "tasks": [],
             "breaches": [],
+            "conclusions": [],
+            "notes": [],
         }
     assert summary(settled, "status")["is_up_to_date"]
 

@@ -101,7 +101,7 @@ def test_a_triangle_alone_reaches_a_model_and_the_report(book):
     report = book.source("triangle", "triangle", rows).refresh().report
     peak = "select arg_max(date, estimate) from results.apc_effects where factor = "
     assert book.value(f"{peak} 'period'") == shock
-    assert "peaked in Jul" in report.read_text(encoding="utf-8")
+    assert "Hard times, July 2021" in report.read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(

@@ -74,15 +74,13 @@ def test_the_years_change_is_the_books_under_every_convention(compared):
     for *parts, change in splits:
         assert change == round(end - start, 2)
         assert sum(parts) == pytest.approx(change, abs=6 * 0.005)
-    said = said_by(compared, "plain")
-    assert f"December 2021, the NPL ratio rose by {end - start:.2f} perc" in said
-    assert "rests on a convention" in said
+    # The published split misleads as to cause, so it is shown and is no finding.
+    assert "the NPL ratio rose by" not in said_by(compared, "plain")
 
 
-def test_a_window_on_little_of_the_book_makes_no_claim_about_it(compared):
+def test_a_window_on_little_of_the_book_says_so(compared):
     # It holds 4 of 12 vintages, and then 4 of 24.
     assert "33.33% of the book at the start and 16.67%" in Page.of(compared).text
-    assert "from ageing" not in said_by(compared, "young")
 
 
 def test_only_models_of_one_measure_share_a_chart(compared):

@@ -207,8 +207,9 @@ def test_the_vintages_hold_each_loan_once(star):
 
 # Result tables whose dates repeat, or lie between, those of a table that is read.
 REPEATS = re.compile(
-    "drivers_(errors|findings|mix|paths_by|effects_by)|apc_(effects|info)|backtest_cells|forecast_(weighted|losses_by_segment)|"
-    "(household|threshold|var)_info|threshold_(shares|subsamples)|var_history"
+    "drivers_(errors|findings|mix|paths_by|effects_by)|apc_(effects|info)|"
+    "backtest_cells|forecast_(weighted|losses_by_segment)|var_history|"
+    "(household|threshold|var)_info|threshold_(shares|subsamples|backtests)"
 )
 
 
