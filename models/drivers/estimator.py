@@ -93,7 +93,7 @@ def _levels(
     if cells.basis == "ratio":
         # The longer defaults stay in the ratio, the longer its residuals persist. The
         # power, set by simulation, allows for young cells that hold only recent ones.
-        persistence = draw_levels(design, cells.months, 2, rng)[1].persistence
+        persistence = draw_levels(design, cells.months, 0, rng)[1].persistence
         design = Design(cells, stay := (1 - min(persistence, 0.97)) ** -1.15)
     drawn, evidence = draw_levels(design, cells.months, draws, rng)
     defaults = design.events.sum()

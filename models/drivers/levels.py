@@ -16,7 +16,8 @@ from vintagelab.models.shared.arrays import Floats
 
 _ENDS, _LIKELY = (0.05, 0.95), (0.2, 0.8)
 # A level counts fully towards what is typical once it expects this many defaults.
-_WELL_MEASURED = 5
+# A month of a small book is still a month, but a small vintage is little of the book.
+_WELL_MEASURED = {"age": 5, "period": 5, "vintage": 20}
 # A run must be this far from typical, and rest on this many defaults.
 _MATERIAL, _FEWEST_DEFAULTS = np.log(1.15), 20
 _FALSE_ALARMS = 0.1
@@ -133,7 +134,5 @@ class Levels:
         return run[strong[0] : strong[-1] + 1]
 
     def _weights(self, factor: str) -> Floats:
-        weights: Floats = self.expected[self.design.columns[factor]].clip(
-            0, _WELL_MEASURED
-        )
-        return weights
+        expected = self.expected[self.design.columns[factor]]
+        return np.asarray(expected.clip(0, _WELL_MEASURED[factor]))

@@ -7,9 +7,11 @@ bend. So the line that no data can place goes where it leaves most months unchan
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from math import ceil
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg import block_diag, cho_factor, cho_solve, solve_triangular
 from scipy.special import logit
 
@@ -25,33 +27,39 @@ _WANDER_MONTHS = 24
 _MOST_SHIFTS, _USUAL_SHIFTS = 30, 4
 _LEAST = {"wander": 0.002, "scatter": 0.005}
 _FIRST = {"wander": 0.02, "scatter": 0.03}
-_ROUNDS, _SWEEPS = 7, 10
+_WARM_UPS, _SWEEPS, _BATCHES, _THINNING = 5, 10, 4, 2
 _LONGEST_MOVE = 2.0
 
 
 def draw_levels(
     design: Design, months: int, draws: int, rng: np.random.Generator
 ) -> tuple[Floats, Evidence]:
-    """A row a draw, and the evidence at their mean."""
+    """A row a draw, and the evidence near them. With no draws, a first fit."""
     shapes = _shift_shapes(design, months)
     sizes = {(cause, part): _FIRST[part] for cause in CAUSES for part in _FIRST}
     levels, slots = np.zeros(design.size), [-1] * _MOST_SHIFTS
     levels[design.columns["age"]] = logit(design.pooled_curve())
-    for is_last in np.arange(_ROUNDS) == _ROUNDS - 1:
+    drawn = []
+    # The sizes go on moving between batches of draws, so that no one guess decides.
+    batches = [0] * _WARM_UPS + [len(b) for b in np.array_split(range(draws), _BATCHES)]
+    for count in batches if draws else batches[:_WARM_UPS]:
         evidence = evidence_near(design, levels)
         smooth = _Smooth.of(design, months, sizes, evidence)
-        sweeps = draws if is_last else _SWEEPS
-        shifts = _draw_shifts(shapes, smooth, slots, sweeps, rng)
-        if not is_last:
-            for _ in range(2):
-                sizes = smooth.better_sizes(shifts)
-                smooth = _Smooth.of(design, months, sizes, evidence)
-            move = smooth.given(shifts).mean(axis=0) - levels
-            # Far from the fit, the normal likelihood overshoots.
-            levels = levels + move / max(
-                np.abs(design.matrix @ move).max() / _LONGEST_MOVE, 1
+        shifts = _draw_shifts(
+            shapes, smooth, slots, max(_THINNING * count, _SWEEPS), rng
+        )
+        if count:
+            drawn.append(
+                smooth.given(shifts[::_THINNING][:count]) + smooth.noise(count, rng)
             )
-    return smooth.given(shifts) + smooth.noise(draws, rng), evidence
+        sizes = smooth.better_sizes(shifts)
+        smooth = _Smooth.of(design, months, sizes, evidence)
+        sizes = smooth.better_sizes(shifts)
+        move = smooth.given(shifts).mean(axis=0) - levels
+        # Far from the fit, the normal likelihood overshoots.
+        furthest = np.abs(design.matrix @ move).max()
+        levels = levels + move / max(furthest / _LONGEST_MOVE, 1)
+    return np.vstack(drawn or [levels]), evidence
 
 
 @dataclass(frozen=True)
@@ -170,22 +178,30 @@ def _draw_shifts(
 
     A slot is drawn again among all the shifts at once, with their sizes integrated out.
     """
-    information = shapes.T @ smooth.information @ shapes
-    score, count = shapes.T @ smooth.score, shapes.shape[1]
+    weighed, score = shapes.T @ smooth.information, shapes.T @ smooth.score
+    alone = np.einsum("ij,ji->i", weighed, shapes)
+    # A shift moves in few periods, so its steps are quicker to multiply by than it is.
+    steps = sparse.csr_array(np.diff(shapes, axis=0, prepend=0).T)
 
-    def precision(held: list[int]) -> Floats:
-        return information[np.ix_(held, held)] + np.eye(len(held)) / _SHIFT**2
+    @cache
+    def overlap(shift: int) -> Floats:
+        """The information that a shift shares with each."""
+        return np.asarray(steps @ np.cumsum(weighed[shift, ::-1])[::-1])
+
+    def overlaps(held: list[int]) -> tuple[Floats, Floats]:
+        """Theirs with each, and the precision of their sizes."""
+        rows = np.reshape([overlap(shift) for shift in held], (-1, len(score)))
+        return rows, rows[:, held] + np.eye(len(held)) / _SHIFT**2
 
     def worth(held: list[int]) -> tuple[Floats, float]:
         """Each shift's running share of the evidence for one more, and its log odds."""
-        shared = np.linalg.solve(precision(held), information[held])
-        own = np.diag(information) - np.einsum("ij,ij->j", information[held], shared)
-        own = own.clip(0) + 1 / _SHIFT**2
-        gain = (score - score[held] @ shared) ** 2 / own / 2 - np.log(
-            own * _SHIFT**2
-        ) / 2
-        running = np.cumsum(np.exp(gain - gain.max()))
-        return running / running[-1], gain.max() + np.log(running[-1] / count)
+        rows, precision = overlaps(held)
+        inverse = np.linalg.inv(precision)
+        own = (alone - np.einsum("ij,ij->j", rows, inverse @ rows)).clip(0) + _SHIFT**-2
+        left = score - score[held] @ inverse @ rows
+        gain = (left**2 / own - np.log(own * _SHIFT**2)) / 2
+        running = np.cumsum(np.exp((gain - gain.max()).clip(-50)))
+        return running / running[-1], gain.max() + np.log(running[-1] / len(score))
 
     drawn = np.zeros((sweeps, len(shapes)))
     for sweep in range(sweeps):
@@ -200,7 +216,7 @@ def _draw_shifts(
             if odds > hurdle:
                 slots[place] = int(np.searchsorted(running, rng.random()))
         if held := [slot for slot in slots if slot >= 0]:
-            root = cho_factor(precision(held))
+            root = cho_factor(overlaps(held)[1])
             noise = solve_triangular(root[0], rng.standard_normal(len(held)))
             drawn[sweep] = shapes[:, held] @ (cho_solve(root, score[held]) + noise)
     return drawn
