@@ -12,7 +12,7 @@ from support.synthetic.planted_scores import scores
 from vintagelab.models import drivers
 
 # The method's settings were chosen on seeds below this.
-FIRST_SEED, SEEDS = 100, 20
+FIRST_SEED, SEEDS = 200, 20
 KINDS, CAUSES = ("tape", "triangle"), ("economy", "underwriting")
 CALM = ("nothing", "fast growth")
 

@@ -15,6 +15,9 @@ from vintagelab.models.forecast.projection.methods import METHODS, project
 # A back-test starts only from a date with this much history before it.
 MIN_MONTHS, MIN_DEFAULTS = 12, 10
 
+# An outcome often falls on an end, and rounding must not decide whether it is inside.
+_ENDS = (pl.col("lower") - 1e-12, pl.col("upper") + 1e-12)
+
 
 def forecasts(history: History) -> pl.DataFrame:
     """Each method's principal still to default, by live vintage and later age."""
@@ -120,7 +123,7 @@ def scores(trials: pl.DataFrame, *keys: str) -> pl.DataFrame:
             origins=pl.n_unique("origin"),
             mean_absolute_error=miss.abs().dot(size) / size.sum(),
             bias=miss.dot(size) / size.sum(),
-            coverage=pl.col("outcome").is_between("lower", "upper").mean(),
+            coverage=pl.col("outcome").is_between(*_ENDS).mean(),
         )
         .sort(keys)
     )
