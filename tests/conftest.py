@@ -32,6 +32,12 @@ def pytest_runtest_makereport():
     return report
 
 
+def pytest_collection_modifyitems(items):
+    """Two workers begin with the two slowest builds, so that neither waits for one."""
+    first = ("test_installed.py", "test_spark.py")
+    items.sort(key=lambda item: item.path.name not in first)
+
+
 @pytest.fixture
 def book(tmp_path):
     return Book(tmp_path)

@@ -29,6 +29,7 @@ def test_the_recession_and_the_cyclical_lenders_come_back(result):
     assert np.corrcoef(pairs, rowvar=False)[0, 1] > 0.5
 
 
+@pytest.mark.long
 def test_files_give_what_the_frames_do(result, tmp_path):
     book = Book(tmp_path)
     for kind, frame in FRAMES.items():

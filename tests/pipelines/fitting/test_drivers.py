@@ -16,7 +16,7 @@ from vintagelab.pipelines.demo import World
 from vintagelab.pipelines.report import findings
 from vintagelab.warehouse import WarehouseError
 
-STORY = planted.story("loose lending", 3, 150, months=44)
+STORY = planted.story("loose lending", 3, 300, months=44)
 
 
 def run(book, command):
@@ -84,7 +84,7 @@ def test_a_question_with_no_answer_is_an_error(lender, arguments, message):
 
 
 def test_a_triangle_needs_no_config_and_listing_a_model_says_what_it_leaves_out(book):
-    larger = replace(STORY, loans=5 * STORY.loans)
+    larger = replace(STORY, loans=3 * STORY.loans)
     cells = planted.triangle(planted.cells(larger)).drop("period")
     book.source("cells", "triangle", cells.to_dicts())
     assert book.fit().fitted == ("drivers", "apc")

@@ -121,6 +121,7 @@ def test_it_cannot_take_another_models_table(book):
     )
 
 
+@pytest.mark.long
 def test_sql_and_other_models_wait_for_its_first_fit(book):
     twice = "def twice(frame): return {'sums': frame.select(frame['total'] * 2)}"
     book.add("model", name="worst_case", kind="more:twice", **{"from": "marts.total"})

@@ -155,6 +155,7 @@ def test_the_real_fannie_pair(book, reference_data):
     assert book.cases("loans_left_out") == 9_823
 
 
+@pytest.mark.long
 def test_the_real_fannie_file(book, reference_data):
     write_config(list(reference_data.glob("loans/fannie/sf-*")), book.config)
     refresh(book.started().config, only="marts")

@@ -91,6 +91,7 @@ def test_a_row_in_two_files_outlives_the_withdrawal_of_one(book):
     assert outstanding(book.build()) == [4000, 3900, 3800]
 
 
+@pytest.mark.long
 def test_a_new_name_restates_the_months_and_lenders_that_it_holds(book):
     def write(name, *rows):
         header = "lender,loan_id,as_of,principal,days_past_due\n"

@@ -60,11 +60,13 @@ def three_loans(book, *rows):
     return book.source("tape", "snapshots", tape(*rows)).build()
 
 
+@pytest.mark.long
 def test_correcting_a_mistyped_year_removes_the_row(book):
     three_loans(book, *months(1, 2)[:-1], "C,2025-02-28,10,0")
     assert outstanding(book.write("tape.csv", tape(*months(1, 2))).build()) == [30, 30]
 
 
+@pytest.mark.long
 def test_a_straggler_in_an_overwritten_file_replaces_only_its_own_row(book):
     three_loans(book, *months(1, 2, 3))
     book.write("tape.csv", tape("C,2024-02-28,5,0", *months(4))).build()

@@ -169,6 +169,7 @@ def test_two_publishers_at_once_do_not_double_the_rows(shared):
     assert shared.read("postgres", "marts.mine", "count(*)") == [(50001,)]
 
 
+@pytest.mark.long
 def test_a_server_that_never_answers_is_given_up(book):
     with socket.create_server(("127.0.0.1", 0)) as mute:
         url = f"postgres://analyst@127.0.0.1:{mute.getsockname()[1]}/postgres"

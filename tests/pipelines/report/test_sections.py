@@ -75,6 +75,7 @@ def test_three_loans_with_a_missing_month_and_a_bad_row(book):
     assert checks.index("missing_periods") < checks.index("falling_losses")
 
 
+@pytest.mark.long
 def test_one_quarter_by_count_with_an_older_vintage(book):
     tape = """loan_id,originated_on,original_principal,as_of,days_past_due
         a,2023-08-05,900,2024-06-30,120
@@ -98,6 +99,7 @@ def test_a_remnant_is_called_one(book):
     assert "run off to 5.00% of its largest size" in text
 
 
+@pytest.mark.long
 def test_a_closed_book_rebuilt_from_outcomes(book):
     loans = """
         loan_id,originated_on,original_principal,status,last_paid_on,lost_principal

@@ -67,6 +67,7 @@ def test_the_marts_and_checks_say_what_was_assumed(rebuilt):
     assert rebuilt.cases("assumed_extract_dates") == 1
 
 
+@pytest.mark.long
 def test_loan_files_add_attributes_and_the_latest_wins_a_shared_one(book):
     head, grant = "loan_id,originated_on,original_principal", "1,2024-01-05,100"
     outcome = f"{head},status,last_paid_on,grade\n{grant},repaid,2024-03-05,A"

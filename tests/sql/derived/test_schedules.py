@@ -146,6 +146,7 @@ def test_a_schedule_implies_its_grant(bare):
     assert bare.cases("grants_from_schedules") == 2
 
 
+@pytest.mark.long
 def test_with_no_payments_the_data_ends_at_the_extract_date(book):
     book.source("dues", "schedule", "loan_id,due_on,principal_due\nA,2024-01-01,100")
     with pytest.raises(DataError, match="set extract_date"):

@@ -156,6 +156,7 @@ def test_a_bad_argument_is_an_error_and_not_an_empty_table(fitted, arguments, me
         fitted.rows(f"from attribution({arguments})")
 
 
+@pytest.mark.long
 def test_a_fit_of_figures_since_corrected_is_not_attributed(book):
     rows = list(tape())
     book.policy(frequency="quarter").source("tape", "snapshots", rows).fit()

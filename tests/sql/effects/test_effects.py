@@ -106,6 +106,7 @@ def test_the_parts_of_every_change_add_up(scattered):
     np.testing.assert_allclose(*np.transpose(rows), atol=1e-12)
 
 
+@pytest.mark.long
 def test_a_quarterly_book_counts_quarters(tmp_path):
     groups = [(0, "car", 100, {4: 10, 7: 30}), (3, "car", 100, {3: 25})]
     book = counted_book(tmp_path, groups, last=8, effect_months=2)

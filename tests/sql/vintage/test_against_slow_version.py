@@ -41,6 +41,7 @@ POLICIES = {
         "lexis_measure": "ever_default_loan_share",
     },
 }
+RARE = ("other_edges", "any_day_late", "vanished_lost", "no_old_vintages")
 
 
 def check(book, slow, policy):
@@ -54,7 +55,13 @@ def rules(policy):
     return Rules(**policy, segments=["lender"] if policy else SEGMENTS)
 
 
-@pytest.mark.parametrize(("seed", "name"), list(enumerate(POLICIES))[1:])
+@pytest.mark.parametrize(
+    ("seed", "name"),
+    [
+        pytest.param(seed, name, marks=pytest.mark.long if name in RARE else ())
+        for seed, name in list(enumerate(POLICIES))[1:]
+    ],
+)
 def test_tapes(book, seed, name):
     tape, policy = messy_tape(seed), POLICIES[name]
     book.source("tape", "snapshots", tape)
@@ -78,6 +85,7 @@ def test_tapes_without_balances(book, dropped, policy):
     check(book, slow_book(tape, rules(policy)), policy)
 
 
+@pytest.mark.long
 def test_origination_from_the_first_row(book):
     tape = without(messy_tape(21), "originated_on", "original_principal")
     with_a_balance = {(r["lender"], r["loan_id"]) for r in tape if r["principal"]}
