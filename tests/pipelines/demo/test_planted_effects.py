@@ -114,6 +114,7 @@ def test_good_times_lower_the_period_factor_and_raise_the_vintage_factor(seed):
     assert changes.select(pl.corr("unemployment", "period_factor")).item() > 0.7
 
 
+@pytest.mark.long
 def test_an_unweighted_fit_finds_both_spells_at_300_loans_a_vintage(run):
     world = World()
     _, tape = run(world, 54_000)

@@ -10,6 +10,8 @@ from support.books import Book
 from support.reports import Page
 from vintagelab.models.household.inputs.equations import US_CONSUMPTION
 
+pytestmark = pytest.mark.long
+
 SCF = ("households", "workers", "cards", "vehicle_loans", "other_loans")
 
 

@@ -97,6 +97,7 @@ def test_a_correction_keeps_its_place_when_settings_change(first_month, tmp_path
     ]
 
 
+@pytest.mark.long
 def test_a_source_counts_only_while_the_config_lists_it(book):
     two_loans(book).source("more", "snapshots", tape("A,2024-03-31,800,0")).build()
     more = book.sections["source"].pop()

@@ -138,7 +138,6 @@ def test_a_full_disk_leaves_the_earlier_copy(behind, most_bytes):
     assert held(behind) == [2, 2]
 
 
-@pytest.mark.long
 def test_the_disk_is_whole_between_any_two_steps(behind, monkeypatch, tmp_path_factory):
     """Before each rename or removal, keep what a kill at that moment would leave."""
     behind.publish()

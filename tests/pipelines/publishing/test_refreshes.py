@@ -19,6 +19,8 @@ from support.publishing.faulty_refresh import PHASES, refreshes
 from support.publishing.nightly import NightlyBook
 from vintagelab.pipelines import PublishError
 
+pytestmark = pytest.mark.long
+
 REFRESHES = int(os.environ.get("VINTAGELAB_TEST_REFRESHES", 1))
 KILLS = int(os.environ.get("VINTAGELAB_TEST_KILLS", len(PHASES)))
 INTERRUPTS = int(os.environ.get("VINTAGELAB_TEST_INTERRUPTS", 1))
@@ -108,15 +110,7 @@ def test_a_clean_run_changes_every_part_and_leaves_no_draft(night):
     assert not [path for path in night.later_entries if path[-1].startswith(".")]
 
 
-@pytest.mark.parametrize(
-    ("phase", "share"),
-    [
-        pytest.param(
-            phase, share, marks=() if phase in ("marts", "duckdb") else pytest.mark.long
-        )
-        for phase, share in moments(KILLS, seed=1)
-    ],
-)
+@pytest.mark.parametrize(("phase", "share"), moments(KILLS, seed=1))
 def test_a_killed_refresh_leaves_whole_states(night, phase, share):
     wait = share * night.seconds[phase]
     end = night.faulty.signalled(rewind(night, phase), signal.SIGKILL, phase, wait)
@@ -137,7 +131,6 @@ def test_ctrl_c_leaves_whole_states(night, phase, share):
 
 
 @pytest.mark.parametrize(("phase", "most_bytes", "exit_code"), LIMITS[:FULL_DISKS])
-@pytest.mark.long
 def test_a_full_disk_leaves_whole_states(night, phase, most_bytes, exit_code):
     end = night.faulty.starved(rewind(night, phase), phase, most_bytes)
     assert end.exit_code == exit_code, end.output
@@ -146,7 +139,6 @@ def test_a_full_disk_leaves_whole_states(night, phase, most_bytes, exit_code):
     assert_next_run_mends_all(night)
 
 
-@pytest.mark.long
 def test_a_server_that_is_down_fails_its_target_alone(night):
     book = night.book
     rewind(night, "postgres")
@@ -166,7 +158,6 @@ def test_a_server_that_is_down_fails_its_target_alone(night):
     assert updated(night) == list(PHASES)
 
 
-@pytest.mark.long
 def test_readers_see_each_refresh_whole_and_block_none(night):
     book = night.book
     rewind(night)

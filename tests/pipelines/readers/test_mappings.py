@@ -151,6 +151,7 @@ def test_a_rule_names_the_column_as_the_file_does(read):
     assert tape.problems == {2: {"column": "Paid", "value": "Apr-2020", "cause": cause}}
 
 
+@pytest.mark.long
 def test_the_card_panel(read, reference_data, connection):
     month = "date '2020-01-01' + to_months({})"
     days = {"C": 0, "X": 0, **{str(code): 30 * code + 15 for code in range(6)}}

@@ -38,6 +38,7 @@ def said(tmp_path_factory):
     return {name: " ".join(f for f in found if f'"{name}"' in f) for name in tables}
 
 
+@pytest.mark.long
 def test_chance_is_seldom_reported(said):
     # At a rate of 5%, more than 2 of 10 would happen about once in a hundred.
     for factor in ("period", "vintage"):

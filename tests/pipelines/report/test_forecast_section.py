@@ -16,6 +16,7 @@ WORLD = books.world(48, recession=Spell(date(2011, 7, 1), date(2012, 9, 1), 3, 4
 NAME = "<b>Severe</b>"
 
 
+@pytest.mark.long
 def test_a_scenario_file_reaches_the_report(book):
     tape = books.tape(WORLD, 5_000, seed=0).drop("vintage", "period")
     tape.write_parquet(book.folder / "tape.parquet")

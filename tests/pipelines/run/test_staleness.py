@@ -123,6 +123,7 @@ def test_rows_set_aside_are_counted_though_no_loan_is_judged_again(settled):
         where source = 'prices'""") == [(3, 2, 1)]
 
 
+@pytest.mark.long
 def test_other_code_rebuilds_everything(settled, monkeypatch):
     monkeypatch.setattr(marts, "code_digest", lambda: "another release")
     settled.sections["report"] = {"title": "A third"}

@@ -1,4 +1,4 @@
-"""Spark gives what DuckDB gives. One file, so that one cluster serves every test."""
+"""Spark gives what DuckDB gives. One file, so that one session serves every test."""
 
 import shutil
 from datetime import date
@@ -10,7 +10,12 @@ import pytest
 
 from support.books import Book
 from support.same_marts import assert_same_marts
-from support.services.spark import cluster_session, finished_tasks, needs_spark
+from support.services.spark import (
+    active_session,
+    finished_tasks,
+    needs_spark,
+    start_session,
+)
 from support.synthetic.ledgers import synthetic_ledger
 from support.synthetic.messy_tapes import MONEY, messy_outcomes, messy_tape
 from vintagelab.pipelines.errors import ConfigError, DataError
@@ -64,7 +69,7 @@ def synthetic_tape():
 
 def build(book):
     is_spark = book.sections["warehouse"].get("engine") == "spark"
-    book.refresh(only="marts", spark=cluster_session() if is_spark else None)
+    book.refresh(only="marts", spark=active_session() if is_spark else None)
     return book
 
 
@@ -77,7 +82,14 @@ def assert_same(book, expected):
 
 
 @pytest.fixture(scope="module")
-def books(tmp_path_factory):
+def session(request):
+    """With executors of its own only when the long tests run."""
+    is_long = any(item.get_closest_marker("long") for item in request.session.items)
+    return start_session(has_executors=is_long)
+
+
+@pytest.fixture(scope="module")
+def books(session, tmp_path_factory):
     """One book on each engine. Spark has one lender's tape in its catalogue."""
     rows = synthetic_tape()
     west = [row for row in rows if row["lender"] == "west"]
@@ -91,7 +103,6 @@ def books(tmp_path_factory):
         book.source("west", "snapshots", path="west.parquet", on_error="quarantine")
         book.policy(segments=["region", "interest_rate"])
         book.write("sql/marts/sizes.sql", OWN_MART)
-    session = cluster_session()
     table = session.read.parquet(str(on_duckdb.folder / "west.parquet"))
     table.createOrReplaceTempView("west")
     del on_spark.sections["source"][1]["path"]
@@ -101,18 +112,23 @@ def books(tmp_path_factory):
 
 
 @needs_spark
-def test_two_executors_give_every_mart_of_duckdb(books):
+def test_spark_gives_every_mart_of_duckdb(books):
     on_spark, on_duckdb = books
     assert_same(on_spark, on_duckdb)
     assert on_spark.cases("gaps") and on_spark.cases("several_in_a_period")
     assert on_spark.value("select sum(loans) from core.flow_cube where is_cure")
-    tasks = finished_tasks(cluster_session())
+
+
+@needs_spark
+@pytest.mark.long
+def test_two_executors_share_the_work_and_give_the_same(books):
+    assert_same(*books)
+    tasks = finished_tasks(active_session())
     assert len(tasks) == 2 and min(tasks.values()) > 10
 
 
 @needs_spark
-def test_the_callers_session_keeps_its_settings_and_views(books):
-    session = cluster_session()
+def test_the_callers_session_keeps_its_settings_and_views(books, session):
     assert session.conf.get("spark.sql.session.timeZone") == "Pacific/Auckland"
     assert session.conf.get("spark.sql.ansi.enabled") == "false"
     assert not session.catalog.tableExists("vintagelab_0")
@@ -207,7 +223,7 @@ def test_duckdb_does_not_take_over_sparks_loans(books, tmp_path):
 def test_a_model_added_later_has_its_loans_fetched(books, tmp_path):
     book = books[0].copy(tmp_path / "later")
     book.add("model", name="own", kind="backtest.calibration", **{"from": "core.loans"})
-    tasks = book.refresh(only="marts", dry_run=True, spark=cluster_session()).tasks
+    tasks = book.refresh(only="marts", dry_run=True, spark=active_session()).tasks
     [marts] = [task for task in tasks if task.kind == "marts"]
     assert any("left on Spark" in reason for reason in marts.reasons)
 
@@ -318,12 +334,12 @@ def warehouse(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def fetched(warehouse):
+def fetched(warehouse, session):
     """Runs a query on Spark, and gives DuckDB's SELECT of the result."""
     from vintagelab.warehouse.spark.cluster import Cluster
     from vintagelab.warehouse.spark.relations import Query, Relations
 
-    cluster = Cluster(cluster_session(), "unused")
+    cluster = Cluster(session, "unused")
     relations = Relations(warehouse, cluster)
     yield lambda sql: relations.fetch(Query(parse(sql), relations.columns(sql)))
     cluster.close()

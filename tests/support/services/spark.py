@@ -1,16 +1,14 @@
-"""One Spark session for all tests, with two executor processes on loopback."""
+"""One Spark session for all tests, on loopback."""
 
 import atexit
 import os
 import shutil
 import sys
-from functools import cache
 from importlib.util import find_spec
 from tempfile import mkdtemp
 
 import pytest
 
-MASTER = "local-cluster[2,1,1024]"
 # For a few hundred rows, compiling, planning and buffers cost more than they save.
 _JAVA = (
     "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m -XX:+UseSerialGC -Xmn200m"
@@ -49,8 +47,8 @@ needs_spark = pytest.mark.skipif(
 )
 
 
-@cache
-def cluster_session():
+def start_session(has_executors):
+    """Two executor processes nearly double the cost of a small book."""
     import pyspark
     from pyspark.sql import SparkSession
 
@@ -62,9 +60,16 @@ def cluster_session():
         patch.setenv("SPARK_LOCAL_IP", "127.0.0.1")
         patch.setenv("SPARK_SCALA_VERSION", "2.13")
         settings = _SETTINGS | {"spark.sql.warehouse.dir": folder}
-        session = SparkSession.builder.master(MASTER).config(map=settings).getOrCreate()
+        master = "local-cluster[2,1,1024]" if has_executors else "local[1]"
+        session = SparkSession.builder.master(master).config(map=settings).getOrCreate()
     atexit.register(session.stop)
     return session
+
+
+def active_session():
+    from pyspark.sql import SparkSession
+
+    return SparkSession.active()
 
 
 def finished_tasks(session):
