@@ -196,7 +196,7 @@ def _connect(
             _create(path)
         connection = _when_free(path, read_only, time.monotonic() + wait_seconds)
     except (duckdb.Error, OSError) as error:
-        if "lock" in str(error) or "different configuration" in str(error):
+        if _is_locked(error) or "different configuration" in str(error):
             raise WarehouseError(
                 f"{path} is in use: DuckDB allows one writer or many readers. "
                 "Close the other connection and try again, or raise [warehouse] "
@@ -208,6 +208,12 @@ def _connect(
         "set python_enable_replacements = false"
     )
     return connection
+
+
+def _is_locked(error: Exception) -> bool:
+    """DuckDB tells it only in words: first those of Unix, then those of Windows."""
+    phrases = ("Conflicting lock", "used by another process", "already open in")
+    return any(phrase in str(error) for phrase in phrases)
 
 
 def _create(path: Path) -> None:
@@ -223,6 +229,6 @@ def _when_free(
         try:
             return duckdb.connect(path, read_only=read_only)
         except duckdb.IOException as error:
-            if "Conflicting lock" not in str(error) or time.monotonic() >= deadline:
+            if not _is_locked(error) or time.monotonic() >= deadline:
                 raise
         time.sleep(0.1)

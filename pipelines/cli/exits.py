@@ -1,5 +1,6 @@
 """How a command ends: one message, an honest exit code and, if asked, JSON."""
 
+import io
 import json
 import sys
 from collections.abc import Iterator
@@ -26,6 +27,9 @@ class Ending:
 @contextmanager
 def ending(debug: bool, as_json: bool = False) -> Iterator[Ending]:
     """Run a command. Under `as_json`, all else that is printed goes to stderr."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A code page may lack Ł, or a minus.
+            stream.reconfigure(encoding="utf-8", errors=stream.errors)
     end, failure = Ending(), None
     try:
         with redirect_stdout(sys.stderr) if as_json else nullcontext(), stoppable():

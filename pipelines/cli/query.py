@@ -1,7 +1,6 @@
 """Print a query's rows as a table, CSV or JSON."""
 
 import csv
-import io
 import json
 import math
 import re
@@ -27,8 +26,6 @@ _NUMBER = re.compile(r"\s*[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?\s*")
 
 
 def print_query(config: Path, query: str, output: str) -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")  # Not a code page, which lacks Ł.
     with open_warehouse(read_config(config)) as warehouse:
         try:
             result = bind(warehouse, query)

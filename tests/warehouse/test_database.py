@@ -70,6 +70,14 @@ def test_files_that_cannot_be_warehouses(tmp_path):
         Warehouse.open(tmp_path / "text.duckdb")
 
 
+def test_a_corrupt_file_is_not_said_to_be_in_use(path):
+    headers = 3 * 4096
+    whole = path.read_bytes()
+    path.write_bytes(whole[:headers] + b"x" * (len(whole) - headers))
+    with pytest.raises(WarehouseError, match=r"^Cannot open .*Corrupt"):
+        Warehouse.open(path)
+
+
 def test_a_second_writer_is_told_why_it_cannot_open(path):
     code = "import sys, vintagelab.warehouse as w; w.Warehouse.open(sys.argv[1])"
     with Warehouse.open(path):

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from vintagelab.warehouse.database import Warehouse
-from vintagelab.warehouse.publish.postgres_tables import table_name
+from vintagelab.warehouse.publish.postgres_rows import table_name
 from vintagelab.warehouse.publish.tables import (
     USUAL_TABLES,
     Table,

@@ -43,6 +43,11 @@ _TYPES = {
 }
 
 
+def table_name(label: str) -> str:
+    """`marts.lexis` is `marts_lexis`, as the copy has one schema."""
+    return postgres_name(label.replace(".", "_", 1))
+
+
 def postgres_name(name: str) -> str:
     """PostgreSQL would cut a long name silently, and so make two names alike."""
     encoded = name.encode()

@@ -14,7 +14,11 @@ from psycopg import errors
 
 from vintagelab.warehouse.database import Warehouse
 from vintagelab.warehouse.errors import WarehouseError
-from vintagelab.warehouse.publish.postgres_rows import content_hash, csv_batches
+from vintagelab.warehouse.publish.postgres_rows import (
+    content_hash,
+    csv_batches,
+    table_name,
+)
 from vintagelab.warehouse.publish.postgres_server import Connection, Server
 from vintagelab.warehouse.publish.postgres_tables import (
     Shape,
@@ -23,7 +27,6 @@ from vintagelab.warehouse.publish.postgres_tables import (
     describe_sql,
     shape_of,
     standing_shapes,
-    table_name,
 )
 from vintagelab.warehouse.publish.stamp import STAMP_COLUMNS, STAMP_TABLE, Stamp
 from vintagelab.warehouse.publish.tables import Table

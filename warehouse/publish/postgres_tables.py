@@ -17,11 +17,6 @@ class Shape:
     meanings: dict[str, str | None]
 
 
-def table_name(label: str) -> str:
-    """`marts.lexis` is `marts_lexis`, as the copy has one schema."""
-    return postgres_name(label.replace(".", "_", 1))
-
-
 def shape_of(table: Table) -> Shape:
     return Shape(
         table.description or None,

@@ -5,7 +5,7 @@ import io
 import sys
 
 from support.reports import AWKWARD
-from vintagelab.pipelines.cli.query import print_query
+from vintagelab.pipelines.cli import app
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.quoting import identifier, literal
 
@@ -20,7 +20,8 @@ def test_csv_keeps_names_and_values_as_text_in_any_locale(book, monkeypatch):
     cells = ", ".join(f"{literal(text)} as {identifier(text)}" for text in texts)
     # As on Windows, when output goes to a file.
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "cp1252"))
-    print_query(config, f"select {cells}", "csv")
+    command = ["sql", f"select {cells}", "--format", "csv", "--config", str(config)]
+    app(command, standalone_mode=False)
     sys.stdout.flush()
     printed = io.StringIO(sys.stdout.buffer.getvalue().decode(), newline="")
     expected = [*(f"'{text}" for text in FORMULAS), *HARMLESS]
