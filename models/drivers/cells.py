@@ -9,11 +9,10 @@ from numpy.typing import NDArray
 
 from vintagelab.models.errors import ModelError, NotEnoughData
 from vintagelab.models.frames import Frame, to_polars
-from vintagelab.models.shared.arrays import Floats, Ints
+from vintagelab.models.shared.arrays import Floats, Ints, Mask
 from vintagelab.models.shared.columns import as_floats, month_numbers
 from vintagelab.models.shared.periods import as_periods, first_day
 
-Flags = NDArray[np.bool_]
 Basis = Literal["loans", "increments", "ratio"]
 
 FEWEST_DEFAULTS = 30
@@ -39,8 +38,8 @@ class Cells:
     is_weighted: bool
     first_vintage: int
     """As year * 12 + month."""
-    is_seen: Flags
-    is_reported: Flags
+    is_seen: Mask
+    is_reported: Mask
     events: Floats
     exposure: Floats
     at_risk: Floats
@@ -213,7 +212,7 @@ def _past_maturity(sound: Floats, periods: int) -> Floats:
     return held
 
 
-def _is_comparable(sound: Floats, held: Floats) -> Flags:
+def _is_comparable(sound: Floats, held: Floats) -> Mask:
     """False past maturity for a vintage whose data starts too late to show it whole."""
     has_matured = held.sum(axis=0) > 1.5 * sound.sum(axis=0)
     was_seen = np.logical_or.accumulate((sound > 0) & ~has_matured, axis=1)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import polars as pl
+from scipy.special import expit
 
 from vintagelab.models.drivers import changes, words
 from vintagelab.models.drivers.cells import FEWEST_DEFAULTS, Cells, read_cells, too_few
@@ -67,7 +68,7 @@ def fit(
         "months_per_period": cells.months,
         "is_weighted": cells.is_weighted,
         "defaults": defaults,
-        "typical_rate": 1 / (1 + np.exp(-levels.typical(age, "age"))),
+        "typical_rate": expit(levels.typical(age, "age")),
         "persistence": evidence.persistence,
         "warnings": None,
     }

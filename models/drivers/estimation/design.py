@@ -5,9 +5,9 @@ from itertools import accumulate
 import numpy as np
 from scipy import sparse
 
-from vintagelab.models.drivers.cells import FEWEST_DEFAULTS, Cells, Flags, too_few
+from vintagelab.models.drivers.cells import FEWEST_DEFAULTS, Cells, too_few
 from vintagelab.models.errors import NotEnoughData
-from vintagelab.models.shared.arrays import Floats, Ints
+from vintagelab.models.shared.arrays import Floats, Ints, Mask
 
 CAUSES = ("period", "vintage")
 FACTORS = ("age", *CAUSES)
@@ -98,7 +98,7 @@ def _span(factor: str, counts: Ints) -> Ints:
     return np.arange(counts.min(), counts.max() + 1)
 
 
-def _can_default(cells: Cells) -> Flags:
+def _can_default(cells: Cells) -> Mask:
     """The ages from the first at which loans do default to the last."""
     events, exposure = cells.events.sum(axis=0), cells.exposure.sum(axis=0)
     if events.sum() <= 0:

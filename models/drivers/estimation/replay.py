@@ -7,10 +7,10 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import lsq_linear
 from scipy.special import expit
 
-from vintagelab.models.drivers.cells import Cells, Flags, before
+from vintagelab.models.drivers.cells import Cells, before
 from vintagelab.models.drivers.estimation.design import Design
 from vintagelab.models.drivers.tables import DEFAULT_RATE
-from vintagelab.models.shared.arrays import Floats, Ints
+from vintagelab.models.shared.arrays import Floats, Ints, Mask
 
 # The periods since default between which the share still in default is a straight line.
 _KNOTS = np.array([*range(14), 16, 20, 24, 30, 36, 48, 60, 90, 120, 240, 10**4])
@@ -117,7 +117,7 @@ class Replay:
             self._stay = _stay(cells, self._inflow, np.where(is_whole, 1, 0.03))
             self._bring_in(is_earlier & ~is_whole, first)
 
-    def _bring_in(self, is_earlier: Flags, first: Ints) -> None:
+    def _bring_in(self, is_earlier: Mask, first: Ints) -> None:
         """Date each vintage's opening defaults as its hazards would have had them."""
         cells, self._carry = self.cells, np.triu(toeplitz(self._stay))
         brought = np.take_along_axis(self._stock(self._rate * is_earlier), first, 1)
