@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from vintagelab.pipelines.history.lineage import Run
+from vintagelab.pipelines.load.bundles import bundled
 from vintagelab.pipelines.load.duplicates import drop_duplicates
 from vintagelab.pipelines.load.kinds import KINDS
 from vintagelab.pipelines.load.stage import Staged
@@ -12,11 +13,12 @@ from vintagelab.warehouse.quoting import identifier
 
 
 def store_rows(warehouse: Warehouse, batch: Sequence[Staged], run: Run) -> None:
-    define_staged(warehouse, (good_rows(one, run) for one in batch))
-    drop_duplicates(warehouse, batch)
-    for table, rows in _destinations(batch[0].file.source.kind).items():
-        warehouse.execute(f"insert into {table} by name {rows}")
-    record_spans(warehouse, loading_sql("spans"))
+    with bundled(warehouse, batch, run) as bundles:
+        define_staged(warehouse, map(good_rows, bundles))
+        drop_duplicates(warehouse, batch)
+        for table, rows in _destinations(batch[0].file.source.kind).items():
+            warehouse.execute(f"insert into {table} by name {rows}")
+        record_spans(warehouse, loading_sql("spans"))
 
 
 def record_spans(warehouse: Warehouse, spans: str) -> None:

@@ -25,6 +25,8 @@ class Staged:
     reading: Reading
     stamp: Stamp = None
     """The state of the file before it was first read."""
+    is_local: bool = True
+    """Whether its rows are in DuckDB, and not on Spark."""
 
     @property
     def table(self) -> str:
@@ -119,7 +121,7 @@ def _stage_file(
     _refuse_if_changed(file, stamp)
     if extract := file.source.extract:
         reading = replace(reading, notes=(*extract.notes, *reading.notes))
-    return Staged(file, load_id, reading, stamp)
+    return Staged(file, load_id, reading, stamp, is_local=not offered)
 
 
 def _stamp(path: Path | None) -> Stamp:

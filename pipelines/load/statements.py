@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable
 
-from vintagelab.pipelines.history.lineage import Run
+from vintagelab.pipelines.load.bundles import Bundle
 from vintagelab.pipelines.load.kinds import KINDS
-from vintagelab.pipelines.load.stage import Staged
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.quoting import identifier, literal
 from vintagelab.warehouse.sql_files import our_sql
@@ -15,17 +14,17 @@ def loading_sql(name: str) -> str:
 
 
 def define_staged(warehouse: Warehouse, files: Iterable[str]) -> None:
-    """Make `staged` of each file's SELECT. All are `accepted`, duplicates aside."""
+    """Make `staged` of each bundle's SELECT. All are `accepted`, duplicates aside."""
     union = " union all ".join(files)
     warehouse.execute(f"create or replace temp view staged as {union}")
     warehouse.execute("create or replace temp view accepted as select * from staged")
 
 
-def good_rows(staged: Staged, run: Run, *more_columns: str) -> str:
-    """A file's good rows, under the names that `sql/loading` reads."""
-    kind = KINDS[staged.file.source.kind]
+def good_rows(bundle: Bundle, *more_columns: str) -> str:
+    """A bundle's good rows, under the names that `sql/loading` reads."""
+    kind = KINDS[bundle.files[0].file.source.kind]
     fields = [field.name for field in kind.fields]
-    attributes = attribute_map(staged)
+    attributes = attribute_map(bundle)
     contents = ", ".join(f"'{name}': {identifier(name)}" for name in fields)
     key = ", ".join(f"'{name}': {identifier(name)}" for name in kind.key)
     key_hash = f"hash({', '.join(map(identifier, kind.key))})"
@@ -33,10 +32,11 @@ def good_rows(staged: Staged, run: Run, *more_columns: str) -> str:
         key_hash = f"if({identifier(kind.key[-1])} is null, null, {key_hash})"
     lender = "coalesce(lender, '')" if "lender" in fields else "''"
     is_valued = "principal is not null" if "principal" in fields else "null::boolean"
+    has_bad_rows = any(one.reading.bad_rows for one in bundle.files)
     return f"""
         select
-            {staged.load_id} as load_id,
-            {staged.file.arrival or run.run_id} as arrival,
+            {bundle.load_id} as load_id,
+            {bundle.arrival} as arrival,
             _line as line,
             {"_cell" if kind.wide else 0} as cell,
             {lender} as stated_lender,
@@ -47,17 +47,17 @@ def good_rows(staged: Staged, run: Run, *more_columns: str) -> str:
             {", ".join([*map(identifier, fields), *more_columns])},
             {attributes} as attributes,
             {{{contents}, 'attributes': {attributes}}} as contents
-        from {staged.table}
-        {"where _problem is null" if staged.reading.bad_rows else ""}"""
+        from {bundle.table}
+        {"where _problem is null" if has_bad_rows else ""}"""
 
 
-def attribute_values(staged: Staged) -> dict[str, str]:
-    """The SQL for each of the file's attributes, by name."""
-    names = sorted(staged.reading.attributes)
+def attribute_values(bundle: Bundle) -> dict[str, str]:
+    """The SQL for each of the bundle's attributes, by name."""
+    names = sorted(bundle.files[0].reading.attributes)
     return {name: f"attributes.{identifier(name)}" for name in names}
 
 
-def attribute_map(staged: Staged) -> str:
-    values = attribute_values(staged).items()
+def attribute_map(bundle: Bundle) -> str:
+    values = attribute_values(bundle).items()
     pairs = ", ".join(f"{literal(name)}: {value}" for name, value in values)
     return (f"map {{{pairs}}}" if pairs else "map()") + "::map(varchar, varchar)"

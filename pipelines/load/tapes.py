@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from vintagelab.pipelines.history.lineage import Run
+from vintagelab.pipelines.load.bundles import Bundle, bundled
 from vintagelab.pipelines.load.duplicates import drop_duplicates
 from vintagelab.pipelines.load.rows import record_spans
 from vintagelab.pipelines.load.stage import Staged
@@ -28,15 +29,20 @@ _WORKINGS = ("tape_batches", "tape_versions", "tape_suspects", "tape_records")
 def store_tapes(
     warehouse: Warehouse, tapes: Sequence[Staged], run: Run, segments: Sequence[str]
 ) -> None:
-    define_staged(warehouse, (good_rows(tape, run) for tape in tapes))
+    with bundled(warehouse, tapes, run) as bundles:
+        _store(warehouse, bundles, segments)
+
+
+def _store(
+    warehouse: Warehouse, bundles: Sequence[Bundle], segments: Sequence[str]
+) -> None:
+    tapes = [tape for bundle in bundles for tape in bundle.files]
+    define_staged(warehouse, map(good_rows, bundles))
     _work_out(warehouse, "tape_batches")
-    monthly = warehouse.column(_SINGLE_MONTHS)
+    monthly = set(warehouse.column(_SINGLE_MONTHS))
     define_staged(
         warehouse,
-        (
-            good_rows(tape, run, *_identities(tape, segments, tape.load_id in monthly))
-            for tape in tapes
-        ),
+        (good_rows(one, *_identities(one, segments, monthly)) for one in bundles),
     )
     _work_out(warehouse, "tape_versions", "tape_suspects")
     if warehouse.value("select count(*) from tape_suspects") and drop_duplicates(
@@ -44,7 +50,7 @@ def store_tapes(
     ):
         _work_out(warehouse, "tape_batches", "tape_versions")
     _work_out(warehouse, "tape_records")
-    first_rows = " union all ".join(map(_first_rows, tapes))
+    first_rows = " union all ".join(map(_first_rows, bundles))
     warehouse.execute(f"create or replace temp view first_rows as {first_rows}")
     for name in ("records", "batches", "snapshots"):
         warehouse.execute(f"insert into core.loaded_{name} by name {_tape_sql(name)}")
@@ -62,24 +68,34 @@ def _work_out(warehouse: Warehouse, *names: str) -> None:
         warehouse.execute(f"create or replace temp table {name} as {_tape_sql(name)}")
 
 
-def _identities(tape: Staged, segments: Sequence[str], is_monthly: bool) -> list[str]:
+def _identities(
+    bundle: Bundle, segments: Sequence[str], monthly: set[int]
+) -> list[str]:
     """Columns that identify a row, all of its fixed values, and its version of them.
 
     In a file of many months, an attribute that changes makes no new version unless it
     is a segment: the first row's value stands. It stands for that file alone, which
     may be withdrawn.
     """
-    values = attribute_values(tape)
+    values = attribute_values(bundle)
     content = _hash_with_terms(literal(",".join(values)), *values.values())
     version = content
-    if not is_monthly and values.keys() - segments:
+    histories = [str(one.load_id) for one in bundle.files if one.load_id not in monthly]
+    if histories and values.keys() - segments:
         segmenting = (values[name] for name in segments if name in values)
-        version = _hash_with_terms(literal(tape.table), *segmenting)
+        version = _hash_with_terms(f"cast({bundle.load_id} as varchar)", *segmenting)
+        if len(histories) < len(bundle.files):
+            is_history = f"{bundle.load_id} in ({', '.join(histories)})"
+            version = f"if({is_history}, {version}, {content})"
     return [
-        f"{tape.load_id * _LINES_IN_A_FILE} + _line as row_id",
+        f"{_row_id(bundle)} as row_id",
         f"{content} as content_hash",
         f"{version} as version_hash",
     ]
+
+
+def _row_id(bundle: Bundle) -> str:
+    return f"{bundle.load_id} * {_LINES_IN_A_FILE} + _line"
 
 
 def _hash_with_terms(*texts: str) -> str:
@@ -92,16 +108,17 @@ def _hash_with_terms(*texts: str) -> str:
     return f"cast(hash({_FIXED}, {', '.join(twice)}) >> 1 as bigint)"
 
 
-def _first_rows(tape: Staged) -> str:
+def _first_rows(bundle: Bundle) -> str:
     """The rows that give new records. Only they have their attributes made a map."""
-    first = tape.load_id * _LINES_IN_A_FILE
+    ids = [one.load_id for one in bundle.files]
+    first, last = min(ids) * _LINES_IN_A_FILE, (max(ids) + 1) * _LINES_IN_A_FILE - 1
     return f"""
         select
             record_id, content_hash, coalesce(lender, '') as stated_lender, loan_id,
-            {_FIXED}, {attribute_map(tape)} as attributes
-        from {tape.table}
+            {_FIXED}, {attribute_map(bundle)} as attributes
+        from {bundle.table}
         inner join (
-            select record_id, content_hash, row_id - {first} as first_line
+            select record_id, content_hash, row_id as first_row
             from tape_records
-            where row_id between {first} and {first + _LINES_IN_A_FILE - 1}
-        ) as wanted on _line = first_line"""
+            where row_id between {first} and {last}
+        ) as wanted on {_row_id(bundle)} = first_row"""

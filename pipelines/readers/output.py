@@ -2,12 +2,10 @@
 
 from collections.abc import Sequence
 
-from vintagelab.pipelines.readers.rows import HEADING, Check, Rows
+from vintagelab.pipelines.readers.rows import HEADING, MANY_ROWS, Check, Rows
 from vintagelab.warehouse.quoting import identifier, literal
 
 _NO_PROBLEM = 'cast(null as struct("column" varchar, value varchar, cause varchar))'
-# From here on, a query costs more to run than to plan.
-_MANY_ROWS = 200_000
 
 
 def create(
@@ -31,7 +29,7 @@ def _any_broken(rows: Rows, checks: Sequence[Check]) -> bool:
     options = rows.options
     has_sql = options.preset or any(origin.sql for origin in options.columns.values())
     [(count,)] = rows.fetch("count(*)")
-    if has_sql or count < _MANY_ROWS:
+    if has_sql or count < MANY_ROWS:
         return rows.any(" or ".join(conditions) or "false")
     return any(map(rows.any, conditions))
 

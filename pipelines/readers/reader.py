@@ -127,7 +127,7 @@ def _read_fields(
     is_stacked = is_wide(kind, mapping)
     provided = stack(rows, kind, mapping) if is_stacked else mapping.fields()
     others = mapping.attributes() if kind.has_attributes else {}
-    attributes = {name: as_text(rows, value) for name, value in others.items()}
+    attributes = rows.each(others, as_text)
     fields = {}
     for field in kind.fields:
         if field.name in provided:
@@ -166,12 +166,10 @@ def _read_fields(
 
 
 def _read_table(rows: Rows, mapping: Mapping, into: str) -> Reading:
-    values = {
-        name: as_found(rows, value)
-        if value in rows.columns and not rows.is_typed
-        else value
-        for name, value in mapping.table().items()
-    }
+    values, stored = mapping.table(), set(rows.columns)
+    if not rows.is_typed:
+        untyped = {name: value for name, value in values.items() if value in stored}
+        values |= rows.each(untyped, as_found)
     checks = [check for value in values.values() for check in value.checks]
     columns = {name: value.sql for name, value in values.items()}
     return _reading(rows, *create(rows, into, columns, checks))

@@ -1,8 +1,9 @@
 """A file's rows inside DuckDB, and the columns that are derived from them."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import duckdb
@@ -16,6 +17,9 @@ from vintagelab.warehouse.quoting import identifier, literal
 CELL, HEADING = "_cell", "_heading"
 # Not "-", which to an accountant means zero.
 _MISSING = ("NA", "N/A", "#N/A", "N.A.", "NULL", "NONE", "NAT", "<NA>", "\\N", ".")
+# From here on, a query costs more to run than to plan.
+MANY_ROWS = 200_000
+_BLOCK_COLUMNS = 50
 
 
 @dataclass(frozen=True)
@@ -100,6 +104,7 @@ class Rows:
     as_written: "Rows | None" = None
     _answers: dict[str, bool] = field(default_factory=dict)
     _derived: dict[str, str] = field(default_factory=dict)
+    _definitions: dict[str, str] = field(default_factory=dict)
 
     def add_column(self, name: str, sql_type: str = "VARCHAR") -> None:
         sql = f"c{len(self.columns)}"
@@ -113,11 +118,43 @@ class Rows:
 
     def derive(self, sql: str) -> str:
         """Name an expression, so that it is written and computed once."""
-        return self._derived.setdefault(sql, f"v{len(self._derived)}")
+        name = self._derived.setdefault(sql, f"v{len(self._derived)}")
+        self._definitions[name] = sql
+        return name
+
+    def each(
+        self, values: dict[str, Value], read: Callable[["Rows", Value], Value]
+    ) -> dict[str, Value]:
+        """`read` each value, which may ask its own questions of the rows.
+
+        Planning a query takes as long as its table is wide. So a wide file's columns
+        are copied out a block at a time, and the questions are put to that.
+        """
+        stored = set(self.columns)
+        names = [name for name, value in values.items() if value in stored]
+        done: dict[str, Value] = {}
+        if len(names) > 2 * _BLOCK_COLUMNS and self._is_quick_to_copy():
+            for start in range(0, len(names), _BLOCK_COLUMNS):
+                some = names[start : start + _BLOCK_COLUMNS]
+                block = self._block([values[name] for name in some])
+                done |= {name: read(block, values[name]) for name in some}
+            self.database.execute("drop table temp.column_block")
+        return {name: done.get(name) or read(self, v) for name, v in values.items()}
+
+    def _is_quick_to_copy(self) -> bool:
+        [(count,)] = self.fetch("count(*)")
+        return bool(count < MANY_ROWS)
+
+    def _block(self, columns: list[Value]) -> "Rows":
+        names = ", ".join(dict.fromkeys(column.sql for column in columns))
+        copy = self.select(f"_line, {names}")
+        self.database.execute(f"create or replace temp table column_block as {copy}")
+        whole = self.as_written or self
+        return replace(self, table="column_block", columns=columns, as_written=whole)
 
     def select(self, select_list: str, rest: str = "") -> str:
         """A query over the rows, with just the derived columns that it needs."""
-        definitions = {name: sql for sql, name in self._derived.items()}
+        definitions = self._definitions
         layers: list[dict[str, str]] = []
 
         def place(name: str) -> int:

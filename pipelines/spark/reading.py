@@ -101,6 +101,9 @@ class _SparkRows(Rows):
             relations.add(into, folder)
         return count, bad
 
+    def _is_quick_to_copy(self) -> bool:
+        return False
+
     def _answers_to(self, sql: str) -> pa.Table:
         empty = bind(self.database, _row_by_row(sql)).limit(0).to_arrow_table()
         return self.portions.gather(sql, empty)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from itertools import count
 
 from vintagelab.pipelines.errors import DataError, nearest
 from vintagelab.pipelines.load.kinds import Field, Kind
@@ -95,8 +96,9 @@ class Mapping:
         found: dict[str, Value] = {}
         for name, value in self.others().items():
             label = base = attribute_name(name)
-            for copy in range(2, len(found) + 2):
-                label = f"{base}_{copy}" if label in found else label
+            copies = count(2)
+            while label in found:
+                label = f"{base}_{next(copies)}"
             found[label] = value
         return found
 

@@ -24,6 +24,7 @@ _SURE = {
     "number": PLAIN,
 }
 _BLANK = r"\s\pZ\x{200b}\x{feff}"
+_SMALL_BYTES = 200_000
 
 
 def sure_fields(
@@ -106,6 +107,9 @@ def trimmed_cells(columns: list[str]) -> str:
 
 def scan_text(path: Path, delimiter: str, columns: list[str], more: str) -> str:
     types = ", ".join(f"{column}: 'varchar'" for column in columns)
+    # Clearing DuckDB's usual buffer takes longer than reading a small file.
+    if path.stat().st_size < _SMALL_BYTES:
+        more += f", buffer_size = {_SMALL_BYTES}, max_line_size = {_SMALL_BYTES}"
     return (
         f"read_csv({literal(glob.escape(str(path.absolute())))}, auto_detect = false, "
         f"header = false, columns = {{{types}}}, delim = {literal(delimiter)}, "

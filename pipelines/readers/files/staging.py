@@ -23,6 +23,13 @@ from vintagelab.pipelines.readers.shapes.layout import check_names
 from vintagelab.warehouse.database import Database, bind
 from vintagelab.warehouse.quoting import identifier, literal
 
+_SETTINGS: dict[str, object] = {
+    # A clean text file's line numbers are the places of its rows in the table.
+    "preserve_insertion_order": True,
+    # It compares each column's SQL with every other's, and `Rows.derive` does its job.
+    "disabled_optimizers": "common_subexpressions",
+}
+
 
 @contextmanager
 def staged(
@@ -39,7 +46,7 @@ def staged(
     table = f"staged_{uuid4().hex}"
     rows = Rows(database, table, with_preset_formats(options))
     rows.dated, rows.may_taper = dated, may_taper
-    with TemporaryDirectory() as folder, _in_file_order(database):
+    with TemporaryDirectory() as folder, _set_for_reading(database):
         scratch = Path(folder)
         try:
             path, file_format = unpack(path, options.member, scratch)
@@ -60,15 +67,19 @@ def staged(
 
 
 @contextmanager
-def _in_file_order(database: Database) -> Iterator[None]:
-    """A clean text file's line numbers are the places of its rows in the table."""
-    setting = "preserve_insertion_order"
-    before = database.value(f"select current_setting('{setting}')")
-    database.execute(f"set {setting} = true")
+def _set_for_reading(database: Database) -> Iterator[None]:
+    before = database.rows(
+        "select " + ", ".join(f"current_setting('{n}') as {n}" for n in _SETTINGS)
+    )
+    _set(database, _SETTINGS)
     try:
         yield
     finally:
-        database.execute(f"set {setting} = {before}")
+        _set(database, *before)
+
+
+def _set(database: Database, settings: dict[str, object]) -> None:
+    database.execute(";".join(f"set {n} = {literal(v)}" for n, v in settings.items()))
 
 
 def scan_parquet(path: Path) -> str:

@@ -79,10 +79,24 @@ def test_a_view_of_parquet_equals_a_copy(read, tmp_path, monkeypatch, seed):
     columns[name][random.Random(seed).randrange(4)] = odd
     path = tmp_path / "tape.parquet"
     pq.write_table(pa.table(columns), path, row_group_size=2)
-    monkeypatch.setattr(output, "_MANY_ROWS", 0)
+    monkeypatch.setattr(output, "MANY_ROWS", 0)
 
     view, copy = read(path), read(gzip.compress(path.read_bytes()))
     assert (view.reading.is_in_place, copy.reading.is_in_place) == (True, False)
     assert (view.types, view.rows) == (copy.types, copy.rows)
     assert view.reading.bad_rows == len(copy.problems)
     assert set(view["loan_id"]) <= {"A", "B", "1", "1.2E+15", "é", None}
+
+
+def test_a_wide_table_is_typed_a_block_of_columns_at_a_time(read):
+    """Only the last column shows that a comma is the file's decimal mark."""
+    cells = [("1", "2"), ("2024-01-31", "2024-02-29"), ("007", "8"), ("a", "")] * 30
+    cells += [("1,5", "2,25")]
+    lines = [[f"x{n}" for n in range(len(cells))], *zip(*cells, strict=True)]
+    text = "".join(";".join(line) + "\n" for line in lines)
+    result = read(text, "table")
+    types = ["BIGINT", "DATE", "VARCHAR", "VARCHAR"] * 30 + ["DOUBLE"]
+    assert list(result.types.values())[1:-1] == types
+    assert (result["x116"], result["x120"]) == ([1, 2], [1.5, 2.25])
+    with pytest.raises(DataError, match="'x0' is ambiguous"):
+        read(text.replace("\n1;", "\n1.234;"), "table")
