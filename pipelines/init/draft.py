@@ -9,6 +9,12 @@ from datetime import date
 
 from vintagelab.pipelines.config.questions import MARK
 
+_ABOUT_MODEL = (
+    "For the book's loss on each path, take the # from the lines below. The paths must "
+    "cover the months after the book's last, and `macro` needs its history. To keep "
+    "the automatic models, add automatic_models = true as the first line."
+)
+
 
 @dataclass
 class Settings:
@@ -25,7 +31,7 @@ class Settings:
     def lines(self) -> Iterator[str]:
         for key, (value, why) in self.entries.items():
             yield from _comment(why)
-            yield f"{'.'.join(map(_key, key))} = {_toml(value)}"
+            yield from f"{'.'.join(map(_key, key))} = {_toml(value)}".split("\n")
 
 
 @dataclass
@@ -35,6 +41,8 @@ class SourceDraft:
     about: str
     settings: Settings = field(default_factory=Settings)
     columns: Settings = field(default_factory=Settings)
+    # A model that the source is for, which is written as a comment.
+    model: Settings | None = None
     # What the policy depends on.
     fields: set[str] = field(default_factory=set)
     segments: list[str] = field(default_factory=list)
@@ -55,6 +63,9 @@ def as_toml(sources: Sequence[SourceDraft], policy: Settings) -> str:
             lines += ["", "[source.columns]", *source.columns.lines()]
     if policy.entries:
         lines += ["", "[policy]", *policy.lines()]
+    for model in (source.model for source in sources if source.model):
+        lines += ["", *_comment(_ABOUT_MODEL), "# [[model]]"]
+        lines += [f"# {line}" for line in model.lines()]
     return "\n".join(lines) + "\n"
 
 
@@ -75,6 +86,8 @@ def _toml(value: object) -> str:
         case dict():
             pairs = (f"{_key(name)} = {_toml(item)}" for name, item in value.items())
             return f"{{ {', '.join(pairs)} }}"
+        case list() if len(", ".join(map(_toml, value))) > 76:
+            return "[\n" + "".join(f"  {_toml(item)},\n" for item in value) + "]"
         case list():
             return f"[{', '.join(map(_toml, value))}]"
         case date():

@@ -13,11 +13,13 @@ import duckdb
 from vintagelab.pipelines.errors import DataError
 from vintagelab.pipelines.init.columns import Column
 from vintagelab.pipelines.init.paths import shape
-from vintagelab.pipelines.init.vocabulary import could_be_loan_id
+from vintagelab.pipelines.init.scenarios import Paths, split_scenarios
+from vintagelab.pipelines.init.vocabulary import could_be_field, could_be_loan_id
 from vintagelab.pipelines.load.kinds import KINDS
 from vintagelab.pipelines.readers.columns.mapping import date_keys, expected_keys
+from vintagelab.pipelines.readers.columns.needs import Needs
 from vintagelab.pipelines.readers.columns.presets import recognise_preset
-from vintagelab.pipelines.readers.files import bounds
+from vintagelab.pipelines.readers.files import bounds, xml_records
 from vintagelab.pipelines.readers.files.decoding import as_utf8
 from vintagelab.pipelines.readers.files.records import (
     count_lines,
@@ -45,6 +47,7 @@ class Table:
     path: Path
     settings: dict[str, str]
     rows: Rows | None = None
+    scenarios: Paths | None = None
 
     @property
     def keys(self) -> frozenset[str]:
@@ -94,10 +97,20 @@ def _tables(
             yield Table(path, settings | {"preset": preset})
             return
         with staged(
-            database, path, options, _CANONICAL, dated=_DATED, may_taper=True
+            database,
+            path,
+            options,
+            _CANONICAL,
+            dated=_DATED,
+            may_taper=True,
+            needs=Needs(is_vital=could_be_field),
         ) as rows:
             if preset := recognise_preset([[c.name for c in rows.columns]]):
                 yield Table(path, settings | {"preset": preset})
+                return
+            if parts := split_scenarios(rows):
+                for preset, paths in parts.items():
+                    yield Table(path, settings | {"preset": preset}, scenarios=paths)
                 return
             _refuse_values_as_names(rows)
             kept = f"inspected_{uuid4().hex}"
@@ -123,12 +136,15 @@ def _refuse_values_as_names(rows: Rows) -> None:
 
 
 def _head(path: Path, options: ReadOptions) -> list[list[str]]:
-    """The cells of a text file's first lines."""
+    """The cells of a text file's first lines, or the names in XML's first rows."""
     with TemporaryDirectory() as folder:
         path, file_format = unpack(path, options.member, Path(folder))
-        if file_format != "text":
+        if file_format not in ("text", "xml"):
             return []
         path = as_utf8(path, None, Path(folder), [])
+        if file_format == "xml":
+            records = islice(xml_records.read_records(path), bounds.HEAD_LINES)
+            return [list({name for record in records for name in record})]
         count_lines(path)  # Refuses a line that is too long to hold.
         lines = list(islice(read_lines(path), bounds.HEAD_LINES))
     delimiter = find_delimiter(lines, _CANONICAL)

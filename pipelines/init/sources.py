@@ -14,11 +14,12 @@ from vintagelab.pipelines.init.matching import Match
 from vintagelab.pipelines.init.paths import date_in_names, patterns
 from vintagelab.pipelines.init.policy import suggest_segments
 from vintagelab.pipelines.init.recognition import HISTORIES, heads_cells, recognise
+from vintagelab.pipelines.init.scenarios import loss_model
 from vintagelab.pipelines.load.kinds import KINDS
 from vintagelab.pipelines.readers.columns.presets import (
     preset_kind,
+    preset_list,
     preset_options,
-    preset_segments,
 )
 from vintagelab.pipelines.readers.names import attribute_name, key, listed
 from vintagelab.pipelines.readers.values.conversion import convert
@@ -54,6 +55,8 @@ def draft_sources(groups: Sequence[Group], folder: Path) -> list[SourceDraft]:
         base, copy = draft.name, 1
         while any(other.name == draft.name for other in drafts):
             draft.name = f"{base}_{(copy := copy + 1)}"
+        if paths := [table.scenarios for table in group.tables if table.scenarios]:
+            draft.model = loss_model(draft.name, paths)
         drafts.append(draft)
     return drafts
 
@@ -92,6 +95,8 @@ def _draft(
     name = {"snapshots": "tape", "table": stem, None: stem}.get(kind, kind)
     draft = SourceDraft(str(name), kind, _ROWS.get(kind or "", ""))
     preset = first.settings.get("preset")
+    if first.scenarios:
+        draft.name, draft.about = "scenarios", "Paths of the economy, by scenario."
     if kind is None:
         names = listed([column.name for column in group.columns], 20)
         draft.settings.ask(
@@ -108,7 +113,7 @@ def _draft(
         draft.settings.put(setting, value=value)
     if preset:
         draft.fields = set(preset_options(preset).columns)
-        draft.segments = preset_segments(preset)
+        draft.segments = preset_list(preset, "segments")
     elif not group.columns:
         question = 'it has no header. Name its columns, as in ["loan_id", "as_of"].'
         draft.settings.ask("header", question=question)

@@ -51,6 +51,10 @@ def fit(field: str, header: str) -> tuple[Tier, int] | None:
     return None
 
 
+def could_be_field(header: str) -> bool:
+    return any(fit(field, header) for field in _VOCABULARY["fields"])
+
+
 def could_be_loan_id(header: str) -> bool:
     return fit("loan_id", header) is not None and UNKNOWN not in ideas_of(header)
 

@@ -18,6 +18,7 @@ from vintagelab.pipelines.readers.columns.mapping import (
 )
 from vintagelab.pipelines.readers.columns.needs import needs_of
 from vintagelab.pipelines.readers.columns.presets import preset_options
+from vintagelab.pipelines.readers.columns.publisher import prepare
 from vintagelab.pipelines.readers.files import bounds
 from vintagelab.pipelines.readers.files.staging import scan_parquet, staged
 from vintagelab.pipelines.readers.options import ReadOptions
@@ -92,6 +93,7 @@ def read_file(
         ) as rows:
             if not (kind.may_have_no_rows or rows.any("true")):
                 raise DataError("it has a header but no rows.")
+            prepare(rows)
             mapping = Mapping(rows, kind, preset, path.name)
             if kind.fields:
                 return _read_fields(rows, kind, mapping, into, months_per_period)

@@ -1,12 +1,12 @@
 """What a mapping will ask of a text file's columns, known before the file is read."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 
 from vintagelab.pipelines.load.kinds import Field, Kind
-from vintagelab.pipelines.readers.columns.mapping import own_origins
+from vintagelab.pipelines.readers.columns.mapping import expected_keys, own_origins
 from vintagelab.pipelines.readers.names import key
 from vintagelab.pipelines.readers.options import Column, ReadOptions
 
@@ -18,6 +18,8 @@ class Needs:
     used: frozenset[str] | None = None
     fields: dict[str, Field] = field(default_factory=dict)
     """The columns whose only use is to be one number or date field."""
+    is_vital: Callable[[str], bool] = lambda _: True
+    """Whether a column of this name must be read. Others are kept if they can be."""
 
     def uses(self, name: str) -> bool:
         return self.used is None or not name or key(name) in self.used
@@ -32,8 +34,16 @@ class Needs:
 
 
 def needs_of(kind: Kind, preset: ReadOptions, options: ReadOptions) -> Needs:
-    if not kind.fields or kind.wide:
+    if not kind.fields:
         return Needs()
+    if kind.wide:
+        named = expected_keys(kind, preset, options)
+
+        def holds_cells(name: str) -> bool:
+            is_heading = not kind.has_ages or any(map(str.isdigit, name))
+            return key(name) in named or (is_heading and not options.attributes)
+
+        return Needs(is_vital=holds_cells)
     origins = preset.columns | own_origins(kind, options)
     names = list(options.attributes or [])
     names += [found for item in origins.items() for found in _inputs(*item)]
@@ -53,6 +63,7 @@ def needs_of(kind: Kind, preset: ReadOptions, options: ReadOptions) -> Needs:
     return Needs(
         None if keeps_all else frozenset(uses),
         {name: one for name, one in fields.items() if uses[name] == 1},
+        lambda name: key(name) in uses,
     )
 
 

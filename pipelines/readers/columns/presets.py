@@ -2,16 +2,23 @@
 
 A comment line such as `-- kind: outcomes` gives a setting of the source. Column
 names after the table in `from` mean that the file is read by position; those beyond
-them are called by their place, as `column_111` is. For `init`, `looks_like` is a
-pattern for a row with | between its cells, and `segments` is advice.
+them are called by their place, as `column_111` is. A `where` leaves rows out, and
+`leaves_out` says what they are. `empty` is the publisher's mark for no value, and a
+file `may_lack` some columns, which are then empty. The outputs that it `reuses` may
+be named by those after them.
+
+For `init`, a file is `known_by` its columns, or a row with | between its cells
+`looks_like` a pattern. `segments` is advice.
 """
 
 import re
 from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
+from typing import Any
 
 from vintagelab.pipelines.errors import ConfigError, suggest
+from vintagelab.pipelines.readers.names import key
 from vintagelab.pipelines.readers.options import Column, ReadOptions
 
 _FOLDER = files("vintagelab.sql") / "presets"
@@ -28,15 +35,31 @@ def preset_kind(name: str) -> str:
 
 
 @cache
-def preset_options(name: str) -> ReadOptions:
-    """The preset as the settings that a user would otherwise write."""
+def preset_select(name: str) -> Any:
     import sqlglot
 
-    select = sqlglot.parse_one(_text(name), dialect="duckdb")
-    columns = {
-        item.alias_or_name: Column(sql=item.unalias().sql("duckdb", comments=False))
-        for item in select.expressions
-    }
+    return sqlglot.parse_one(_text(name), dialect="duckdb")
+
+
+@cache
+def preset_options(name: str) -> ReadOptions:
+    """The preset as the settings that a user would otherwise write."""
+    from sqlglot import exp
+
+    columns: dict[str, Column] = {}
+    earlier: dict[str, exp.Expr] = {}
+
+    def spelt_out(node: exp.Expr) -> exp.Expr:
+        is_earlier = isinstance(node, exp.Column) and node.name in earlier
+        return exp.paren(earlier[node.name]) if is_earlier else node
+
+    for item in preset_select(name).expressions:
+        if item.is_star:
+            continue
+        output, tree = item.alias_or_name, item.unalias().transform(spelt_out)
+        columns[output] = Column(sql=tree.sql("duckdb", comments=False))
+        if output in preset_list(name, "reuses"):
+            earlier[output] = tree
     return ReadOptions(columns=columns, skip_lines=_settings(name, "skip_lines"))
 
 
@@ -62,14 +85,17 @@ def names_by_position(options: ReadOptions, width: int) -> list[str] | None:
     return names + [f"column_{n + 1}" for n in range(len(names), width)]
 
 
-def preset_segments(name: str) -> list[str]:
-    return [one for line in _settings(name, "segments") for one in line.split(", ")]
+def preset_list(name: str, setting: str) -> list[str]:
+    return [one for line in _settings(name, setting) for one in line.split(", ")]
 
 
 def recognise_preset(head: Sequence[Sequence[str]]) -> str | None:
     """The preset whose layout one of a file's first rows has."""
     lines = ["|".join(cells) for cells in head]
     for name in preset_names():
+        known_by = set(map(key, preset_list(name, "known_by")))
+        if known_by and any(known_by <= set(map(key, cells)) for cells in head):
+            return name
         for pattern in _settings(name, "looks_like"):
             if any(re.search(pattern, line) for line in lines):
                 return name
@@ -80,6 +106,7 @@ def _settings(name: str, setting: str) -> list[str]:
     return re.findall(rf"^-- {setting}: (.+)$", _text(name), re.MULTILINE)
 
 
+@cache
 def _text(name: str) -> str:
     if name not in (names := preset_names()):
         raise ConfigError(f'There is no preset "{name}". {suggest(name, names)}')

@@ -17,6 +17,7 @@ from vintagelab.pipelines.readers.columns.presets import (
 from vintagelab.pipelines.readers.files.decoding import as_utf8
 from vintagelab.pipelines.readers.files.delimited import stage_text
 from vintagelab.pipelines.readers.files.unpacking import unpack
+from vintagelab.pipelines.readers.files.xml_records import stage_xml
 from vintagelab.pipelines.readers.options import ReadOptions
 from vintagelab.pipelines.readers.rows import Rows
 from vintagelab.pipelines.readers.shapes.layout import check_names
@@ -56,7 +57,9 @@ def staged(
             elif file_format == "xlsx":
                 from vintagelab.pipelines.readers.files.workbook import stage_sheet
 
-                stage_sheet(rows, path, expected, scratch)
+                stage_sheet(rows, path, expected, scratch, needs or Needs())
+            elif file_format == "xml":
+                stage_xml(rows, path, scratch)
             else:
                 path = as_utf8(path, options.encoding, scratch, rows.notes)
                 stage_text(rows, path, expected, scratch, needs or Needs())

@@ -1,6 +1,7 @@
 """What a file is, by its first bytes, and how it comes out of an archive."""
 
 import gzip
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
@@ -12,7 +13,7 @@ from vintagelab.pipelines.errors import DataError, nearest
 from vintagelab.pipelines.readers.files import bounds
 from vintagelab.pipelines.readers.names import listed
 
-Format = Literal["text", "parquet", "xlsx"]
+Format = Literal["text", "parquet", "xlsx", "xml"]
 
 _UNREAD_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
@@ -23,6 +24,10 @@ _UNREAD_FORMATS = {
     b"\x28\xb5\x2f\xfd": "a Zstandard archive",
     b"ARROW1": "an Arrow or Feather file",
 }
+# Not <DATE>,<OPEN>, which heads a text file.
+_XML = re.compile(
+    rb"\s*<(\?xml|!--|!DOCTYPE|[\w:.-]+(\s+[\w:]+=|> *(\r?\n\s*)?<))", re.I
+)
 # Zip archives that are workbooks, by a member that gives them away.
 _UNREAD_WORKBOOKS = {
     "xl/workbook.bin": "a binary Excel workbook",
@@ -72,7 +77,7 @@ def chunks(path: Path) -> Iterator[bytes]:
 
 def _start(path: Path) -> bytes:
     with path.open("rb") as file:
-        return file.read(64)
+        return file.read(256)
 
 
 def _format(path: Path, most: int) -> Format | None:
@@ -81,6 +86,8 @@ def _format(path: Path, most: int) -> Format | None:
     for magic, what in _UNREAD_FORMATS.items():
         if start.startswith(magic):
             raise _unread(what)
+    if _XML.match(start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")):
+        return "xml"
     if not start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return "parquet" if start.startswith(b"PAR1") else "text"
     with zipfile.ZipFile(path) as zipped:

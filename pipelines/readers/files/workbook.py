@@ -12,9 +12,11 @@ from typing import Any
 from zipfile import BadZipFile, ZipFile
 
 import openpyxl
+from openpyxl.utils import get_column_letter
 from openpyxl.utils.datetime import WINDOWS_EPOCH
 
 from vintagelab.pipelines.errors import DataError, nearest
+from vintagelab.pipelines.readers.columns.needs import Needs
 from vintagelab.pipelines.readers.files import bounds
 from vintagelab.pipelines.readers.files.delimited import stage_records
 from vintagelab.pipelines.readers.files.unpacking import SeveralTables
@@ -27,9 +29,14 @@ from vintagelab.pipelines.readers.shapes.layout import (
     matches,
 )
 
+# The lines on which each column, by its place, has a formula with no value.
+Formulas = dict[int, set[int]]
+
+_QUOTED = re.compile(r'="((?:[^"]|"")*)"')  # How an export keeps an id as text.
+
 
 def stage_sheet(
-    rows: Rows, path: Path, expected: frozenset[str], scratch: Path
+    rows: Rows, path: Path, expected: frozenset[str], scratch: Path, needs: Needs
 ) -> None:
     # openpyxl is slower than calamine, but calamine reads #DIV/0! as an empty cell.
     with path.open("rb") as file, warnings.catch_warnings():
@@ -47,7 +54,7 @@ def stage_sheet(
             sheet = _choose_sheet(book.worksheets, rows.options.sheet, expected)
             if not rows.options.sheet and len(book.worksheets) > 1:
                 rows.notes.append(f"Only the sheet {sheet.title!r} was read.")
-            formulas: dict[int, str] = {}
+            formulas: Formulas = {}
             records = _records(sheet, rows.options.decimal or ".", formulas)
             ahead = bounds.HEAD_LINES + (rows.options.header_line or 0)
             head = list(islice(records, ahead))
@@ -60,7 +67,7 @@ def stage_sheet(
             )
             layout = Layout(found.names, found.header_line, width)
             stage_records(rows, padded, layout, scratch)
-            _refuse_formulas(rows, formulas, found.header_line)
+            _without_formulas(rows, formulas, found.header_line, needs)
         except (BadZipFile, KeyError, SyntaxError, zlib.error) as error:
             raise DataError(
                 f"the workbook is corrupt ({error}). Save it again."
@@ -105,27 +112,38 @@ def _choose_sheet(sheets: list[Any], name: str | None, expected: frozenset[str])
     return chosen[0]
 
 
-def _records(sheet: Any, decimal: str, formulas: dict[int, str]) -> Iterator[Record]:
-    """`formulas` gains the first cell of each line that has never been calculated."""
+def _records(sheet: Any, decimal: str, formulas: Formulas) -> Iterator[Record]:
     for line, row in enumerate(sheet.iter_rows(), 1):
-        if cell := next((cell for cell in row if cell.data_type == "f"), None):
-            formulas[line] = cell.coordinate
+        for place, cell in enumerate(row):
+            if cell.data_type == "f" and not _QUOTED.fullmatch(str(cell.value)):
+                formulas.setdefault(place, set()).add(line)
         cells = [_spelt(cell, decimal) for cell in row]
         while cells and not cells[-1]:
             cells.pop()
         yield line, cells
 
 
-def _refuse_formulas(rows: Rows, formulas: dict[int, str], header_line: int) -> None:
-    """A total or a title needs no value, as it is not read."""
+def _without_formulas(
+    rows: Rows, formulas: Formulas, header_line: int, needs: Needs
+) -> None:
+    """Drop each column that has one, if it can be spared. A total's do not count."""
     if not formulas:
         return
-    read = {header_line, *(line for (line,) in rows.fetch("_line"))}
-    if lines := read & formulas.keys():
-        raise DataError(
-            f"the formula in cell {formulas[min(lines)]} has never been calculated. "
-            "Open the workbook in Excel and save it."
-        )
+    read = {line for (line,) in rows.fetch("_line")}
+    spared = []
+    for place, column in enumerate(rows.columns):
+        lines = formulas.get(place, set())
+        if header_line in lines or (lines & read and needs.is_vital(column.name)):
+            cell = f"{get_column_letter(place + 1)}{min(lines & {header_line, *read})}"
+            raise DataError(
+                f"the formula in cell {cell} has never been calculated. Open the "
+                "workbook in Excel and save it."
+            )
+        if lines & read:
+            spared.append(column)
+    rows.columns = [column for column in rows.columns if column not in spared]
+    if names := [c.name for c in spared if c.name and needs.uses(c.name)]:
+        rows.notes.append(f"Left out {listed(names)}: formulas never calculated.")
 
 
 def _spelt(cell: Any, decimal: str) -> str:
@@ -133,7 +151,9 @@ def _spelt(cell: Any, decimal: str) -> str:
     if value is None:
         return ""
     if cell.data_type == "f":
-        return "0"  # Stands for a figure until its line is skipped or refused.
+        if quoted := _QUOTED.fullmatch(str(value)):
+            return quoted[1].replace('""', '"').strip()
+        return "0"  # Stands for a figure until it is left out or refused.
     if isinstance(value, datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     if isinstance(value, bool) or not isinstance(value, int | float):

@@ -187,3 +187,24 @@ def test_other_kinds_of_workbook_are_named(read, workbook, tmp_path, old, new, c
             copy.writestr(name.replace(old, new), text)
     with pytest.raises(DataError, match=cause):
         read(other)
+
+
+def test_a_formula_matters_only_in_a_column_that_is_needed(read, workbook):
+    row = ['="007 ""a"""', "2024-01-31", 0, "=C2*2", "north"]
+    path = workbook(Tape=[[*HEADER, "twice", "region"], row])
+    tape = read(path)
+    assert tape["loan_id"] == ['007 "a"']
+    assert tape["attributes"] == [{"region": "north"}]
+    assert tape.reading.notes[1:] == ("Left out 'twice': formulas never calculated.",)
+    assert read(path, attributes=["region"]).reading.notes[1:] == ()
+    for needed in ({"attributes": ["twice"]}, {"columns": {"principal": "twice"}}):
+        with pytest.raises(DataError, match="cell D2 has never been calculated"):
+            read(path, **needed)
+
+
+def test_a_triangles_column_of_averages_may_be_formulas(read, workbook):
+    header = ["vintage", "M1", "M2", "Average"]
+    path = workbook(T=[header, ["2024-01", 0.1, 0.3, "=AVERAGE(B2:C2)"]])
+    assert read(path, "triangle")["value"] == [0.1, 0.3]
+    with pytest.raises(DataError, match="cell C2"):
+        read(workbook(T=[header, ["2024-01", 0.1, "=B2", 0.1]]), "triangle")
