@@ -18,7 +18,6 @@ from importlib.resources import files
 from typing import Any
 
 from vintagelab.pipelines.errors import ConfigError, suggest
-from vintagelab.pipelines.readers.names import key
 from vintagelab.pipelines.readers.options import Column, ReadOptions
 
 _FOLDER = files("vintagelab.sql") / "presets"
@@ -91,6 +90,8 @@ def preset_list(name: str, setting: str) -> list[str]:
 
 def recognise_preset(head: Sequence[Sequence[str]]) -> str | None:
     """The preset whose layout one of a file's first rows has."""
+    from vintagelab.pipelines.readers.names import key  # It brings DuckDB with it.
+
     lines = ["|".join(cells) for cells in head]
     for name in preset_names():
         known_by = set(map(key, preset_list(name, "known_by")))
