@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from functools import cache
 from pathlib import Path
 
+from vintagelab.pipelines.readers.files.folders import partition, parts
 from vintagelab.warehouse import Warehouse
 
 Facts = dict[tuple[str, str], str]
@@ -36,7 +37,17 @@ def text_digest(text: str) -> str:
     return hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()
 
 
+def file_stamp(path: Path) -> str:
+    """Changes whenever a file does, or any part of a folder."""
+    if path.is_dir():
+        return digest([(str(part), file_stamp(part)) for part in parts(path)])
+    status = path.stat()
+    return f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}"
+
+
 def file_digest(path: Path) -> str:
+    if path.is_dir():  # Spark gives the parts new names each time that it writes them.
+        return digest(sorted(digest(partition(p), file_digest(p)) for p in parts(path)))
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 

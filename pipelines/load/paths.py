@@ -6,6 +6,7 @@ from pathlib import Path
 from vintagelab.pipelines.config import Config
 from vintagelab.pipelines.config.sources import Source
 from vintagelab.pipelines.errors import DataError
+from vintagelab.pipelines.readers.files.folders import is_one_table
 from vintagelab.pipelines.run.outputs import report_files
 from vintagelab.pipelines.run.workbook_file import is_users_own
 
@@ -15,7 +16,7 @@ def matching_files(source: Source, config: Config) -> dict[str, Path]:
     found = {}
     for pattern in source.path:
         spelt = str(Path(pattern).expanduser())
-        names = [spelt] if (config.folder / spelt).is_file() else _glob(spelt, config)
+        names = [spelt] if (config.folder / spelt).exists() else _glob(spelt, config)
         paths = [config.folder / name for name in sorted(names)]
         if not paths:
             raise DataError(
@@ -34,12 +35,18 @@ def _glob(pattern: str, config: Config) -> list[str]:
     ours = _our_paths(config)
     # Path.glob takes neither an absolute pattern nor `..` in every Python we support.
     names = glob.glob(pattern, root_dir=config.folder, recursive=True)  # noqa: PTH207
+    paths = {
+        name: path
+        for name in names
+        if ours.isdisjoint([path := (config.folder / name).resolve(), *path.parents])
+        and not path.name.startswith("~$")  # Excel's lock on an open workbook
+    }
+    # A pattern that reaches into a folder means what is in it.
+    entered = {parent for path in paths.values() for parent in path.parents}
     return [
         name
-        for name in names
-        if (path := (config.folder / name).resolve()).is_file()
-        and ours.isdisjoint([path, *path.parents])
-        and not path.name.startswith("~$")  # Excel's lock on an open workbook
+        for name, path in paths.items()
+        if path.is_file() or (path not in entered and is_one_table(path))
     ]
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from vintagelab.pipelines.config import Config
 from vintagelab.pipelines.config.sources import Source
 from vintagelab.pipelines.errors import DataError
-from vintagelab.pipelines.history.lineage import digest, file_digest
+from vintagelab.pipelines.history.lineage import digest, file_digest, file_stamp
 from vintagelab.pipelines.load.paths import matching_files
 from vintagelab.warehouse import Warehouse
 
@@ -115,8 +115,7 @@ def _describe(
 ) -> SourceFile:
     load = loads.get(label)
     try:
-        status = path.stat()
-        stamp = f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}"
+        stamp = file_stamp(path)
         is_untouched = load is not None and load["file_stamp"] == stamp
         file_hash = load["file_hash"] if load and is_untouched else file_digest(path)
     except OSError as error:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from vintagelab.pipelines.errors import ConfigError, DataError
+from vintagelab.pipelines.history.lineage import file_stamp
 from vintagelab.pipelines.load.kinds import KINDS
 from vintagelab.pipelines.load.plan import SourceFile
 from vintagelab.pipelines.readers.reader import Reading, read_file, refuse_if_damaged
@@ -15,7 +16,7 @@ from vintagelab.warehouse.database import direct
 from vintagelab.warehouse.errors import WarehouseError
 
 Reader = Callable[[SourceFile, str], Reading | None]
-Stamp = tuple[int, ...] | None
+Stamp = tuple[int, str] | None
 
 
 @dataclass(frozen=True)
@@ -127,8 +128,7 @@ def _stage_file(
 def _stamp(path: Path | None) -> Stamp:
     if path is None or not path.exists():
         return None
-    status = path.stat()
-    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+    return path.stat().st_ino, file_stamp(path)
 
 
 def _refuse_if_changed(file: SourceFile, stamp: Stamp) -> None:

@@ -5,6 +5,9 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
+from vintagelab.pipelines.errors import nearest
+from vintagelab.warehouse.database import in_memory
+
 
 class Section(BaseModel):
     """A table of the config file. An unknown key is an error."""
@@ -39,6 +42,7 @@ class ReadOptions(Section):
     columns: dict[str, Column] = {}
     attributes: list[str] | None = None
     unit: Literal["fraction", "percent", "amount"] | None = None
+    time_zone: str | None = None
     # Each of the rest is worked out from the file unless it is given.
     encoding: str | None = None
     delimiter: str | None = Field(default=None, pattern=r'^[^"\r\n]$')
@@ -58,6 +62,18 @@ class ReadOptions(Section):
         except LookupError:
             raise ValueError('name an encoding such as "utf-8" or "cp1252"') from None
         return encoding
+
+    @field_validator("time_zone")
+    @classmethod
+    def _known_zone(cls, zone: str | None) -> str | None:
+        if zone is not None:
+            with in_memory() as database:  # Windows has no list of its own.
+                known = "select list(name) from pg_timezone_names()"
+                if zone not in (zones := database.value(known)):
+                    raise ValueError(
+                        f'name a zone such as "Europe/Warsaw".{nearest(zone, zones)}'
+                    )
+        return zone
 
     @field_validator("date_format")
     @classmethod

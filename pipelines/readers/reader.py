@@ -20,12 +20,14 @@ from vintagelab.pipelines.readers.columns.needs import needs_of
 from vintagelab.pipelines.readers.columns.presets import preset_options
 from vintagelab.pipelines.readers.columns.publisher import prepare
 from vintagelab.pipelines.readers.files import bounds
-from vintagelab.pipelines.readers.files.staging import scan_parquet, staged
+from vintagelab.pipelines.readers.files.parquet import scan_parquet
+from vintagelab.pipelines.readers.files.staging import staged
 from vintagelab.pipelines.readers.options import ReadOptions
 from vintagelab.pipelines.readers.output import create
 from vintagelab.pipelines.readers.rows import CELL, Check, Rows, Value
 from vintagelab.pipelines.readers.shapes.triangles import in_policy_units
 from vintagelab.pipelines.readers.shapes.wide import is_wide, stack
+from vintagelab.pipelines.readers.values.blanks import without_nulls
 from vintagelab.pipelines.readers.values.conversion import (
     as_flag,
     as_found,
@@ -129,7 +131,7 @@ def _read_fields(
     is_stacked = is_wide(kind, mapping)
     provided = stack(rows, kind, mapping) if is_stacked else mapping.fields()
     others = mapping.attributes() if kind.has_attributes else {}
-    attributes = rows.each(others, as_text)
+    attributes = rows.each(others, _as_attribute)
     fields = {}
     for field in kind.fields:
         if field.name in provided:
@@ -168,10 +170,22 @@ def _read_fields(
 
 
 def _read_table(rows: Rows, mapping: Mapping, into: str) -> Reading:
+<<<<<<< HEAD
     values, stored = mapping.table(), set(rows.columns)
     if not rows.is_typed:
         untyped = {name: value for name, value in values.items() if value in stored}
         values |= rows.each(untyped, as_found)
+=======
+    values = {
+        name: as_found(rows, value)
+        if value in rows.columns and not rows.is_typed
+        else value
+        for name, value in mapping.table().items()
+    }
+    if not rows.is_typed:
+        texts = {name: v for name, v in values.items() if v.type == "VARCHAR"}
+        values |= {name: without_nulls(rows, text) for name, text in texts.items()}
+>>>>>>> ba5b4e9 (Read Parquet folders, local midnights and NULL for empty)
     checks = [check for value in values.values() for check in value.checks]
     columns = {name: value.sql for name, value in values.items()}
     return _reading(rows, *create(rows, into, columns, checks))
@@ -182,11 +196,17 @@ def _reading(rows: Rows, count: int, bad: int) -> Reading:
     return Reading(count, rows.skipped_lines, (), (), notes, bad, rows.is_in_place)
 
 
+def _as_attribute(rows: Rows, value: Value) -> Value:
+    return without_nulls(rows, as_text(rows, value))
+
+
 def _as_field(rows: Rows, raw: Value, field: Field) -> Value:
     value = as_flag(rows, raw) if field.is_flag and not raw.is_number else raw
     value = convert(rows, value, field.type, field.name)
     if field.choices:
         value = choose(rows, value, field.choices)
+    elif field.type == "text":
+        value = without_nulls(rows, value)
     return replace(value, checks=(*value.checks, *_field_checks(raw, value, field)))
 
 

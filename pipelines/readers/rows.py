@@ -16,7 +16,10 @@ from vintagelab.warehouse.quoting import identifier, literal
 # Columns that stacking adds: a cell's place in its line, and its column's name.
 CELL, HEADING = "_cell", "_heading"
 # Not "-", which to an accountant means zero.
-_MISSING = ("NA", "N/A", "#N/A", "N.A.", "NULL", "NONE", "NAT", "<NA>", "\\N", ".")
+_MISSING = (
+    *("NA", "N/A", "#N/A", "N.A.", "NONE", "NAT", "<NA>", "."),
+    *("NULL", "\\N", "(NULL)", "[NULL]", "<NULL>"),
+)
 # From here on, a query costs more to run than to plan.
 MANY_ROWS = 200_000
 _BLOCK_COLUMNS = 50
@@ -102,6 +105,8 @@ class Rows:
     is_in_place: bool = False
     # Every column as text, if `table` has typed some of them or left some out.
     as_written: "Rows | None" = None
+    # The time zone on whose clock each column of instants is shown, by its SQL.
+    zones: dict[str, str] = field(default_factory=dict)
     _answers: dict[str, bool] = field(default_factory=dict)
     _derived: dict[str, str] = field(default_factory=dict)
     _definitions: dict[str, str] = field(default_factory=dict)

@@ -9,7 +9,8 @@ import pyarrow as pa
 import pyarrow.parquet
 from pyspark.sql import DataFrame
 
-from vintagelab.pipelines.readers.files.staging import scan_parquet
+from vintagelab.pipelines.readers.files.folders import parts
+from vintagelab.pipelines.readers.files.parquet import row_count, scan_parquet
 from vintagelab.warehouse.spark.cluster import Cluster
 from vintagelab.warehouse.spark.relations import Relations
 
@@ -74,24 +75,28 @@ class Portions:
 
 
 def of_file(cluster: Cluster, path: Path, table: str) -> Portions:
-    """Ranges of a Parquet file's rows. `table` is the reader's query of all of them."""
-    rows = pyarrow.parquet.read_metadata(path).num_rows
-    tasks = max(-(-rows // _MOST_ROWS), cluster.session.sparkContext.defaultParallelism)
-    scan = scan_parquet(path)
+    """Ranges of each Parquet part's rows. `table` is the reader's query of them all."""
+    counts, scan = list(map(row_count, parts(path))), scan_parquet(path)
+    workers = cluster.session.sparkContext.defaultParallelism
+    size = max(1, min(_MOST_ROWS, -(-sum(counts) // workers)))
+    numbering = "file_row_number" + ", file_index" * path.is_dir()
+    ranges = [
+        f"file_row_number between {first} and {first + size - 1}"
+        + f" and file_index = {part}" * path.is_dir()
+        for part, count in enumerate(counts)
+        for first in range(0, max(count, 1), size)
+    ]
 
     def open_each(connection: Any, batches: Batches) -> Iterator[None]:
         for batch in batches:
             for task in batch["id"].to_pylist():
-                first, last = rows * task // tasks, rows * (task + 1) // tasks - 1
-                part = (
-                    f"(select *, file_row_number from {scan} "
-                    f"where file_row_number between {first} and {last})"
-                )
+                part = f"(select *, {numbering} from {scan} where {ranges[task]})"
                 view = table.replace(scan, part)
                 connection.execute(f"create or replace view {PORTION} as from {view}")
                 yield
 
-    return Portions(cluster.session.range(0, tasks, 1, tasks), rows, open_each)
+    tasks = cluster.session.range(0, len(ranges), 1, len(ranges))
+    return Portions(tasks, sum(counts), open_each)
 
 
 def of_frame(relations: Relations, frame: DataFrame) -> Portions:

@@ -35,7 +35,7 @@ def has_parts(warehouse: Warehouse) -> bool:
 def refuse_unspread_files(files: Sequence[SourceFile]) -> None:
     """Executors share the reading of a Parquet file, and of no other."""
     for file in files:
-        if not file.path or file.source.extract:
+        if not file.path or file.source.extract or file.path.is_dir():
             continue
         with file.path.open("rb") as opened:
             is_parquet = opened.read(4) == b"PAR1"

@@ -11,6 +11,7 @@ from vintagelab.pipelines.errors import ConfigError
 from vintagelab.pipelines.readers.columns import rewrites
 from vintagelab.pipelines.readers.columns.usage import Use, use_of, wants_whole_number
 from vintagelab.pipelines.readers.rows import Check, Rows, Value, is_present
+from vintagelab.pipelines.readers.values.blanks import without_marks
 from vintagelab.pipelines.readers.values.conversion import (
     as_found,
     as_number,
@@ -94,8 +95,11 @@ def evaluate(
     ]
     uses = [(column, use_of(column, result)) for column in tree.find_all(exp.Column)]
     reasons: list[Check] = []
+    texts = {text.name for text in tree.find_all(exp.Literal)}
     for column, use in uses:
         value = _read_as(rows, find(_name(column)), use, name)
+        if value.type == "VARCHAR":
+            value = without_marks(rows, value, texts)
         is_lenient = isinstance(column.parent, exp.TryCast)
         reasons += value.checks
         column.replace(

@@ -11,6 +11,7 @@ from typing import IO, Literal
 
 from vintagelab.pipelines.errors import DataError, nearest
 from vintagelab.pipelines.readers.files import bounds
+from vintagelab.pipelines.readers.files.folders import check_parts
 from vintagelab.pipelines.readers.names import listed
 
 Format = Literal["text", "parquet", "xlsx", "xml"]
@@ -47,6 +48,9 @@ class SeveralTables(DataError):
 
 def unpack(path: Path, member: str | None, scratch: Path) -> tuple[Path, Format]:
     """Go by a file's first bytes, not its name, and take it out of its archive."""
+    if path.is_dir():
+        check_parts(path)
+        return path, "parquet"
     most = bounds.expanded_bytes(path.stat().st_size)
     try:
         if _start(path).startswith(b"\x1f\x8b"):

@@ -12,8 +12,10 @@ from vintagelab.pipelines.readers.rows import (
     is_untidy,
     trimmed,
 )
+from vintagelab.pipelines.readers.values.blanks import without_nulls
 from vintagelab.pipelines.readers.values.dates import count_dates, read_dates
 from vintagelab.pipelines.readers.values.numbers import count_numbers, read_numbers
+from vintagelab.pipelines.readers.values.zones import in_local_time
 from vintagelab.warehouse.quoting import literal
 
 
@@ -23,6 +25,8 @@ def convert(rows: Rows, value: Value, to: FieldType, field: str = "") -> Value:
         return as_text(rows, value)
     if to == "date":
         if value.is_date:
+            if value.type != "DATE":
+                value = in_local_time(rows, value)
             return value.becomes(rows.derive(f"cast({value.sql} as date)"), "DATE")
         return read_dates(rows, as_text(rows, value), field)
     if not value.is_number:
@@ -128,9 +132,12 @@ def recode(rows: Rows, value: Value, codes: Mapping[str, str | int | float]) -> 
         for form in forms
         for known, meaning in codes.items()
     )
+    if "" in codes:  # NULL is empty too, unless it is listed.
+        branches += f" when not {is_present(code)} then {literal(str(codes['']))}"
     found = rows.derive(f"case {branches} end")
+    is_empty = without_nulls(rows, text).sql + " is null"
     unknown = text.check(
-        f"{found} is null and {text.sql} is not null",
+        f"{found} is null and not {is_empty}",
         f"it is not one of the codes {listed(list(codes))}; add it to `values`",
     )
     types = {type(meaning) for meaning in codes.values() if meaning != ""}
@@ -151,7 +158,7 @@ def choose(rows: Rows, text: Value, choices: Sequence[str]) -> Value:
     bare = f"regexp_replace(lower({text.sql}), '[-_\\pZ]', '', 'g')"
     chosen = rows.derive(f"if({is_spelt_so}, {text.sql}, case {bare} {branches} end)")
     unknown = text.check(
-        f"{chosen} is null and {text.sql} is not null",
+        f"{chosen} is null and {is_present(text.sql)}",
         f"it is not one of {', '.join(choices)}; say what it means with `values`",
     )
     return text.becomes(chosen, "VARCHAR", unknown)

@@ -9,6 +9,7 @@ from vintagelab.pipelines.readers.files import bounds
 from vintagelab.pipelines.readers.names import literals
 from vintagelab.pipelines.readers.rows import HEADING, Rows, Value, is_present
 from vintagelab.pipelines.readers.values.spellings import TIME, formatted, readings
+from vintagelab.pipelines.readers.values.zones import in_local_time
 from vintagelab.warehouse.quoting import literal
 
 _ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
@@ -16,6 +17,8 @@ _ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
 def read_dates(rows: Rows, text: Value, field: str = "") -> Value:
     """Even a huge file has few distinct dates: Python reads each, SQL looks it up."""
+    if rows.any(f"contains({text.sql}, ':')"):
+        text = in_local_time(rows, text)
     day = _without_time(rows, text)
     what = "the header" if text.name == HEADING else f"column {text.name!r}"
     counts = _count_spellings(rows, day)

@@ -48,6 +48,22 @@ def test_fannie_months(read, width):
     assert tape["attributes"][0]["first_time_buyer"] is None
 
 
+@pytest.mark.parametrize("mark", ["NULL", "\\N", "NA", "None"])
+def test_an_export_that_marks_its_empty_values(read, mark):
+    text = fannie(108, "7", "112011", "990.00", "00")
+    text += fannie(108, "7", "122011", "0.00", "XX", {44: "01", 46: "985.00"})
+    marked = "".join(
+        "|".join(cell or mark for cell in line.split("|")) + "\n"
+        for line in text.splitlines()
+    )
+    tape = read(marked, preset="fannie")
+    assert tape.problems == {}
+    assert tape["status"] == ["open", "repaid"]
+    assert tape["principal"] == [990, 985]
+    if mark in ("NULL", "\\N"):
+        assert tape.rows == read(text, preset="fannie").rows
+
+
 def test_each_closing_and_codes_that_nobody_knows(read):
     closings = {"01": "repaid", "06": "repaid", "96": "repaid", "15": "sold"}
     closings |= dict.fromkeys(["02", "03", "09", "97", "98"], "written_off")
