@@ -170,22 +170,12 @@ def _read_fields(
 
 
 def _read_table(rows: Rows, mapping: Mapping, into: str) -> Reading:
-<<<<<<< HEAD
     values, stored = mapping.table(), set(rows.columns)
     if not rows.is_typed:
         untyped = {name: value for name, value in values.items() if value in stored}
         values |= rows.each(untyped, as_found)
-=======
-    values = {
-        name: as_found(rows, value)
-        if value in rows.columns and not rows.is_typed
-        else value
-        for name, value in mapping.table().items()
-    }
-    if not rows.is_typed:
         texts = {name: v for name, v in values.items() if v.type == "VARCHAR"}
         values |= {name: without_nulls(rows, text) for name, text in texts.items()}
->>>>>>> ba5b4e9 (Read Parquet folders, local midnights and NULL for empty)
     checks = [check for value in values.values() for check in value.checks]
     columns = {name: value.sql for name, value in values.items()}
     return _reading(rows, *create(rows, into, columns, checks))

@@ -19,6 +19,7 @@ from vintagelab.pipelines.readers.files.xml_records import stage_xml
 from vintagelab.pipelines.readers.options import ReadOptions
 from vintagelab.pipelines.readers.rows import Rows
 from vintagelab.warehouse.database import Database
+from vintagelab.warehouse.quoting import literal
 
 _SETTINGS: dict[str, object] = {
     # A clean text file's line numbers are the places of its rows in the table.
