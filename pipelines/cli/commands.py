@@ -6,7 +6,12 @@ from pathlib import Path
 
 from vintagelab.pipelines.cli import summary
 from vintagelab.pipelines.config import read_config
-from vintagelab.pipelines.config.questions import MARK, open_questions
+from vintagelab.pipelines.config.questions import (
+    MARK,
+    UNSURE,
+    open_questions,
+    unsure_lines,
+)
 from vintagelab.pipelines.process.lock import one_writer
 from vintagelab.pipelines.process.opening import open_warehouse
 from vintagelab.pipelines.process.progress import shown_progress
@@ -47,6 +52,9 @@ def init(files: list[Path], path: Path, overwrite: bool) -> None:
         kinds = write_config(files, path, overwrite=overwrite)
     sources = (f"{name} ({kind or 'kind unknown'})" for name, kind in kinds.items())
     print(f"Wrote {path}, with the sources: {', '.join(sources)}.")
+    if unsure := unsure_lines(path):
+        lines = f"line{'s' * (len(unsure) > 1)} {', '.join(map(str, unsure))}"
+        print(f'Check what is marked "{UNSURE}", on {lines}.')
     if questions := open_questions(path):
         print(f'Replace each "{MARK}" in it with your answer:', *questions, sep="\n  ")
     option = (

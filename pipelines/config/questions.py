@@ -7,6 +7,7 @@ from vintagelab.pipelines.errors import ConfigError
 from vintagelab.warehouse.text_files import read_text
 
 MARK = "TODO"
+UNSURE = "Unsure"  # Starts a comment on a guess that stands, and stops nothing.
 
 _MARKED = re.compile(rf"""(?!\s*#).*=\s*["']{MARK}["']""")
 
@@ -19,6 +20,11 @@ def open_questions(config: Path) -> list[str]:
         for number, line in enumerate(lines, 1)
         if _MARKED.match(line)
     ]
+
+
+def unsure_lines(config: Path) -> list[int]:
+    lines = read_text(config, errors="replace").split("\n")
+    return [n for n, line in enumerate(lines, 1) if line.startswith(f"# {UNSURE}: ")]
 
 
 def refuse_open_questions(config: Path) -> None:

@@ -46,6 +46,15 @@ class Column:
         return [value for (value,) in self.rows.fetch(sql, rest)]
 
     @cached_property
+    def sample(self) -> list[str]:
+        """Up to 200 values, from all over the alphabet."""
+        if len(self.commonest) < 200:
+            return self.commonest
+        sql = self.text.sql
+        rest = f"where {is_present(sql)} group by 1 order by hash({sql}) limit 200"
+        return [value for (value,) in self.rows.fetch(sql, rest)]
+
+    @cached_property
     def is_number(self) -> bool:
         if self.value.type != "VARCHAR":
             return self.value.is_number

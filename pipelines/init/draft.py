@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
-from vintagelab.pipelines.config.questions import MARK
+from vintagelab.pipelines.config.questions import MARK, UNSURE
 
 _ABOUT_MODEL = (
     "For the book's loss on each path, take the # from the lines below. The paths must "
@@ -21,6 +21,7 @@ class Settings:
     """The keys of one TOML table, each with a value and the comment above it."""
 
     entries: dict[tuple[str, ...], tuple[object, str]] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)
 
     def put(self, *key: str, value: object, why: str = "") -> None:
         self.entries[key] = (value, why)
@@ -28,7 +29,18 @@ class Settings:
     def ask(self, *key: str, question: str) -> None:
         self.put(*key, value=MARK, why=f"{MARK}: {question}")
 
+    def doubt(self, *key: str, why: str) -> None:
+        """Mark a value that stands, unless it is already a question."""
+        if key in self.entries and self.entries[key][0] != MARK:
+            value, earlier = self.entries[key]
+            self.put(*key, value=value, why=f"{UNSURE}: {why} {earlier}")
+
+    def remark(self, text: str) -> None:
+        self.remarks.append(f"{UNSURE}: {text}")
+
     def lines(self) -> Iterator[str]:
+        for remark in self.remarks:
+            yield from _comment(remark)
         for key, (value, why) in self.entries.items():
             yield from _comment(why)
             yield from f"{'.'.join(map(_key, key))} = {_toml(value)}".split("\n")
@@ -59,7 +71,7 @@ def as_toml(sources: Sequence[SourceDraft], policy: Settings) -> str:
     for source in sources:
         lines += ["", *_comment(source.about), "[[source]]"]
         lines += [f"name = {_toml(source.name)}", *source.settings.lines()]
-        if source.columns.entries:
+        if source.columns.entries or source.columns.remarks:
             lines += ["", "[source.columns]", *source.columns.lines()]
     if policy.entries:
         lines += ["", "[policy]", *policy.lines()]

@@ -10,8 +10,9 @@ from vintagelab.pipelines.init.doubts import (
     overdue_part,
 )
 from vintagelab.pipelines.init.draft import Settings
+from vintagelab.pipelines.init.evidence import objections
 from vintagelab.pipelines.init.matching import Match
-from vintagelab.pipelines.init.vocabulary import UNKNOWN, is_way_to_pay, meaning_of
+from vintagelab.pipelines.init.vocabulary import UNKNOWN, fit, is_way_to_pay, meaning_of
 from vintagelab.pipelines.load.kinds import KINDS, Field
 from vintagelab.pipelines.readers.names import key, listed
 from vintagelab.warehouse.quoting import identifier
@@ -26,6 +27,8 @@ _MEANINGS = {
     "original_principal": "the amount lent",
     "lost_principal": "the principal written off so far",
     "last_paid_on": "the date of the last payment",
+    "closed_on": "the date of closing",
+    "amount": "the cash received",
     "default_rate": "the period's default rate, as a fraction",
     "performing_before": "the loans performing at the start of the period",
 }
@@ -41,17 +44,36 @@ def map_fields(match: Match, columns: Settings, skip: set[str]) -> set[str]:
     if status and has_buckets(status) and "days_past_due" in match.fields:
         match.found.setdefault("days_past_due", status)
     covered = set()
+    against = objections(match)
     for name, field in match.fields.items():
         if name in skip:
             continue
-        if name in match.found:
+        objection = against.get(name)
+        if objection and objection.is_decisive:
+            _withdraw(match, field, objection.reason, columns)
+        elif name in match.found:
             _map(match, field, columns)
+            if objection:
+                columns.doubt(name, why=f"{objection.reason}.")
+            elif name in match.loose and field.type == "money":
+                header = match.found[name].name
+                meaning = _MEANINGS.get(name, name)
+                columns.doubt(name, why=f"{header!r} is taken to be {meaning}.")
         elif (candidates := _candidates(match, field)) is not None:
             columns.ask(name, question=_question(field, candidates))
         else:
             continue
         covered.add(name)
     return covered
+
+
+def _withdraw(match: Match, field: Field, reason: str, columns: Settings) -> None:
+    """The values contradict the header. Ask, unless the field can be spared."""
+    if field.name in _SPARED and match.kind != "outcomes":
+        columns.remark(f"{reason}, so it is not taken for {field.name}.")
+    else:
+        others = [c for c in match.spare if fit(field.name, c.name)]
+        columns.ask(field.name, question=f"{reason}. So {_question(field, others)}")
 
 
 def _map(match: Match, field: Field, columns: Settings) -> None:

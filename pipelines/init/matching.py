@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from vintagelab.pipelines.init.columns import FEW, Column
+from vintagelab.pipelines.init.people import is_personal
 from vintagelab.pipelines.init.vocabulary import (
     UNKNOWN,
     Tier,
@@ -19,11 +20,24 @@ _OPENING = re.compile(r"(?i)ini[ct]ial|pocz[aą]tkow")
 
 
 class Match:
-    """`found` has the fields that are sure. `doubts` has the candidates for others."""
+    """`found` has the fields that are sure. `doubts` has the candidates for others.
+
+    Those in `loose` were found by a name that says little, such as Amount.
+    """
 
     def __init__(self, columns: Sequence[Column], kind: str) -> None:
-        self.columns, self.kind = columns, kind
+        self.kind = kind
         self.fields = {f.name: f for f in KINDS[kind].fields}
+        # Only rows about single loans are about people. Names we gave are not guesses.
+        self.personal = [
+            column
+            for column in columns
+            if "loan_id" in self.fields
+            and key(column.name) not in map(key, self.fields)
+            and is_personal(column)
+        ]
+        self.columns = [column for column in columns if column not in self.personal]
+        self.loose: set[str] = set()
         self.found: dict[str, Column] = {}
         self.doubts: dict[str, list[Column]] = {}
         self._choose("loan_id", "sure")
@@ -107,6 +121,8 @@ class Match:
             tier = "maybe"
         if len(best) == 1 and tier != "maybe":
             self.found[name] = best[0]
+            if tier == "bare":
+                self.loose.add(name)
         elif best:
             self.doubts[name] = list(ranks)
 

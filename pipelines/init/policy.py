@@ -7,6 +7,7 @@ from vintagelab.pipelines.init.columns import Column
 from vintagelab.pipelines.init.doubts import may_be_another_bank
 from vintagelab.pipelines.init.draft import Settings, SourceDraft
 from vintagelab.pipelines.init.matching import Match
+from vintagelab.pipelines.init.people import may_be_names
 from vintagelab.pipelines.init.recognition import HISTORIES
 from vintagelab.pipelines.init.vocabulary import meaning_of
 from vintagelab.pipelines.load.kinds import KINDS
@@ -27,6 +28,7 @@ def suggest_segments(match: Match) -> list[str]:
             1 < column.distinct <= most
             and not column.ideas & _NOT_SEGMENTS
             and not column.could_be_dates()
+            and not may_be_names(column)
             and ("segment" in column.ideas or not column.is_number)
             and not any(map(meaning_of, column.commonest))
             and not (match.repeats and match.changes(column))

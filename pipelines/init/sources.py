@@ -155,8 +155,24 @@ def _describe_columns(
         _extract_date(draft, group)
     draft.fields = map_fields(match, draft.columns, skip)
     draft.segments = suggest_segments(match)
+    if match.personal and KINDS[match.kind].has_attributes:
+        _without_people(draft, group, match)
     if dates := found.get("vintage" if match.kind == "triangle" else "as_of"):
         draft.months = _months(dates)
+
+
+def _without_people(draft: SourceDraft, group: Group, match: Match) -> None:
+    """Unless `attributes` lists some, every spare column goes into the warehouse."""
+    shared = frozenset.intersection(*(table.keys for table in group.tables))
+    kept = [column.name for column in match.spare if key(column.name) in shared]
+    count = len(match.personal)
+    why = (
+        f"The other columns to keep. Not listed: {count} that seem{'s' * (count == 1)} "
+        "to name or identify people."
+    )
+    draft.settings.put("attributes", value=kept, why=why)
+    names = {"lender", *map(attribute_name, kept)}
+    draft.segments = [name for name in draft.segments if name in names]
 
 
 def _cells(match: Match) -> list[Column]:

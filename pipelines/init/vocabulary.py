@@ -26,7 +26,7 @@ _STEMS = {word[:-1]: ideas for word, ideas in _IDEAS.items() if word.endswith("*
 @cache
 def ideas_of(header: str) -> frozenset[str]:
     """With `UNKNOWN` among them if any word is."""
-    words = _words(header.replace("%", " percent "))
+    words = plain_words(header.replace("%", " percent "))
     found: set[str] = set()
     while words:
         # "past due" and "months on book" are each one word to us.
@@ -61,7 +61,7 @@ def could_be_loan_id(header: str) -> bool:
 
 def meaning_of(status: str) -> str | None:
     """A canonical status, or "late" or "closed", which need more to settle them."""
-    word = "".join(_words(status))
+    word = "".join(plain_words(status))
     for meaning, patterns in _VOCABULARY["statuses"].items():
         if re.fullmatch(patterns.replace(" ", "|"), word):
             return str(meaning)
@@ -70,7 +70,7 @@ def meaning_of(status: str) -> str | None:
 
 def is_way_to_pay(label: str) -> bool:
     methods = _VOCABULARY["payments"]["methods"].replace(" ", "|")
-    return bool(re.fullmatch(methods, "".join(_words(label))))
+    return bool(re.fullmatch(methods, "".join(plain_words(label))))
 
 
 def day_range(label: str) -> tuple[int, int | None] | None:
@@ -87,7 +87,8 @@ def day_range(label: str) -> tuple[int, int | None] | None:
     return None
 
 
-def _words(text: str) -> list[str]:
+def plain_words(text: str) -> list[str]:
+    """In lower case, with no accents."""
     plain = unicodedata.normalize("NFKD", attribute_name(text).replace("ł", "l"))
     return re.sub(r"[\u0300-\u036f]", "", plain).split("_")
 
