@@ -48,6 +48,7 @@ class Source(ReadOptions):
     on_error: Literal["stop", "quarantine"] = "stop"
     extract_date: date | None = None
     restates: Literal["rows", "months"] = "rows"
+    change_replaces: Literal["file", "months", "rows"] | None = None
     _extract: Extract | None = PrivateAttr(None)
 
     @property
@@ -56,6 +57,16 @@ class Source(ReadOptions):
         if self.table:
             return f"table {self.table}"
         return ", ".join(self.path) or f"frame {self.name}"
+
+    @property
+    def replacing(self) -> dict[str, str | None]:
+        """Its row of `meta.sources`. A default is None, as it settles no doubt."""
+        is_stated = "restates" in self.model_fields_set
+        return {
+            "source": self.name,
+            "restates": self.restates if is_stated else None,
+            "change_replaces": self.change_replaces,
+        }
 
     @property
     def extract(self) -> Extract | None:
@@ -98,6 +109,17 @@ class Source(ReadOptions):
             raise ValueError("give path or table, not both")
         if self.password_env and not self.url:
             raise ValueError("password_env is only for a source with a url")
+        return self
+
+    @model_validator(mode="after")
+    def _kind_has_versions(self) -> Self:
+        if self.change_replaces and self.kind == "table":
+            raise ValueError('a "table" is always the files that match now')
+        if self.change_replaces == "months" and not KINDS[self.kind].dated_by:
+            raise ValueError(
+                'change_replaces = "months" is only for kind = "snapshots" or '
+                '"payments"; use "rows" to keep what earlier versions gave'
+            )
         return self
 
     @model_validator(mode="after")

@@ -1,6 +1,6 @@
 """Work out which files are new to the warehouse."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -8,17 +8,14 @@ from vintagelab.pipelines.config import Config
 from vintagelab.pipelines.config.sources import Source
 from vintagelab.pipelines.errors import DataError
 from vintagelab.pipelines.history.lineage import digest, file_digest, file_stamp
+from vintagelab.pipelines.load.files.identity import Identity, identify
+from vintagelab.pipelines.load.files.known import KnownFile, known_files
+from vintagelab.pipelines.load.files.names import NameReading, name_reading
 from vintagelab.pipelines.load.paths import matching_files
 from vintagelab.warehouse import Warehouse
 
-Load = dict[str, Any]
-
-# Where rows are kept says nothing of how they are read.
-_PLACE = {"path", "url", "table", "password_env"}
-_LATEST_LOADS = """
-    select * from meta.loads
-    qualify load_id = max(load_id) over (partition by source, file)
-"""
+# These say nothing of how rows are read.
+_NOT_READING = {"path", "url", "table", "password_env", "change_replaces"}
 
 
 @dataclass(frozen=True)
@@ -30,97 +27,167 @@ class SourceFile:
     stamp: str
     file_hash: str
     settings_hash: str
-    arrival: int | None
-    """The run that first read these contents, if one has."""
     months_per_period: int = 1
+    identity: Identity = Identity("new")  # noqa: RUF009
+    arrival: int | None = None
+    """The run that first read these contents, if one has."""
     reasons: tuple[str, ...] = ()
     """Why it must be read, apart from any change of settings."""
     has_new_settings: bool = False
 
 
-def files_to_load(warehouse: Warehouse | None, config: Config) -> list[SourceFile]:
-    """Each file that is new or changed, or whose source's settings are."""
-    loads = warehouse.rows(_LATEST_LOADS) if warehouse else []
-    files = []
+@dataclass
+class Arrivals:
+    """How the sources' files differ from those that were loaded."""
+
+    files: list[SourceFile] = field(default_factory=list)
+    """Those to read."""
+    renames: list[dict[str, Any]] = field(default_factory=list)
+    """Rows for `meta.renames`."""
+    notes: list[str] = field(default_factory=list)
+    """A sentence for each that is not read, though its name is new."""
+    gone: set[int] = field(default_factory=set)
+    """The latest load of each file that is no longer there."""
+
+
+def find_arrivals(warehouse: Warehouse | None, config: Config) -> Arrivals:
+    arrivals, known = Arrivals(), known_files(warehouse)
     for source in config.source:
-        own = {load["file"]: load for load in loads if load["source"] == source.name}
-        for file in _new_files(source, config, own):
-            file = replace(file, months_per_period=config.policy.months_per_period)
-            files.append(_explained(file, own.get(file.label)))
-    return files
+        own = [file for file in known if file.latest["source"] == source.name]
+        found = files_found(source, config, own)
+        if source.kind == "table" and source.path:
+            arrivals.files += _table_files(found, own)
+        elif source.path:
+            _follow_files(arrivals, found, own, name_reading(source))
+        else:
+            arrivals.files += _extract(found[0], own)
+    return arrivals
 
 
 def read_settings(source: Source) -> dict[str, Any]:
     """The settings that decide what is made of a source's rows."""
-    return source.model_dump(exclude=_PLACE, exclude_defaults=True)
+    return source.model_dump(exclude=_NOT_READING, exclude_defaults=True)
 
 
-def _explained(file: SourceFile, load: Load | None) -> SourceFile:
-    if load is None:
-        return replace(file, reasons=("it is new",))
-    has_new_settings = load["settings_hash"] != file.settings_hash
-    reasons: tuple[str, ...] = ()
-    if file.file_hash not in ("", load["file_hash"]):
-        reasons = ("its contents have changed",)
-    elif not has_new_settings:
-        reasons = (f'the files of table "{file.source.name}" have changed',)
-    return replace(file, reasons=reasons, has_new_settings=has_new_settings)
-
-
-def _new_files(
-    source: Source, config: Config, loads: dict[str, Load]
+def files_found(
+    source: Source, config: Config, known: list[KnownFile]
 ) -> list[SourceFile]:
+    """A source's files as they are now, or its extract."""
     settings = digest(read_settings(source))
     if source.kind == "triangle":  # Its ages are stored in the policy's periods.
         settings = digest(settings, config.policy.frequency)
-    if not source.path:
-        return _new_extract(source, settings, loads.get(source.origin))
-    files = [
-        _describe(source, label, path, settings, loads)
-        for label, path in matching_files(source, config).items()
-    ]
-    read = {
-        label: load["file_hash"]
-        for label, load in loads.items()
-        if load["settings_hash"] == settings
-    }
-    if source.kind == "table":
-        # A table is exactly its files, so any change reads them all again.
-        last_run = max((load["run_id"] for load in loads.values()), default=None)
-        read = {k: v for k, v in read.items() if loads[k]["run_id"] == last_run}
-        return [] if read == {f.label: f.file_hash for f in files} else files
-    # A file that was only moved or copied says nothing new.
+    blank = SourceFile(
+        source, None, source.origin, "", "", settings, config.policy.months_per_period
+    )
+    if extract := source.extract:
+        return [replace(blank, path=extract.path, file_hash=extract.content_hash)]
+    named = {file.name: file for file in known}
     return [
-        file
-        for file in files
-        if read.get(file.label) != file.file_hash
-        and (file.label in loads or file.file_hash not in read.values())
-    ]
+        _described(blank, label, path, named.get(label))
+        for label, path in matching_files(source, config).items()
+    ] or [blank]
 
 
-def _new_extract(source: Source, settings: str, load: Load | None) -> list[SourceFile]:
-    """With no extract to hand, what was loaded last is taken to stand."""
-    extract = source.extract
-    path, content = (extract.path, extract.content_hash) if extract else (None, "")
-    arrival = None
-    if load and content in ("", load["file_hash"]):
-        if load["settings_hash"] == settings:
-            return []
-        arrival = load["arrival"]
-    return [SourceFile(source, path, source.origin, "", content, settings, arrival)]
-
-
-def _describe(
-    source: Source, label: str, path: Path, settings: str, loads: dict[str, Load]
+def _described(
+    blank: SourceFile, label: str, path: Path, known: KnownFile | None
 ) -> SourceFile:
-    load = loads.get(label)
     try:
         stamp = file_stamp(path)
-        is_untouched = load is not None and load["file_stamp"] == stamp
-        file_hash = load["file_hash"] if load and is_untouched else file_digest(path)
+        if known and known.stamp == stamp:
+            file_hash = known.latest["file_hash"]
+        else:
+            file_hash = file_digest(path)
     except OSError as error:
         raise DataError(f"Cannot read {label}: {error.strerror}.") from error
-    # A renamed file keeps its place, or it would outrank its own corrections.
-    earlier = [load] if load else loads.values()
-    arrival = next((e["arrival"] for e in earlier if e["file_hash"] == file_hash), None)
-    return SourceFile(source, path, label, stamp, file_hash, settings, arrival)
+    return replace(blank, path=path, label=label, stamp=stamp, file_hash=file_hash)
+
+
+def _follow_files(
+    arrivals: Arrivals,
+    found: list[SourceFile],
+    known: list[KnownFile],
+    reading: NameReading | None,
+) -> None:
+    # Renaming keeps a file's size and time, and a copy mostly has the longer name.
+    times = {(file.stamp or "").rpartition(":")[0] for file in known}
+    ranked = sorted(
+        found, key=lambda f: (f.stamp.rpartition(":")[0] not in times, len(f.label))
+    )
+    hashes = {file.label: file.file_hash for file in ranked}
+    identities = identify(hashes, known, reading)
+    for file in found:
+        identity = identities[file.label]
+        was = identity.file
+        if identity.state == "copy":
+            arrivals.notes.append(_copy_note(file, identity, hashes))
+        elif due := _if_due(file, identity, reading):
+            arrivals.files.append(due)
+        elif was and (was.name != file.label or was.stamp is None):
+            arrivals.renames.append(_rename(was, file.label, file.stamp))
+            arrivals.notes += [
+                f"{file.label} is {was.name} under a new name, and is not read again."
+            ] * (was.name != file.label)
+    present = {one.file for one in identities.values() if one.state != "copy"}
+    for was in set(known) - present - {one.moved for one in identities.values()}:
+        arrivals.gone.add(was.latest["load_id"])
+        # Its bytes may come again as another month, which is then no renaming.
+        if reading and was.stamp is not None:
+            arrivals.renames.append(_rename(was, was.name, None))
+
+
+def _if_due(
+    file: SourceFile, identity: Identity, reading: NameReading | None = None
+) -> SourceFile | None:
+    """The file with why it must be read, or None if it need not be."""
+    file = replace(file, identity=identity)
+    if identity.file is None:
+        return replace(file, reasons=("it is new",))
+    load = identity.file.latest
+    file = replace(file, has_new_settings=load["settings_hash"] != file.settings_hash)
+    if identity.state == "changed":
+        return replace(file, reasons=("its contents have changed",))
+    was = identity.file.name
+    if reading and was != file.label and reading(was) != reading(file.label):
+        reason = f"it was called {was}, and the source reads its name"
+        return replace(file, reasons=(reason,))
+    # It keeps its place, or it would outrank its own corrections.
+    return replace(file, arrival=load["arrival"]) if file.has_new_settings else None
+
+
+def _rename(file: KnownFile, name: str, stamp: str | None) -> dict[str, Any]:
+    return {"load_id": file.latest["load_id"], "file": name, "file_stamp": stamp}
+
+
+def _copy_note(copy: SourceFile, identity: Identity, now: dict[str, str]) -> str:
+    last = identity.file.latest["file_hash"] if identity.file else None
+    is_old = now.get(identity.original or "", last) != copy.file_hash
+    what = "an earlier version of " * is_old
+    return f"{copy.label} is a copy of {what}{identity.original}, and is not read."
+
+
+def _by_name(file: SourceFile, known: list[KnownFile]) -> Identity:
+    was = next((one for one in reversed(known) if one.name == file.label), None)
+    if was is None:
+        return Identity("new")
+    # With no extract to hand, what was loaded last is taken to stand.
+    is_same = file.file_hash in ("", was.latest["file_hash"])
+    return Identity("same" if is_same else "changed", was)
+
+
+def _extract(file: SourceFile, known: list[KnownFile]) -> list[SourceFile]:
+    return [due] if (due := _if_due(file, _by_name(file, known))) else []
+
+
+def _table_files(found: list[SourceFile], known: list[KnownFile]) -> list[SourceFile]:
+    """A table is exactly its files, so any change reads them all again."""
+    last_run = max((file.latest["run_id"] for file in known), default=None)
+    read = {file for file in known if file.latest["run_id"] == last_run}
+    identities = [_by_name(file, known) for file in found]
+    due = list(map(_if_due, found, identities))
+    if not any(due) and read == {identity.file for identity in identities}:
+        return []
+    reason = f'the files of table "{found[0].source.name}" have changed'
+    return [
+        changed or replace(file, identity=identity, reasons=(reason,))
+        for file, identity, changed in zip(found, identities, due, strict=True)
+    ]

@@ -1,11 +1,14 @@
 """Move staged rows into the warehouse, and account for every one."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from vintagelab.pipelines.config import Config
-from vintagelab.pipelines.history.lineage import Run
+from vintagelab.pipelines.history.lineage import Run, now
 from vintagelab.pipelines.load.ends import require_an_end
+from vintagelab.pipelines.load.files.versions import settle_versions
 from vintagelab.pipelines.load.kinds import KINDS
+from vintagelab.pipelines.load.plan import Arrivals
 from vintagelab.pipelines.load.rows import store_rows
 from vintagelab.pipelines.load.stage import Staged, blaming_files, problems
 from vintagelab.pipelines.load.tables import store_table
@@ -18,18 +21,30 @@ SOURCE_REMOVED = "its source is not in the config"
 
 
 def store(
-    warehouse: Warehouse, config: Config, staged: Sequence[Staged], run: Run
+    warehouse: Warehouse,
+    config: Config,
+    staged: Sequence[Staged],
+    arrivals: Arrivals,
+    run: Run,
 ) -> None:
     """Call it in the transaction that builds the marts."""
     _follow_config(warehouse, config, run)
     warehouse.insert("meta.loads", (_load_row(one, run) for one in staged))
+    _follow_files(warehouse, staged)
     _keep_withdrawn(warehouse, run)
     with blaming_files(staged):
         _store_files(warehouse, config, staged, run)
     for one in staged:
         one.release(warehouse)
     _count_rejected(warehouse, run)
+    moved = settle_versions(warehouse, staged, arrivals.gone)
+    record_renames(warehouse, [*arrivals.renames, *moved])
     require_an_end(warehouse, config)
+
+
+def record_renames(warehouse: Warehouse, renames: Sequence[dict[str, Any]]) -> None:
+    seen = {"seen_at": now()}
+    warehouse.insert("meta.renames", (rename | seen for rename in renames))
 
 
 def _store_files(
@@ -90,11 +105,32 @@ def _load_row(staged: Staged, run: Run) -> dict[str, object]:
         "extract_date": file.source.extract_date,
         "restates": file.source.restates,
         "notes": " ".join(reading.notes) or None,
+        "file_id": staged.load_id,
     }
+
+
+def _follow_files(warehouse: Warehouse, staged: Sequence[Staged]) -> None:
+    """A known file's load takes its identity, and what it was found to correct."""
+    pairs = [
+        f"({one.load_id}, {known.latest['load_id']})"
+        for one in staged
+        if (known := one.file.identity.file)
+    ]
+    if pairs:
+        warehouse.execute(f"""
+            update meta.loads set
+                file_id = last.file_id,
+                corrects = last.corrects,
+                may_correct = if(last.arrival = loads.arrival, last.may_correct, null)
+            from (values {", ".join(pairs)}) as pairs(load_id, last_id)
+            join meta.loads as last on pairs.last_id = last.load_id
+            where loads.load_id = pairs.load_id""")
 
 
 def _follow_config(warehouse: Warehouse, config: Config, run: Run) -> None:
     """Withdraw the loads of a source that has gone; restore them if it is back."""
+    warehouse.execute("delete from meta.sources")
+    warehouse.insert("meta.sources", (source.replacing for source in config.source))
     listed = f"list_contains({literal([s.name for s in config.source])}, source)"
     moment, reason = literal(run.started_at), literal(SOURCE_REMOVED)
     warehouse.execute(f"""
@@ -115,7 +151,6 @@ def _keep_withdrawn(warehouse: Warehouse, run: Run) -> None:
         select new.load_id, new.loaded_at, null, any_value(reason)
         from meta.withdrawals
         join meta.loads as old using (load_id)
-        join meta.loads as new using (source, file_hash)
+        join meta.loads as new using (file_id, arrival)
         where restored_at is null and new.run_id = {run.run_id}
-            and (new.arrival = old.arrival or new.file <> old.file)
         group by new.load_id, new.loaded_at""")

@@ -54,7 +54,7 @@ class Refreshed:
     conclusions: list[str] = field(default_factory=list, compare=False)
     """Why the book's ratio changed, if it came to the models and the data can tell."""
     notes: list[str] = field(default_factory=list, compare=False)
-    """What else to know of the models."""
+    """What else to know: what a file replaced, a copy not read, a model left out."""
 
     @property
     def loaded(self) -> tuple[str, ...]:

@@ -55,7 +55,7 @@ def _build_on(
     )
     with warehouse.transaction():
         progress("Loading", "")
-        store(warehouse, config, staged, run)
+        store(warehouse, config, staged, plan.arrivals, run)
         is_same_software = _follow_software(warehouse)
         with defining(direct(warehouse).execute):
             _write_config(warehouse, config)

@@ -13,7 +13,12 @@ from vintagelab.pipelines.history.lineage import (
     digest,
     text_digest,
 )
-from vintagelab.pipelines.load.plan import SourceFile, files_to_load, read_settings
+from vintagelab.pipelines.load.plan import (
+    Arrivals,
+    SourceFile,
+    find_arrivals,
+    read_settings,
+)
 from vintagelab.pipelines.process.opening import write_ahead_log
 from vintagelab.pipelines.process.tasks import Task
 from vintagelab.warehouse import Warehouse
@@ -41,12 +46,16 @@ class Scope:
 @dataclass(frozen=True)
 class Plan:
     scope: Scope
-    files: list[SourceFile]
+    arrivals: Arrivals
     sql_files: list[SqlFile]
     jobs: list[Job]
     marts_reasons: list[str]
     """Why the marts must be built. Empty if they need not be."""
     models_are_stale: bool
+
+    @property
+    def files(self) -> list[SourceFile]:
+        return self.arrivals.files
 
     @property
     def marts_are_stale(self) -> bool:
@@ -64,13 +73,14 @@ class Plan:
 
 
 def make_plan(warehouse: Warehouse | None, config: Config, scope: Scope) -> Plan:
-    files = files_to_load(warehouse, config)
+    arrivals = find_arrivals(warehouse, config)
+    files = arrivals.files
     sql_files = find_sql_files(config.folder / "sql")
     jobs = model_jobs(config)
     builds = "from meta.runs where kind = 'marts' order by run_id desc limit 1"
     if warehouse is None or not (last := warehouse.rows(builds)):
         return Plan(
-            scope, files, sql_files, jobs, ["they have not been built yet"], True
+            scope, arrivals, sql_files, jobs, ["they have not been built yet"], True
         )
 
     built = last[0]["run_id"]
@@ -80,7 +90,7 @@ def make_plan(warehouse: Warehouse | None, config: Config, scope: Scope) -> Plan
     if files or last[0]["input_hash"] != marts_hash(warehouse, config, sql_files):
         facts = facts_now(_parameters(config), _inputs(warehouse, sql_files))
         found = changes(facts_of(warehouse, built), facts)
-        files = [_with_settings(file, found) for file in files]
+        arrivals.files = [_with_settings(file, found) for file in files]
         if files:
             count = "1 file is" if len(files) == 1 else f"{len(files):,} files are"
             reasons.append(f"{count} to be loaded")
@@ -93,13 +103,13 @@ def make_plan(warehouse: Warehouse | None, config: Config, scope: Scope) -> Plan
     }
     reasons += ["a rebuild was asked for"] * scope.rebuild
     models_are_stale = bool(reasons) or wanted != settled
-    return Plan(scope, files, sql_files, jobs, reasons, models_are_stale)
+    return Plan(scope, arrivals, sql_files, jobs, reasons, models_are_stale)
 
 
 def must_write(config: Config, plan: Plan) -> bool:
     """A killed run may leave DuckDB's log, which only a writer folds into the file."""
     is_stale = plan.marts_are_stale if plan.scope.only_marts else plan.models_are_stale
-    return is_stale or write_ahead_log(config).exists()
+    return is_stale or bool(plan.arrivals.renames) or write_ahead_log(config).exists()
 
 
 def record_build(warehouse: Warehouse, config: Config, plan: Plan, run: Run) -> None:
@@ -119,14 +129,17 @@ def marts_hash(
         code_digest(),
         [(file.name, file.text) for file in sql_files],
         config.build_settings(),
-        sorted(source.name for source in config.source),
+        {source.name: source.replacing for source in config.source},
         warehouse.rows("select file_hash, settings_hash from meta.loads order by all"),
         warehouse.rows("from meta.withdrawals order by all"),
     )
 
 
 def _parameters(config: Config) -> dict[str, object]:
-    sources = {source.name: read_settings(source) for source in config.source}
+    sources = {
+        source.name: read_settings(source) | {"change_replaces": source.change_replaces}
+        for source in config.source
+    }
     return config.build_settings() | {"source": sources}
 
 

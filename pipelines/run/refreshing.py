@@ -16,7 +16,7 @@ from vintagelab.pipelines.process.opening import open_warehouse, warehouse_if_an
 from vintagelab.pipelines.process.progress import Progress, silent
 from vintagelab.pipelines.process.tasks import Refreshed, Task
 from vintagelab.pipelines.run.outputs import due_outputs, write_outputs
-from vintagelab.pipelines.run.plan import Scope, make_plan, must_write
+from vintagelab.pipelines.run.plan import Plan, Scope, make_plan, must_write
 from vintagelab.warehouse import Warehouse
 
 Frames = Mapping[str, object]
@@ -75,6 +75,7 @@ def perform(
             # Planning as a reader leaves the file untouched if there is nothing to do.
             warehouse = reader.enter_context(warehouse_if_any(config))
             plan = make_plan(warehouse, config, scope)
+            account.notes.extend(plan.arrivals.notes)
             if warehouse is None or must_write(config, plan):
                 from vintagelab.pipelines.run.update import update
 
@@ -98,13 +99,14 @@ def rehearse(
         with_extracts(config, frames or {}) as config,
         warehouse_if_any(config) as warehouse,
     ):
-        account.tasks.extend(due_tasks(warehouse, config, scope))
+        plan = make_plan(warehouse, config, scope)
+        account.tasks.extend(due_tasks(warehouse, config, plan))
+        account.notes.extend(plan.arrivals.notes)
         account.breaches.extend(open_breaches(warehouse) if warehouse else [])
 
 
-def due_tasks(warehouse: Warehouse | None, config: Config, scope: Scope) -> list[Task]:
-    plan = make_plan(warehouse, config, scope)
-    tasks = plan.marts_tasks()
+def due_tasks(warehouse: Warehouse | None, config: Config, plan: Plan) -> list[Task]:
+    tasks, scope = plan.marts_tasks(), plan.scope
     if will_write := must_write(config, plan):
         from vintagelab.pipelines.fitting.staleness import due_fits
         from vintagelab.pipelines.run.update import checked_graph

@@ -11,7 +11,7 @@ from vintagelab.pipelines.fitting.jobs import model_jobs
 from vintagelab.pipelines.process.opening import warehouse_if_any
 from vintagelab.pipelines.process.tasks import Task
 from vintagelab.pipelines.run.outputs import publish_failures
-from vintagelab.pipelines.run.plan import Scope
+from vintagelab.pipelines.run.plan import Scope, make_plan
 from vintagelab.pipelines.run.refreshing import due_tasks
 from vintagelab.pipelines.run.remarks import conclusions
 from vintagelab.warehouse import Warehouse, WarehouseError
@@ -69,7 +69,7 @@ def read_status(config: str | Path = "vintagelab.toml") -> dict[str, Any]:
 
 def _due(warehouse: Warehouse | None, config: Config) -> tuple[list[Task], str | None]:
     try:
-        return due_tasks(warehouse, config, Scope()), None
+        return due_tasks(warehouse, config, make_plan(warehouse, config, Scope())), None
     except (ConfigError, DataError, WarehouseError) as error:
         return [], str(error)
 

@@ -8,6 +8,8 @@ from vintagelab.pipelines.config.limits import open_breaches
 from vintagelab.pipelines.fitting.checking import check_inputs, checked_arguments
 from vintagelab.pipelines.fitting.order import in_order
 from vintagelab.pipelines.history.lineage import last_run_id
+from vintagelab.pipelines.load.files.replacements import replaced_rows, replacements
+from vintagelab.pipelines.load.store import record_renames
 from vintagelab.pipelines.process.opening import new_warehouse, open_warehouse
 from vintagelab.pipelines.process.progress import Progress
 from vintagelab.pipelines.process.tasks import Refreshed, Task
@@ -43,9 +45,13 @@ def update(
             return breaches
     with open_warehouse(config, read_only=False) as warehouse:
         if building and not is_new:
+            before = replaced_rows(warehouse)
             with building[-1].doing():
                 made = _build(warehouse, config, plan, graph, progress)
             _account_for(building, *made)
+            account.notes.extend(replacements(warehouse, before))
+        elif not building:
+            record_renames(warehouse, plan.arrivals.renames)
         if not plan.scope.only_marts:
             from vintagelab.pipelines.fitting.step import fit_models
 

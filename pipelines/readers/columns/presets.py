@@ -84,6 +84,10 @@ def names_by_position(options: ReadOptions, width: int) -> list[str] | None:
     return names + [f"column_{n + 1}" for n in range(len(names), width)]
 
 
+def reads_file_name(name: str) -> bool:
+    return bool(re.search(r"\b_file\b", _text(name)))
+
+
 def preset_list(name: str, setting: str) -> list[str]:
     return [one for line in _settings(name, setting) for one in line.split(", ")]
 

@@ -1,10 +1,13 @@
 -- The loads that count: made by the analysis date, not withdrawn, and not
--- wholly replaced by a later reading of the same file.
+-- wholly replaced by a later load.
 -- Grain: load_id.
 with known as (
-    select loads.*
+    select
+        loads.*,
+        sources.change_replaces
     from meta.loads as loads
     cross join core.analysis_date as analysis
+    left join meta.sources as sources on loads.source = sources.source
     where
         coalesce(loads.loaded_at <= analysis.known_at, true)
         and not exists (
@@ -20,43 +23,53 @@ with known as (
                     or withdrawals.restored_at > analysis.known_at
                 )
         )
+),
+
+corrected as (
+    select
+        file_id,
+        unnest(corrects) as load_id
+    from known
+),
+
+replaced as (
+    select known.load_id
+    from known
+    inner join known as later
+        on known.file_id = later.file_id and known.load_id < later.load_id
+    where
+        later.file_hash = known.file_hash
+        or coalesce(
+            later.change_replaces = 'file',
+            later.kind not in ('snapshots', 'loans', 'schedule', 'payments')
+        )
+
+    union all
+
+    select known.load_id
+    from known
+    inner join corrected on known.load_id = corrected.load_id
+    where known.change_replaces is null or known.file_id <> corrected.file_id
 )
 
 select
-    known.load_id,
-    known.source,
-    known.kind,
-    known.file,
-    known.arrival,
+    load_id,
+    source,
+    kind,
+    file,
+    arrival,
     -- Where two loads give the same row, the one with the higher number wins.
-    row_number() over (order by known.arrival, known.load_id) as precedence,
+    row_number() over (order by arrival, load_id) as precedence,
     -- Whether no later version of the file has been loaded.
-    known.load_id = max(known.load_id) over (
-        partition by known.source, known.file
-    ) as is_latest,
-    known.fields,
-    known.attributes,
-    known.first_month,
-    known.last_month,
-    known.has_balances,
-    known.extract_date,
-    known.restates
+    load_id = max(load_id) over (partition by file_id) as is_latest,
+    fields,
+    attributes,
+    first_month,
+    last_month,
+    has_balances,
+    extract_date,
+    restates,
+    file_id,
+    change_replaces
 from known
-where not exists (
-    select 1
-    from known as later
-    where
-        later.source = known.source
-        and later.load_id > known.load_id
-        and case
-            when later.file <> known.file
-                -- Renamed, and then read under new settings.
-                then
-                    later.file_hash = known.file_hash
-                    and later.settings_hash <> known.settings_hash
-            when later.file_hash = known.file_hash then true
-            else
-                later.kind not in
-                ('snapshots', 'loans', 'schedule', 'payments')
-        end
-)
+where known.load_id not in (select replaced.load_id from replaced)

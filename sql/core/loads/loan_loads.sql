@@ -15,6 +15,8 @@ select
     loads.last_month,
     loads.has_balances,
     loads.extract_date,
-    loads.restates
+    loads.restates,
+    loads.file_id,
+    loads.change_replaces
 from core.live_loads as loads
 where loads.kind in ('snapshots', 'loans', 'outcomes', 'schedule', 'payments')

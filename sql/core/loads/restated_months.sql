@@ -36,8 +36,7 @@ held as (
 versions as (
     select
         loads.load_id,
-        loads.source,
-        loads.file,
+        loads.file_id,
         cast(date_trunc('month', dated.dated_on) as date) as first_day,
         sum(dated.size) as size,
         sum(sum(dated.size)) over (partition by loads.load_id) as file_size,
@@ -45,12 +44,13 @@ versions as (
     from dated
     inner join core.loan_loads as loads on dated.load_id = loads.load_id
     where
-        loads.file in (
-            select other.file from core.loan_loads as other
+        loads.change_replaces is distinct from 'rows'
+        and loads.file_id in (
+            select other.file_id from core.loan_loads as other
             where not other.is_latest
         )
     group by
-        loads.load_id, loads.source, loads.file,
+        loads.load_id, loads.file_id,
         cast(date_trunc('month', dated.dated_on) as date)
 ),
 
@@ -65,8 +65,7 @@ replaced as (
     from versions as earlier
     inner join versions as later
         on
-            earlier.source = later.source
-            and earlier.file = later.file
+            earlier.file_id = later.file_id
             and earlier.first_day = later.first_day
             and earlier.load_id < later.load_id
     where 2 * later.size >= least(earlier.size, later.largest_size)

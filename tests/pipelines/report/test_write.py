@@ -11,7 +11,7 @@ import pytest
 
 from vintagelab.pipelines.config import read_config
 from vintagelab.pipelines.errors import ConfigError
-from vintagelab.pipelines.load.plan import _matching
+from vintagelab.pipelines.load.paths import matching_files
 from vintagelab.pipelines.report import page, workbook, write_report
 from vintagelab.pipelines.report.page import vega
 from vintagelab.pipelines.run.outputs import due_outputs
@@ -101,9 +101,9 @@ def test_a_pattern_takes_a_users_report_xlsx_and_never_ours(planted, book):
     for name in ("a.xlsx", "report.xlsx"):
         openpyxl.Workbook().save(book.folder / name)
     config = read_config(book.source("sheets", "table", path="*.xlsx").save())
-    assert list(_matching(config.source[0], config)) == ["a.xlsx", "report.xlsx"]
+    assert list(matching_files(config.source[0], config)) == ["a.xlsx", "report.xlsx"]
     shutil.copy(planted.folder / "report.xlsx", book.folder)
-    assert list(_matching(config.source[0], config)) == ["a.xlsx"]
+    assert list(matching_files(config.source[0], config)) == ["a.xlsx"]
 
 
 def test_a_lost_workbook_is_due_again(book):
