@@ -148,7 +148,7 @@ def test_what_may_be_a_new_month_is_kept_until_a_setting_decides(january):
     assert january.cases("changed_files_in_doubt") == 1
     january.sections["source"][0]["change_replaces"] = "file"
     assert january.refresh(only="marts").loaded == ()
-    assert january.column("select as_of::text from core.snapshots") == [FEBRUARY] * 3
+    assert january.column("select reported_on::text from core.snapshots") == [FEBRUARY] * 3
     assert january.cases("changed_files_in_doubt") == 0
 
 
