@@ -6,7 +6,8 @@ select
     panel.period,
     panel.reason,
     panel.default_rate,
-    panel.performing_before,
+    -- Performing a quarter before. NULL from 10^14 up.
+    try_cast(panel.performing_before as decimal(18, 4)) as performing_before,
     panel.loan_growth
 from core.panel_rows as panel
 where

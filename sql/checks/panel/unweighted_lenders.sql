@@ -3,7 +3,8 @@
 select
     lender,
     period,
-    new_defaults,
+    -- New defaults. NULL from 10^14 up.
+    try_cast(new_defaults as decimal(18, 4)) as new_defaults,
     default_rate
 from core.lender_quarters
 qualify

@@ -73,17 +73,17 @@ select
     -- tapes have no balances.
     cast(
         coalesce(new_defaults, stated_rate * performing_before)
-        as decimal(18, 4)
+        as decimal(38, 4)
     ) as new_defaults,
     -- Principal, or loans, performing at the end of the quarter before.
-    cast(performing_before as decimal(18, 4)) as performing_before,
+    cast(performing_before as decimal(38, 4)) as performing_before,
     -- new_defaults ÷ performing_before, or else the rate as reported. For one
     -- quarter: not annualised.
     default_rate,
     -- The rate in the calendar quarter before. NULL if that has none.
     max(default_rate) over quarter_before as default_rate_lag,
     -- The loan book at the end of the quarter.
-    cast(loans as decimal(18, 4)) as loans,
+    cast(loans as decimal(38, 4)) as loans,
     total_assets,
     -- The logarithm of total_assets, or of loans for a lender that never
     -- reports assets.
