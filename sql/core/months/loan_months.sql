@@ -98,16 +98,46 @@ losses as (
     from exposures
 ),
 
-states as (
+-- Losses within materiality and under a twentieth of the loan, such as cents
+-- left at payoff, are no default. That does not excuse a loan that was written
+-- off or sold from default, or whose collateral was sold.
+waivers as (
     select
         losses.*,
+        case
+            when losses.lost_before = 0 then false
+            when losses.lost_before >= losses.original_principal / 20 then true
+            else losses.lost_before > policy.materiality
+        end as had_loss,
+        case
+            when coalesce(losses.new_loss, 0) = 0 then false
+            when losses.new_loss > policy.materiality - losses.lost_before
+                then false
+            when
+                losses.new_loss + losses.lost_before
+                >= losses.original_principal / 20
+                then false
+            when not losses.is_presumed_lost then true
+            else
+                losses.closed_as = 'written_off'
+                and losses.dpd_before <= policy.default_dpd
+                and coalesce(losses.sale_proceeds, 0) = 0
+        end as is_waived
+    from losses
+    cross join meta.policy as policy
+),
+
+states as (
+    select
+        waivers.*,
         book.default_event_dpd,
         case
-            when losses.closed_as = 'sold' and book.has_balances
-                then losses.new_loss > 0
-            else losses.is_presumed_lost or losses.new_loss > 0
+            when waivers.is_waived then false
+            when waivers.closed_as = 'sold' and book.has_balances
+                then waivers.new_loss > 0
+            else waivers.is_presumed_lost or waivers.new_loss > 0
         end as has_new_loss
-    from losses
+    from waivers
     cross join core.book as book
 )
 
@@ -129,17 +159,21 @@ select
     -- False from the row that closes it.
     states.is_open,
     states.is_seen,
-    -- As reported, or `vanished`.
+    -- As reported, or `vanished`. An immaterial write-off is `repaid`.
     coalesce(
-        states.closed_as,
+        if(
+            states.is_waived and states.closed_as = 'written_off',
+            'repaid',
+            states.closed_as
+        ),
         if(states.counted_dpd = states.default_event_dpd, 'default', 'open')
     ) as status,
     states.days_past_due,
     -- A band of days past due for an open loan. A closed one is `lost` if it
-    -- had any loss, else `repaid`.
+    -- had a material loss, else `repaid`.
     case
         when states.is_open then bands.risk_class
-        when states.has_new_loss or states.lost_before > 0 then 'lost'
+        when states.has_new_loss or states.had_loss then 'lost'
         else 'repaid'
     end as risk_class,
     -- Outstanding principal: the last known where the row has none, and 0 once
@@ -158,12 +192,12 @@ select
     -- The highest counted_dpd before this period, where a loss counts as
     -- core.book.default_event_dpd.
     case
-        when states.lost_before > 0 then states.default_event_dpd
+        when states.had_loss then states.default_event_dpd
         else states.worst_dpd_before
     end as worst_dpd_before,
     -- The same, with this period.
     case
-        when states.has_new_loss or states.lost_before > 0
+        when states.has_new_loss or states.had_loss
             then states.default_event_dpd
         else greatest(states.worst_dpd_before, states.counted_dpd)
     end as worst_dpd,
@@ -172,7 +206,7 @@ select
         as is_loss_lower,
     -- Whether it was sold with neither a price nor a loss given.
     states.is_price_missing,
-    -- Whether it had a loss in this period, of a known amount or not.
+    -- Whether it had a material loss in this period, of a known amount or not.
     coalesce(states.has_new_loss, false) as has_new_loss,
     -- Whether the row gives a balance of its own.
     states.principal is not null as has_balance,

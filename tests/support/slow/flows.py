@@ -77,6 +77,8 @@ def reconciliation(loan, rows, rules):
         loss = now.lost - (before.lost if before else ZERO)
         held = before.principal if before else loan.original
         status = row["status"] if row else "vanished"
+        if status == "written_off" and not now.has_had_loss:
+            status = "repaid"
         if now.is_open:
             stake = now.principal + loss
         else:
@@ -139,6 +141,7 @@ def _speeds(loan, rows, rules, period, before, now):
     was_default = bool(before and before.is_default)
     is_presumed_lost = not (now.is_open or now.is_reported) and rules.vanished == "lost"
     has_loss = loss > 0 or status == "written_off" or is_presumed_lost
+    has_loss = has_loss and now.has_had_loss  # Or it was within materiality.
     defaults = not was_default and (now.is_default or has_loss)
 
     parts = {}

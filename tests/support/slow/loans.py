@@ -67,6 +67,7 @@ class State:
     is_default: bool = False
     is_lexis_default: bool = False
     has_had_loss: bool = False
+    original: Decimal = ZERO
     # The principal at the first default or loss; None until there is one.
     first_default: Decimal | None = None
     first_lexis_default: Decimal | None = None
@@ -132,7 +133,7 @@ def follow(loan, rows, lender_periods, span, rules):
     start, end = span
     loan.lender_periods = lender_periods
     latest = {rules.period(row["as_of"]): row for row in rows}
-    state = State(rules.band(0), loan.original)
+    state = State(rules.band(0), loan.original, original=loan.original)
     for period in range(max(loan.vintage, start), end + 1):
         state = replace(state, is_reported=False)
         if not state.is_open:
@@ -159,7 +160,7 @@ def _stay_open(before, row, rules):
         lost=lost,
         is_default=is_declared or (is_material and days > rules.default_dpd),
         is_lexis_default=is_declared or (is_material and days > lexis_dpd),
-        has_had_loss=before.has_had_loss or lost > 0,
+        has_had_loss=before.has_had_loss or _is_material(lost, before, rules),
     )
     # What was written off in this period was still principal when the loss struck.
     return _remember_default(state, state.principal + lost - before.lost)
@@ -184,7 +185,16 @@ def _close(before, row, rules):
     else:
         loss = at_stake if before.is_default else ZERO
         is_lost = before.is_default and "principal" not in row
-    return _closed(before, max(at_stake, loss), before.lost + loss, is_lost)
+    lost = before.lost + loss
+    is_material = _is_material(lost, before, rules)
+    if loss > 0 and not is_material:
+        is_seized = row["status"] == "written_off" and bool(proceeds)
+        is_lost = is_seized or (before.is_default and row["status"] != "repaid")
+    return _closed(before, max(at_stake, loss), lost, is_lost or is_material)
+
+
+def _is_material(lost, state, rules):
+    return lost > 0 and (lost > rules.materiality or lost * 20 >= state.original)
 
 
 def _vanish(before, rules):
@@ -197,7 +207,7 @@ def _vanish(before, rules):
 
 
 def _closed(before, at_stake, lost, is_lost):
-    is_lost = is_lost or lost > 0 or before.has_had_loss
+    is_lost = is_lost or before.has_had_loss
     state = replace(
         before,
         risk_class="lost" if is_lost else "repaid",
