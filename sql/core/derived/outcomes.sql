@@ -48,7 +48,8 @@ closings as (
                 then coalesce(
                     closed_month, coalesce(paid_month, originated_month) + 5
                 )
-        end as due_closing_month
+        end as due_closing_month,
+        greatest(originated_month, paid_month, closed_month) as latest_month
     from months
 ),
 
@@ -63,11 +64,15 @@ extracts as (
             case
                 when bool_and(due_closing_month is not null) over delivery
                     then max(due_closing_month) over delivery
-                else
-                    max(greatest(originated_month, paid_month, closed_month))
-                        over delivery
+                else max(latest_month) over delivery
             end
-        ) as extract_month
+        ) as extract_month,
+        -- A stray date does not make the file later than its extract_date.
+        if(
+            avg(if(latest_month > stated_month, 1, 0)) over delivery > 0.01,
+            max(latest_month) over delivery,
+            null
+        ) as later_month
     from closings
     window delivery as (partition by source, arrival)
 )
@@ -92,16 +97,20 @@ select
         due_closing_month
     ) as paid_month,
     -- The month of closing. The file says that the loan is closed, so an
-    -- assumed month is no later than the extract. NULL for an open loan.
+    -- assumed month is no later than known_month. NULL for an open loan.
     case
         when
-            closed_month is null and due_closing_month > extract_month
-            and coalesce(paid_month, originated_month) <= extract_month
-            then extract_month
+            closed_month is null
+            and due_closing_month > coalesce(later_month, extract_month)
+            and latest_month <= coalesce(later_month, extract_month)
+            then coalesce(later_month, extract_month)
         else due_closing_month
     end as closing_month,
     -- The month of the extract, which ends the loan's history.
     extract_month,
+    -- The month in which the status held: the extract's, unless the file's own
+    -- dates run later.
+    coalesce(later_month, extract_month) as known_month,
     -- Whether the config gave no extract_date.
     stated_month is null as is_extract_assumed
 from extracts

@@ -73,7 +73,7 @@ select
             then scheduled.status
         when
             scheduled.status = 'default'
-            and scheduled.month_index = scheduled.extract_month
+            and scheduled.month_index = scheduled.known_month
             then 'default'
         else 'open'
     end as status,
