@@ -41,6 +41,7 @@ def done_lines(tasks: Sequence[Task]) -> Iterator[str]:
                 yield "\n  ".join([_loaded(these), *_notes(these)])
             case "marts":
                 yield f"Built the marts.{_warnings(these[0].details['warnings'])}"
+                yield from (f"Warning: {text}" for text in these[0].details["doubts"])
             case "model":
                 yield from _models(these)
             case "publish":

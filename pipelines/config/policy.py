@@ -52,7 +52,7 @@ class Policy(Section):
         ge=0,
         lt=10**14,
         description="Days past due count towards default only when arrears exceed "
-        "this.",
+        "this. Nor is a loss within it a default, if under 5% of the loan.",
     )
     dpd_edges: Annotated[list[Days], AfterValidator(_rising)] = [*range(30, 181, 30)]
     segments: list[str] = []
@@ -85,6 +85,7 @@ class Policy(Section):
         description="A lender whose data starts more than this after the book's has "
         "no past.",
     )
+    accept: list[str] = []
 
     @computed_field(description="1 or 3.")  # type: ignore[prop-decorator]
     @property

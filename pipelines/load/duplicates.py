@@ -57,7 +57,7 @@ def _refuse_conflicts(warehouse: Warehouse, batch: Sequence[Staged]) -> None:
     for row in first:
         file, other = files[row["load_id"]], files[row["first_load_id"]]
         conflict = _conflict(row, other.label if other is not file else None)
-        raise bad_row_error(file.source.name, file.label, conflict, row["bad_rows"])
+        raise bad_row_error(file.source, file.label, conflict, row["bad_rows"])
     key = KINDS[batch[0].file.source.kind].key
     column = "loan_id" if "loan_id" in key else key[0]
     same = " and ".join(name for name in key if name != "lender") or "lender"

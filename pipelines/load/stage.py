@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NoReturn
 
+from vintagelab.pipelines.config.sources import Source
 from vintagelab.pipelines.errors import ConfigError, DataError
 from vintagelab.pipelines.history.lineage import file_stamp
 from vintagelab.pipelines.load.kinds import KINDS
+from vintagelab.pipelines.load.kinds.fields import COUNT_AS_ZERO
 from vintagelab.pipelines.load.plan import SourceFile
 from vintagelab.pipelines.readers.reader import Reading, read_file, refuse_if_damaged
 from vintagelab.warehouse import Warehouse
@@ -75,7 +77,7 @@ def blaming_files(staged: Sequence[Staged]) -> Iterator[None]:
 
 
 def bad_row_error(
-    source: str, file: str, row: dict[str, object], count: int
+    source: Source, file: str, row: dict[str, object], count: int
 ) -> DataError:
     """The one wording for a bad row, whichever step finds it."""
     place = f"{file}, line {row['line']}"
@@ -84,9 +86,13 @@ def bad_row_error(
     if row["value"] is not None:
         place += f', value "{row["value"]}"'
     others = f" It is the first of {count:,} bad rows." if count > 1 else ""
+    cause = str(row["cause"]).rstrip(".")
+    message = f"{place}: {cause}.{others} Nothing was loaded."
+    if COUNT_AS_ZERO in cause:  # Set aside, the row would leave its loan overstated.
+        return DataError(message)
     return DataError(
-        f"{place}: {str(row['cause']).rstrip('.')}.{others} Nothing was loaded. To set "
-        f'bad rows aside and go on, give source "{source}" on_error = "quarantine".'
+        f'{message} To go on without such a row, give source "{source.name}" '
+        f'on_error = "quarantine"; {KINDS[source.kind].if_set_aside}.'
     )
 
 
@@ -155,7 +161,7 @@ def _stop_at_bad_row(warehouse: Warehouse, staged: Staged) -> None:
     )
     for row in first:
         file = staged.file
-        raise bad_row_error(file.source.name, file.label, row, row["bad_rows"])
+        raise bad_row_error(file.source, file.label, row, row["bad_rows"])
 
 
 def _table(load_id: int) -> str:

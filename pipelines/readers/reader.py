@@ -205,8 +205,7 @@ def _field_checks(raw: Value, value: Value, field: Field) -> Iterator[Check]:
     if field.required and not field.may_be_empty:
         yield value.check(f"{sql} is null", f"it is empty, and every row needs {name}")
     if field.minimum is not None:
-        cause = f"{name} cannot be below {field.minimum:g}; check its sign and units"
-        yield value.check(f"{sql} < {field.minimum}", cause)
+        yield value.check(f"{sql} < {field.minimum}", field.too_low)
     if field.maximum is not None:
         cause = f"{name} cannot be above {field.maximum:g}; check its units"
         yield value.check(f"{sql} > {field.maximum}", cause)

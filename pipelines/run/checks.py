@@ -10,8 +10,9 @@ from typing import Any
 from vintagelab.pipelines.config import Config
 from vintagelab.pipelines.errors import DataError
 from vintagelab.pipelines.load.stage import bad_row_error
+from vintagelab.pipelines.run.guards import check_accepted, is_guard, judge
 from vintagelab.warehouse import Warehouse, WarehouseError
-from vintagelab.warehouse.build.fingerprints import Fingerprints
+from vintagelab.warehouse.build.fingerprints import Fingerprints, fingerprint
 from vintagelab.warehouse.build.graph import Step
 from vintagelab.warehouse.build.joins import joins_as_written
 from vintagelab.warehouse.quoting import literal, relation
@@ -21,6 +22,8 @@ Count = dict[str, Any]
 
 def run_checks(warehouse: Warehouse, config: Config, graph: Sequence[Step]) -> None:
     checks = [step for step in graph if step.severity]
+    accepted = config.policy.accept
+    check_accepted(accepted, [_name(step) for step in checks if is_guard(step)])
     counts = {row["check_name"]: row for row in warehouse.rows("from meta.data_checks")}
     prints = Fingerprints(warehouse)
     judges = [step for step in checks if step.severity == "bad_row"]
@@ -33,8 +36,10 @@ def run_checks(warehouse: Warehouse, config: Config, graph: Sequence[Step]) -> N
     _stop_at_bad_row(warehouse, config)
     for step in checks:
         input_hash = prints.of(step.name)
+        if accepted and is_guard(step):
+            input_hash = fingerprint(input_hash, accepted)
         if counts.get(_name(step), {}).get("input_hash") != input_hash:
-            counts[_name(step)] = _count(warehouse, step, input_hash)
+            counts[_name(step)] = _count(warehouse, step, input_hash, accepted)
     warehouse.execute("delete from meta.data_checks")
     warehouse.insert("meta.data_checks", [counts[_name(step)] for step in checks])
 
@@ -58,13 +63,13 @@ def _set_bad_rows_aside(
 
 
 def _stop_at_bad_row(warehouse: Warehouse, config: Config) -> None:
-    strict = [source.name for source in config.source if source.on_error == "stop"]
+    strict = {one.name: one for one in config.source if one.on_error == "stop"}
     first = warehouse.rows(f"""
         select *, count(*) over () as bad_rows from meta.rejected_rows
-        where check_name is not null and list_contains({literal(strict)}, source)
+        where check_name is not null and list_contains({literal([*strict])}, source)
         order by load_id, line limit 1""")
     for row in first:
-        raise bad_row_error(row["source"], row["file"], row, row["bad_rows"])
+        raise bad_row_error(strict[row["source"]], row["file"], row, row["bad_rows"])
 
 
 def _recount(warehouse: Warehouse, sign: str) -> None:
@@ -81,18 +86,34 @@ def _recount(warehouse: Warehouse, sign: str) -> None:
             )""")
 
 
-def _count(warehouse: Warehouse, step: Step, input_hash: str) -> Count:
-    """A row is one case, unless the check has a `cases` column."""
+def _count(
+    warehouse: Warehouse, step: Step, input_hash: str, accepted: Sequence[str] = ()
+) -> Count:
     start = perf_counter()
+    try:
+        with joins_as_written(warehouse, step.file.is_ours):
+            if is_guard(step):
+                findings = warehouse.rows(f"from {relation(step.name)}")
+                found = judge(_name(step), step.description, findings, accepted)
+            else:
+                found = {"cases": _cases(warehouse, step)}
+    except WarehouseError as error:
+        raise WarehouseError(f"{step.label}: {error}") from error
+    return {
+        "check_name": _name(step),
+        "severity": step.severity,
+        "description": step.description or f"Defined in {step.label}.",
+        "input_hash": input_hash,
+        "seconds": round(perf_counter() - start, 4),
+    } | found
+
+
+def _cases(warehouse: Warehouse, step: Step) -> int:
+    """A row is one case, unless the check has a `cases` column."""
     # Asking for a check's columns binds it, which is half of the cost of counting.
     may_have = "cases" in step.words or not step.file.is_ours
     each = "cases" if may_have and "cases" in warehouse.columns(step.name) else "1"
-    try:
-        with joins_as_written(warehouse, step.file.is_ours):
-            total = warehouse.value(f"select sum({each}) from {relation(step.name)}")
-    except WarehouseError as error:
-        raise WarehouseError(f"{step.label}: {error}") from error
-    cases = total or 0
+    cases = warehouse.value(f"select sum({each}) from {relation(step.name)}") or 0
     if cases and step.severity == "error":
         example = warehouse.rows(f"from {relation(step.name)} limit 1")[0]
         shown = ", ".join(f"{key} = {value}" for key, value in example.items())
@@ -100,14 +121,7 @@ def _count(warehouse: Warehouse, step: Step, input_hash: str) -> Count:
             f"{step.label} found {cases:,} cases, such as {shown}. "
             f"{step.description} Nothing was changed."
         )
-    return {
-        "check_name": _name(step),
-        "severity": step.severity,
-        "cases": cases,
-        "description": step.description or f"Defined in {step.label}.",
-        "input_hash": input_hash,
-        "seconds": round(perf_counter() - start, 4),
-    }
+    return cases
 
 
 def _name(step: Step) -> str:

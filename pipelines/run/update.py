@@ -13,6 +13,7 @@ from vintagelab.pipelines.load.store import record_renames
 from vintagelab.pipelines.process.opening import new_warehouse, open_warehouse
 from vintagelab.pipelines.process.progress import Progress
 from vintagelab.pipelines.process.tasks import Refreshed, Task
+from vintagelab.pipelines.run.guards import guard_warnings
 from vintagelab.pipelines.run.marts import build_marts
 from vintagelab.pipelines.run.plan import Plan
 from vintagelab.pipelines.run.remarks import conclusions, left_off
@@ -88,6 +89,7 @@ def _build(
     return warehouse.rows(_LOADS.format(run_id)), {
         "run_id": run_id,
         "warnings": warnings,
+        "doubts": guard_warnings(warehouse),
     }
 
 

@@ -11,7 +11,7 @@ from vintagelab.pipelines.load.kinds.fields import (
     Wide,
 )
 from vintagelab.pipelines.load.kinds.households import HOUSEHOLD_KINDS
-from vintagelab.pipelines.load.kinds.loans import LOAN_KINDS
+from vintagelab.pipelines.load.kinds.loans import LOAN_KINDS, RENUMBERING
 
 __all__ = [
     "KINDS",
@@ -26,6 +26,7 @@ __all__ = [
 
 KINDS: dict[str, Kind] = {
     **LOAN_KINDS,
+    "renumbering": RENUMBERING,
     **AGGREGATE_KINDS,
     **HOUSEHOLD_KINDS,
     # No canonical columns: every column is kept, typed by all of its values.

@@ -13,6 +13,7 @@ SQL_TYPES: dict[FieldType, str] = {
     "integer": "integer",
 }
 STATUSES = ("open", "default", "repaid", "written_off", "sold")
+COUNT_AS_ZERO = "count it as 0"
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,8 @@ class Field:
     may_be_empty: bool = False
     minimum: float | None = None
     maximum: float | None = None
+    below_zero: str | None = None
+    """What a negative value often is, where 0 would be right for it."""
     is_flag: bool = False
     """Whether true and false, or yes and no, may stand for 1 and 0."""
     choices: tuple[str, ...] = ()
@@ -33,6 +36,19 @@ class Field:
     earliest_year: int | None = None
     years_ahead: int | None = None
     """These two widen the reader's limits on dates."""
+
+    @property
+    def too_low(self) -> str:
+        """Why a value under the minimum is bad, and the way out."""
+        name = self.name
+        cause = f"{name} cannot be below {self.minimum:g}; check its sign and units"
+        if not self.below_zero:
+            return cause
+        # Not `greatest`, which would make an empty value 0 too.
+        return (
+            f"{cause}. If it is {self.below_zero}, {COUNT_AS_ZERO} in the source's "
+            f'`columns`, as in {name} = {{ sql = "if({name} < 0, 0, {name})" }}'
+        )
 
 
 @dataclass(frozen=True)
@@ -78,6 +94,8 @@ class Kind:
     """Whether a file's other columns are kept, as attributes of its loans."""
     loading: tuple[tuple[str, str], ...] = ()
     """Files of sql/loading and the tables that they fill, where a copy will not do."""
+    if_set_aside: str = "it is then in no table"
+    """What a row in quarantine does to the book."""
 
     @property
     def has_ages(self) -> bool:

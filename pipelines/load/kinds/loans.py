@@ -17,7 +17,7 @@ _TERMS = (
     Field("predicted_pd", "number", minimum=0, maximum=1),
 )
 _BALANCES = (
-    Field("principal", "money", minimum=0),
+    Field("principal", "money", minimum=0, below_zero="an overpayment"),
     Field("lost_principal", "money", minimum=0),
     Field("sale_proceeds", "money", minimum=0),
 )
@@ -34,7 +34,13 @@ LOAN_KINDS: dict[str, Kind] = {
             *_LOAN,
             Field("as_of", "date", required=True),
             # More would be a duration that Parquet has kept as seconds.
-            Field("days_past_due", "integer", minimum=0, maximum=99_999),
+            Field(
+                "days_past_due",
+                "integer",
+                minimum=0,
+                maximum=99_999,
+                below_zero="a loan paid ahead",
+            ),
             Field("status", "text", choices=STATUSES),
             Field("arrears", "money"),
             *_BALANCES,
@@ -51,6 +57,7 @@ LOAN_KINDS: dict[str, Kind] = {
         ),
         key=(*_LOAN_KEY, "as_of"),
         dated_by="as_of",
+        if_set_aside="its loan then keeps the balance and days of its row before",
         has_attributes=True,
     ),
     "loans": Kind(
@@ -58,6 +65,7 @@ LOAN_KINDS: dict[str, Kind] = {
         key=_LOAN_KEY,
         has_attributes=True,
         loading=(("loans", "core.loaded_loans"),),
+        if_set_aside="its loan may then be in no table",
     ),
     "outcomes": Kind(
         fields=(
@@ -86,6 +94,7 @@ LOAN_KINDS: dict[str, Kind] = {
         key=_LOAN_KEY,
         has_attributes=True,
         loading=(("loans", "core.loaded_loans"), ("outcomes", "core.loaded_outcomes")),
+        if_set_aside="its loan and any loss are then in no table",
     ),
     "schedule": Kind(
         fields=(
@@ -103,6 +112,7 @@ LOAN_KINDS: dict[str, Kind] = {
             ("schedule_loans", "core.loaded_loans"),
             ("schedule", "core.loaded_schedule"),
         ),
+        if_set_aside="its instalment then never falls due",
     ),
     "payments": Kind(
         fields=(
@@ -116,5 +126,17 @@ LOAN_KINDS: dict[str, Kind] = {
         may_repeat=True,
         may_have_no_rows=True,
         dated_by="paid_on",
+        if_set_aside="its loan then seems not to have paid, and may default",
     ),
 }
+
+# Not one of LOAN_KINDS, whose rows stay on Spark.
+RENUMBERING = Kind(
+    fields=(
+        Field("loan_id", "text", required=True, aliases=("new_id", "new_loan_id")),
+        Field("lender", "text"),
+        Field("former_id", "text", required=True, aliases=("old_id", "old_loan_id")),
+    ),
+    key=("lender", "former_id"),
+    if_set_aside="its loan then counts twice",
+)

@@ -26,10 +26,13 @@ select
             case snapshots.fault
                 when 'no_loan' then 'originated_on' else 'original_principal'
             end,
-            '; map that column, list the loan in a `loans` source, or set ',
-            'missing_origination = "first_row" under [policy]'
+            '; map that column, or list the loan in a `loans` source, under ',
+            'the same id and lender. If no loan is older than its first row, ',
+            'set missing_origination = "first_row" under [policy]'
         )
-    end as cause
+    end as cause,
+    -- The row's date.
+    snapshots.reported_on as as_of
 from core.keyed_snapshots as snapshots
 inner join core.originations as terms on snapshots.loan_key = terms.loan_key
 where

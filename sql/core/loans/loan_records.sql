@@ -18,7 +18,8 @@ select
     -- NULL unless a tape gave it.
     cast(null as integer) as record_id,
     loaded.stated_lender,
-    loaded.loan_id,
+    -- The id as stated, or the one that has replaced it.
+    coalesce(renumbered.loan_id, loaded.loan_id) as loan_id,
     loaded.originated_on,
     loaded.original_principal,
     loaded.term_months,
@@ -34,13 +35,18 @@ select
     not loads.is_latest as is_replaced
 from core.loaded_loans as loaded
 inner join core.loan_loads as loads on loaded.load_id = loads.load_id
+left join core.former_ids as renumbered
+    on
+        loaded.loan_id = renumbered.former_id
+        and renumbered.lender in ('', loaded.stated_lender)
+        and loads.kind = 'loans'
 
 union all
 
 select
     loaded.record_id,
     loaded.stated_lender,
-    loaded.loan_id,
+    coalesce(renumbered.loan_id, loaded.loan_id) as loan_id,
     loaded.originated_on,
     loaded.original_principal,
     loaded.term_months,
@@ -57,3 +63,7 @@ inner join seen on loaded.record_id = seen.record_id
 inner join core.batches as batches on seen.place = batches.place
 left join core.first_balances as balances
     on loaded.record_id = balances.record_id
+left join core.former_ids as renumbered
+    on
+        loaded.loan_id = renumbered.former_id
+        and renumbered.lender in ('', loaded.stated_lender)

@@ -38,10 +38,11 @@ UNCHANGED: set[object] = {
     *(exp.BitwiseOrAgg, exp.BitwiseXorAgg, exp.RowNumber, exp.Rank, exp.DenseRank),
     *(exp.Lag, exp.Lead, exp.FirstValue, exp.LastValue),
 }
-# These agree only as our own files use them. Each engine has a hash of its own, Spark
-# sorts a NULL inside a list or struct first, and its `list` leaves NULL out.
+# These agree only as our own files use them. Each engine has a hash and patterns of
+# its own, Spark sorts a NULL in a list or struct first, and its `list` leaves NULL out.
 OURS_ONLY: set[object] = {
     *("hash", "row", "bit_count", exp.BitwiseLeftShift, exp.BitwiseRightShift),
+    exp.RegexpExtract,
     *(
         exp.Array,
         exp.Struct,
@@ -233,6 +234,10 @@ REWRITES: dict[object, Rewrite] = {
     exp.BitwiseRightShift: _only(_is_whole, "shiftright({0}, int({1}))"),
     "bit_count": _only(_is_whole, "bit_count({0})"),
     "hash": _hash,
+    exp.RegexpExtract: lambda node: (
+        f"regexp_extract({spark(node.this)}, {spark(node.expression)}, "
+        f"{spark(node.args['group'])})"
+    ),
     exp.Concat: lambda node: _joined("''", node.expressions),
     exp.ConcatWs: lambda node: _joined(spark(_all(node)[0]), _all(node)[1:]),
     exp.DPipe: _only(_is_text, "concat({0}, {1})"),
