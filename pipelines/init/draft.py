@@ -11,8 +11,9 @@ from vintagelab.pipelines.config.questions import MARK, UNSURE
 
 _ABOUT_MODEL = (
     "For the book's loss on each path, take the # from the lines below. The paths must "
-    "cover the months after the book's last, and `macro` needs its history. To keep "
-    "the automatic models, add automatic_models = true as the first line."
+    "cover the months after the book's last. If the history of `macro` is quarterly, "
+    'set frequency = "quarter" under [policy]. To keep the automatic models, add '
+    "automatic_models = true as the first line."
 )
 
 
@@ -59,6 +60,7 @@ class SourceDraft:
     fields: set[str] = field(default_factory=set)
     segments: list[str] = field(default_factory=list)
     months: set[int] = field(default_factory=set)
+    materiality: int = 0
 
 
 def as_toml(sources: Sequence[SourceDraft], policy: Settings) -> str:

@@ -55,6 +55,9 @@ def draft_policy(sources: Sequence[SourceDraft]) -> Settings:
     if kinds & set(HISTORIES):
         why = "A loan is in default when it is more days past due than this."
         policy.put("default_dpd", value=Policy().default_dpd, why=why)
+    if materiality := max((source.materiality for source in sources), default=0):
+        why = "Servicers charge off the cents left at payoff. Up to this is no default."
+        policy.put("materiality", value=materiality, why=why)
     dated = tapes or [source for source in sources if source.kind == "triangle"]
     if dated and all(_is_quarterly(source.months) for source in dated):
         why = "The data has one date a quarter, so vintages and ages count quarters."

@@ -114,6 +114,7 @@ def _draft(
     if preset:
         draft.fields = set(preset_options(preset).columns)
         draft.segments = preset_list(preset, "segments")
+        draft.materiality = sum(map(int, preset_list(preset, "materiality")))
     elif not group.columns:
         question = 'it has no header. Name its columns, as in ["loan_id", "as_of"].'
         draft.settings.ask("header", question=question)

@@ -88,7 +88,7 @@ class _SparkRows(Rows):
         cluster.save(self.portions.query(held, schema), folder)
         saved = cluster.read([folder], schema)
         count, bad = saved.selectExpr("count(*)", "count(_problem)").collect()[0]
-        if count != self.portions.rows:
+        if count != self.portions.rows - self.skipped_lines:
             raise WarehouseError(
                 f"it has {self.portions.rows:,} rows, but {count:,} reached "
                 f"{cluster.store}. Every executor must see the same file and store."

@@ -3,6 +3,8 @@
 -- date_format: %m-%d-%Y
 -- empty: -
 -- segments: new_or_used, vehicle_type
+-- materiality: 50
+-- reuses: status, sale_proceeds
 -- known_by: assetNumber, reportingPeriodEndingDate, originalLoanAmount
 -- known_by: originationDate, reportingPeriodActualEndBalanceAmount
 -- A filer leaves out an element that none of the month's loans needs.
@@ -29,7 +31,7 @@ select
             then 'open'
         when regexp_matches(zeroBalanceCode, '\b0?[25]\b') then 'sold'
         -- 99 is "unavailable", which some filers write on every live loan.
-        when lower(zeroBalanceCode) not similar to '99(\.0)?|nan?|none|null'
+        when lower(zeroBalanceCode) not similar to '\W*(99|99.0|nan?|none)?\W*'
             then 'unknown: ' || zeroBalanceCode
         -- Some stop counting days once the vehicle is taken. That is no cure.
         when
@@ -38,35 +40,30 @@ select
             then 'default'
         else 'open'
     end as status,
-    -- The file's charge-off is the month's, but lost_principal is to date. So a
-    -- charge-off is given as the opening balance and the part of it not lost,
-    -- which adds the loss to any partial one before it.
     case
-        when regexp_matches(zeroBalanceCode, '\b0?4\b')
+        when status = 'written_off'
             then reportingPeriodBeginningLoanBalanceAmount
         when reportingPeriodActualEndBalanceAmount < 0 then 0
         else reportingPeriodActualEndBalanceAmount
     end as principal,
+    -- The file's charge-off is the month's, but lost_principal is to date. So a
+    -- loan's last is given by the part of its balance that was not lost, which
+    -- adds it to a partial one. A small one may be a waiver, and is stated.
     case
-        when regexp_matches(zeroBalanceCode, '\b0?4\b')
-            then greatest(
-                case
-                    when chargedoffPrincipalAmount > 0
-                        then
-                            reportingPeriodBeginningLoanBalanceAmount
-                            - chargedoffPrincipalAmount
-                    else actualPrincipalCollectedAmount
-                end,
-                0
-            )
+        when status <> 'written_off' then null
+        when coalesce(reportingPeriodBeginningLoanBalanceAmount, 0) <= 0
+            then null
+        when coalesce(chargedoffPrincipalAmount, 0) <= 0
+            then greatest(actualPrincipalCollectedAmount, 0)
+        when
+            chargedoffPrincipalAmount between originalLoanAmount / 20
+            and reportingPeriodBeginningLoanBalanceAmount
+            then
+                reportingPeriodBeginningLoanBalanceAmount
+                - chargedoffPrincipalAmount
     end as sale_proceeds,
     case
-        when
-            regexp_matches(zeroBalanceCode, '\b0?4\b')
-            and reportingPeriodBeginningLoanBalanceAmount
-            >= greatest(chargedoffPrincipalAmount, 0.01)
-            then null
-        else greatest(chargedoffPrincipalAmount, 0)
+        when sale_proceeds is null then greatest(chargedoffPrincipalAmount, 0)
     end as lost_principal,
     originationDate as originated_on,
     originalLoanAmount as original_principal,

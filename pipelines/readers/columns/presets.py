@@ -8,7 +8,7 @@ file `may_lack` some columns, which are then empty. The outputs that it `reuses`
 be named by those after them.
 
 For `init`, a file is `known_by` its columns, or a row with | between its cells
-`looks_like` a pattern. `segments` is advice.
+`looks_like` a pattern. `segments` and `materiality` are advice.
 """
 
 import re

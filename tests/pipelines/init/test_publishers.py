@@ -51,7 +51,7 @@ def test_the_secs_monthly_xml(book):
         return {"zeroBalanceCode": 4, "chargedoffPrincipalAmount": amount}
 
     months = [
-        [asset(1, amount, amount, amount) for amount in range(1000, 8000, 1000)],
+        [asset(1, amount, amount, amount) for amount in range(1000, 9000, 1000)],
         [
             asset(2, 1000, 1000, -5, zeroBalanceCode=1),
             asset(2, 2000, 2000, 0, **lost(1500)),
@@ -60,6 +60,7 @@ def test_the_secs_monthly_xml(book):
             asset(2, 5000, 5000, 0, zeroBalanceCode=3),
             asset(2, 6000, 6000, 0, **lost(6100)),
             asset(2, 7000, 7000, 7000, currentDelinquencyStatus=80),
+            asset(2, 8000, 8000, 0, **lost(0.37)),
         ],
         [
             asset(3, 2000, 0, 0, **lost(1500), recoveredAmount=700),
@@ -91,8 +92,9 @@ def test_the_secs_monthly_xml(book):
         (5000, "repaid", 0, 0),
         (6000, "written_off", 6100, 0),
         (7000, "default", 0, 7000),
+        (8000, "repaid", Decimal("0.37"), 0),
     ]
-    assert book.value("select sum(rows_loaded) from meta.loads") == 7 + 7 + 4
+    assert book.value("select sum(rows_loaded) from meta.loads") == 8 + 8 + 4
 
 
 @pytest.mark.long
