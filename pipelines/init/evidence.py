@@ -9,11 +9,13 @@ from dataclasses import dataclass
 from string import Formatter
 
 from vintagelab.pipelines.errors import DataError
+from vintagelab.pipelines.init.codes import has_buckets
 from vintagelab.pipelines.init.columns import Column
 from vintagelab.pipelines.init.matching import Match
-from vintagelab.pipelines.init.vocabulary import meaning_of
+from vintagelab.pipelines.init.vocabulary import day_range, meaning_of
 from vintagelab.pipelines.readers.names import key, literals
 from vintagelab.pipelines.readers.values.conversion import as_number, convert
+from vintagelab.warehouse.quoting import literal
 
 
 @dataclass(frozen=True)
@@ -34,12 +36,6 @@ class Objection:
     field: str
     reason: str
     is_decisive: bool
-
-
-def _before(field: str) -> Test:
-    odd = f"last_day({{{field}}}) < {{originated_on}}"
-    finding = "is before the granting on {} rows"
-    return Test(field, f"{{{field}}} is not null", odd, finding, most=0.2)
 
 
 _TESTS = (
@@ -83,14 +79,38 @@ _TESTS = (
         "has a loss on {} rows with one, though the loan is sound",
     ),
     Test(
+        "sale_proceeds",
+        "{is_sound}",
+        "{sale_proceeds} > 0",
+        "has a price on {} rows of sound loans",
+        most=0.1,
+    ),
+    Test(
+        "closed_on",
+        "{is_open}",
+        "{closed_on} is not null",
+        "has a date on {} open loans",
+    ),
+    Test(
+        "closed_on",
+        "{closed_on} is not null",
+        "{closed_on} <= {originated_on}",
+        "is no later than the granting on {} rows",
+    ),
+    Test(
         "principal",
         "{principal} > 0",
         "{principal} > 2 * {original_principal}",
         "is over twice the amount lent on {} rows",
     ),
     Test("term_months", "true", "{term_months} > 600", "is over 600 on {} rows"),
-    _before("last_paid_on"),
-    _before("closed_on"),
+    Test(
+        "last_paid_on",
+        "{last_paid_on} is not null",
+        "last_day({last_paid_on}) < {originated_on}",
+        "is before the granting on {} rows",
+        most=0.2,
+    ),
 )
 
 
@@ -129,8 +149,9 @@ def _never_moving(match: Match) -> Iterator[Objection]:
     if match.kind != "snapshots" or not match.repeats:
         return
     for name in ("days_past_due", "arrears", "principal"):
-        if number := _sql(match, name):
-            column = match.found[name]
+        column = match.found.get(name)
+        # A loan may well stay in one bucket.
+        if column and column.is_number and (number := _sql(match, name)):
             loans = column.rows.select(
                 f"min({number}) = max({number}) as is_fixed, count(*) as months",
                 f"group by {match.found['loan_id'].text.sql} "
@@ -147,9 +168,13 @@ def _sql(match: Match, name: str) -> str | None:
     """A field's values, or None if it has no column or that cannot be read yet."""
     if name == "is_live":
         return f"not {_has_status(match, 'repaid', 'written_off', 'sold', 'closed')}"
+    if name == "is_open":
+        return _has_status(match, "open")
     if name == "is_sound":
         return _is_sound(match)
     column: Column | None = match.found.get(name)
+    if name == "days_past_due" and column and has_buckets(column):
+        return _first_days(column)
     try:
         if column and match.fields[name].type == "date":
             return convert(column.rows, column.value, "date", name).sql
@@ -159,6 +184,14 @@ def _sql(match: Match, name: str) -> str | None:
     except DataError:  # Its format has been asked about.
         pass
     return None
+
+
+def _first_days(buckets: Column) -> str:
+    """The first day of each row's bucket."""
+    days = {label: 0 for label in buckets.commonest if meaning_of(label) == "open"}
+    days |= {"0": 0} | {b: span[0] for b in buckets.commonest if (span := day_range(b))}
+    branches = (f"when {literal(label)} then {day}" for label, day in days.items())
+    return buckets.rows.derive(f"case {buckets.text.sql} {' '.join(branches)} end")
 
 
 def _is_sound(match: Match) -> str | None:

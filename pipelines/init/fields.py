@@ -27,6 +27,7 @@ _MEANINGS = {
     "original_principal": "the amount lent",
     "lost_principal": "the principal written off so far",
     "last_paid_on": "the date of the last payment",
+    "sale_proceeds": "the price for which the loan was sold",
     "closed_on": "the date of closing",
     "amount": "the cash received",
     "default_rate": "the period's default rate, as a fraction",

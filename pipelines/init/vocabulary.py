@@ -75,6 +75,8 @@ def is_way_to_pay(label: str) -> bool:
 
 def day_range(label: str) -> tuple[int, int | None] | None:
     """The days past due of a bucket such as 31-60, 90+ or "Late (16-30 days)"."""
+    if re.fullmatch(r"\d+[.,]\d+", label):
+        return None
     text = re.sub(r"^\w[.)] ", "", label.lower())  # A prefix that makes labels sort.
     wording = re.sub(r"\d+", " days ", text)
     if ideas_of(wording) - {"days", "late", "due", "bucket"}:

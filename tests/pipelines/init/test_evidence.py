@@ -33,6 +33,7 @@ def test_a_bureaus_column_hides_no_default(init, book):
         ("Amount overdue", [0, 0, 5], [0] * 3, "arrears", None),
         ("ChargeOffAmount", [0, 0, 50], [0] * 3, "lost_principal", "ChargeOffAmount"),
         ("ChargeOffAmount", [0] * 3, [40] * 3, "lost_principal", "TODO"),
+        ("Sale price", [990] * 3, [990] * 3, "sale_proceeds", "TODO"),
         ("Term", [36] * 3, [60] * 3, "term_months", "Term"),
         ("Term", [1080] * 3, [720] * 3, "term_months", None),
     ],
@@ -58,6 +59,18 @@ def test_a_needed_field_that_the_rows_contradict_is_asked(init, old, new, days, 
     text = tape("x", [1] * 3, [1] * 3, days)["tape.csv"].replace(old, new)
     (source,) = init({"tape.csv": text})["source"]
     assert [name for name, to in source["columns"].items() if to == "TODO"] == [field]
+
+
+def test_buckets_can_contradict_arrears_too(init):
+    files = tape("Amount overdue", [0, 0, 5], [0] * 3, ["31-60", "61-90", "90+"])
+    assert "arrears" not in init(files)["source"][0]["columns"]
+
+
+def test_a_mortgages_closing_date_is_not_its_end(init):
+    rows = """loan_id,originated_on,original_principal,status,last_paid_on,Closing date
+        a,2023-01-05,900,open,2024-01-31,2023-01-04
+        b,2023-02-05,900,repaid,2023-12-31,2023-02-05"""
+    assert init({"loans.csv": rows})["source"][0]["columns"] == {"closed_on": "TODO"}
 
 
 def test_a_loose_name_is_used_and_marked(init, book):
