@@ -19,6 +19,7 @@ _REPLACED = """
 _DOUBTS = """
     select loads.file, loads.source, earlier.file as earlier_file, earlier.load_id,
         earlier.file_id = loads.file_id as is_version, loads.kind,
+        loads.first_month = earlier.last_month as is_same_month,
         earlier.first_month as first_on, earlier.last_month as last_on
     from meta.loads as loads
     join meta.loads as earlier on loads.may_correct = earlier.load_id
@@ -67,6 +68,12 @@ def _doubt(row: Mapping[str, Any]) -> str:
             "Those that it leaves out still count. If they should not, run "
             f"`vintagelab withdraw {row['load_id']}`{whole}. If they should, say "
             'restates = "rows".'
+        )
+    if row["kind"] == "payments" and row["is_same_month"]:
+        return (
+            f"Warning: {row['file']} starts after its earlier version ends, and has "
+            f"replaced that month's payments. If it adds to them, give {source} "
+            'change_replaces = "rows". If it corrects them, say "months".'
         )
     keep = "months" if row["first_on"] else "rows"
     return (

@@ -177,5 +177,14 @@ def _verdict(source: _Source, old: Load, new: Load) -> Verdict:
         return max(filter(None, months), default=None)
 
     old_days, new_days = (rows_by_day(warehouse, kind, i) for i in (old_id, new_id))
+    # It replaces the month, as any version does. But a weekly feed looks like this.
+    is_later_that_month = (
+        kind == "payments"
+        and old_days
+        and new_days
+        and (max(old_days) < min(new_days) <= old["as_of"])
+    )
+    if is_later_that_month and not has_same_rows():
+        return "doubtful"
     evidence = Evidence(has_same_rows, was_given_twice, last_elsewhere)
     return verdict(old_days, new_days, evidence)

@@ -148,7 +148,9 @@ def test_what_may_be_a_new_month_is_kept_until_a_setting_decides(january):
     assert january.cases("changed_files_in_doubt") == 1
     january.sections["source"][0]["change_replaces"] = "file"
     assert january.refresh(only="marts").loaded == ()
-    assert january.column("select reported_on::text from core.snapshots") == [FEBRUARY] * 3
+    assert (
+        january.column("select reported_on::text from core.snapshots") == [FEBRUARY] * 3
+    )
     assert january.cases("changed_files_in_doubt") == 0
 
 
@@ -185,3 +187,16 @@ def test_other_kinds_follow_the_same_rule(book):
     assert values() == [("cpi", 2), ("gdp", 1)]
     refreshed(write("m_gdp.csv", "jobs", 3))
     assert values() == [("cpi", 2), ("jobs", 3)]
+
+
+@LONG
+def test_weekly_payments_on_one_path_are_warned_of_and_can_add_up(book):
+    def pay(day, amount):
+        return book.write("paid.csv", f"loan_id,paid_on,amount\na,{day},{amount}")
+
+    dues = "loan_id,originated_on,original_principal,due_on,principal_due\n"
+    book.source("dues", "schedule", dues + "a,2024-01-05,100,2024-02-05,100")
+    pay("2024-02-05", 30).source("paid", "payments").build()
+    assert 'change_replaces = "rows"' in refreshed(pay("2024-02-12", 50))
+    book.sections["source"][1]["change_replaces"] = "rows"
+    assert owed(book.build()) == {1: 100, 2: 100 - 30 - 50}

@@ -176,7 +176,9 @@ class Histories(RuleBasedStateMachine):
                 tape.loaded.append(tape.rows())
             tape.pending.clear()
         assert not self.book.refresh(only="marts").tasks
-        found = self.book.rows("select loan_id, reported_on, principal from core.snapshots")
+        found = self.book.rows(
+            "select loan_id, reported_on, principal from core.snapshots"
+        )
         assert sorted(found) == sorted(
             (row["loan_id"], row["as_of"], row["principal"])
             for row in self.right_rows()
