@@ -3,7 +3,7 @@ alter table meta.loads add column corrects integer[];
 alter table meta.loads add column may_correct integer;
 
 comment on column meta.loads.file_id is
-'Identifies the file, whatever it is renamed to: the load_id of its first load.';
+'Identifies the file, whatever it is renamed to: its first load_id.';
 comment on column meta.loads.corrects is
 'Earlier loads that this one replaces whole, whatever months they hold.';
 comment on column meta.loads.may_correct is

@@ -72,4 +72,4 @@ select
     file_id,
     change_replaces
 from known
-where known.load_id not in (select replaced.load_id from replaced)
+where load_id not in (select replaced.load_id from replaced) -- noqa: RF03
