@@ -8,7 +8,10 @@ from vintagelab.pipelines.process.tasks import Task
 
 _MOST_NOTES = 12
 # A load's notes are stored end to end. These words start one; others continue it.
-_NEXT_NOTE = r"(?<=\.) (?=Skipped as|Left out|Line breaks|The last line|The days|Only )"
+_NEXT_NOTE = (
+    r"(?<=\.) (?=Skipped as|Left out|Line breaks|Added |Only "
+    r"|The (?:last line|days|vintages))"
+)
 _ACTIONS = {
     "load": "read {}",
     "marts": "build the marts",

@@ -43,7 +43,8 @@ def _groups(batch: Sequence[Staged]) -> Iterator[list[Staged]]:
     alike = defaultdict(list)
     for one in batch:
         is_small = one.is_local and one.reading.rows < _FEW_ROWS
-        alike[one.reading.attributes if is_small else one.load_id].append(one)
+        columns = one.reading.attributes, one.reading.extras
+        alike[columns if is_small else one.load_id].append(one)
     for files in alike.values():
         for start in range(0, len(files), _MOST_FILES):
             yield files[start : start + _MOST_FILES]

@@ -7,6 +7,7 @@ from typing import Any
 from vintagelab.pipelines.load.kinds import KINDS
 from vintagelab.pipelines.load.stage import Staged, bad_row_error
 from vintagelab.pipelines.load.statements import loading_sql
+from vintagelab.pipelines.readers.shapes.filings import FILED
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.quoting import identifier, literal
 
@@ -36,6 +37,16 @@ def drop_duplicates(
         ) as counted
         where loads.load_id = counted.load_id""")
     return True
+
+
+def store_filings(warehouse: Warehouse, batch: Sequence[Staged]) -> None:
+    """Keep what `latest_by` says, so that the order of files does not matter."""
+    for one in batch:
+        if FILED in one.reading.extras and KINDS[one.file.source.kind].ranks_filings:
+            warehouse.execute(f"""
+                insert into core.loaded_filings
+                select {one.load_id}, _line, max({FILED}) from {one.table}
+                where _problem is null group by _line""")
 
 
 def _refuse_conflicts(warehouse: Warehouse, batch: Sequence[Staged]) -> None:
@@ -86,6 +97,8 @@ def _conflict(row: dict[str, Any], other_file: str | None) -> dict[str, object]:
     )
     if other_file:
         cause += ", or, if one file corrects the other, load it in a later refresh"
+    else:
+        cause += " or, if a column says which was filed later, name it in `latest_by`"
     return {
         "line": row["line"],
         "column_name": column,

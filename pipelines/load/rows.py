@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from vintagelab.pipelines.history.lineage import Run
 from vintagelab.pipelines.load.bundles import bundled
-from vintagelab.pipelines.load.duplicates import drop_duplicates
+from vintagelab.pipelines.load.duplicates import drop_duplicates, store_filings
 from vintagelab.pipelines.load.kinds import KINDS
 from vintagelab.pipelines.load.stage import Staged
 from vintagelab.pipelines.load.statements import define_staged, good_rows, loading_sql
@@ -13,6 +13,7 @@ from vintagelab.warehouse.quoting import identifier
 
 
 def store_rows(warehouse: Warehouse, batch: Sequence[Staged], run: Run) -> None:
+    store_filings(warehouse, batch)
     with bundled(warehouse, batch, run) as bundles:
         define_staged(warehouse, map(good_rows, bundles))
         drop_duplicates(warehouse, batch)

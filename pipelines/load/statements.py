@@ -4,6 +4,8 @@ from collections.abc import Iterable
 
 from vintagelab.pipelines.load.bundles import Bundle
 from vintagelab.pipelines.load.kinds import KINDS
+from vintagelab.pipelines.readers.rows import CELL
+from vintagelab.pipelines.readers.shapes.filings import FILED
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.quoting import identifier, literal
 from vintagelab.warehouse.sql_files import our_sql
@@ -27,7 +29,10 @@ def good_rows(bundle: Bundle, *more_columns: str) -> str:
     attributes = attribute_map(bundle)
     contents = ", ".join(f"'{name}': {identifier(name)}" for name in fields)
     key = ", ".join(f"'{name}': {identifier(name)}" for name in kind.key)
-    key_hash = f"hash({', '.join(map(identifier, kind.key))})"
+    extras = bundle.files[0].reading.extras
+    # Two filings of a row are no duplicates, where core.loaded_filings ranks them.
+    filing = [FILED] if FILED in extras and kind.ranks_filings else []
+    key_hash = f"hash({', '.join(map(identifier, [*kind.key, *filing]))})"
     if kind.may_repeat:
         key_hash = f"if({identifier(kind.key[-1])} is null, null, {key_hash})"
     lender = "coalesce(lender, '')" if "lender" in fields else "''"
@@ -38,7 +43,7 @@ def good_rows(bundle: Bundle, *more_columns: str) -> str:
             {bundle.load_id} as load_id,
             {bundle.arrival} as arrival,
             _line as line,
-            {"_cell" if kind.wide else 0} as cell,
+            {CELL if CELL in extras else 0} as cell,
             {lender} as stated_lender,
             {{{key}}} as row_key,
             {key_hash} as key_hash,

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from vintagelab.pipelines.history.lineage import Run
 from vintagelab.pipelines.load.bundles import Bundle, bundled
-from vintagelab.pipelines.load.duplicates import drop_duplicates
+from vintagelab.pipelines.load.duplicates import drop_duplicates, store_filings
 from vintagelab.pipelines.load.rows import record_spans
 from vintagelab.pipelines.load.stage import Staged
 from vintagelab.pipelines.load.statements import (
@@ -14,6 +14,7 @@ from vintagelab.pipelines.load.statements import (
     good_rows,
     loading_sql,
 )
+from vintagelab.pipelines.readers.rows import CELL, CELLS_IN_A_LINE
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.quoting import literal
 
@@ -29,6 +30,7 @@ _WORKINGS = ("tape_batches", "tape_versions", "tape_suspects", "tape_records")
 def store_tapes(
     warehouse: Warehouse, tapes: Sequence[Staged], run: Run, segments: Sequence[str]
 ) -> None:
+    store_filings(warehouse, tapes)
     with bundled(warehouse, tapes, run) as bundles:
         _store(warehouse, bundles, segments)
 
@@ -95,7 +97,9 @@ def _identities(
 
 
 def _row_id(bundle: Bundle) -> str:
-    return f"{bundle.load_id} * {_LINES_IN_A_FILE} + _line"
+    has_cells = CELL in bundle.files[0].reading.extras
+    place = f"_line * {CELLS_IN_A_LINE} + {CELL}" if has_cells else "_line"
+    return f"{bundle.load_id} * {_LINES_IN_A_FILE} + {place}"
 
 
 def _hash_with_terms(*texts: str) -> str:

@@ -42,6 +42,8 @@ class ReadOptions(Section):
     columns: dict[str, Column] = {}
     attributes: list[str] | None = None
     unit: Literal["fraction", "percent", "amount"] | None = None
+    side_by_side: dict[str, str | list[str]] = {}
+    latest_by: str | None = None
     time_zone: str | None = None
     # Each of the rest is worked out from the file unless it is given.
     encoding: str | None = None
@@ -62,6 +64,29 @@ class ReadOptions(Section):
         except LookupError:
             raise ValueError('name an encoding such as "utf-8" or "cp1252"') from None
         return encoding
+
+    @field_validator("side_by_side", mode="before")
+    @classmethod
+    def _dates_as_text(cls, given: object) -> object:
+        if isinstance(given, dict) and isinstance(dates := given.get("as_of"), list):
+            return given | {"as_of": list(map(str, dates))}
+        return given
+
+    @field_validator("side_by_side")
+    @classmethod
+    def _names_columns(
+        cls, given: dict[str, str | list[str]]
+    ) -> dict[str, str | list[str]]:
+        if isinstance(given.get("as_of"), str) or list(given) == ["as_of"]:
+            raise ValueError("as_of lists the months, beside entries for their columns")
+        for name, columns in given.items():
+            if not columns or (isinstance(columns, str) and columns.count("*") != 1):
+                raise ValueError(
+                    f'give {name} a list of columns, or a pattern such as "{name}_*"'
+                )
+            if isinstance(columns, list) and len(set(columns)) < len(columns):
+                raise ValueError(f"{name} lists one of its items twice")
+        return given
 
     @field_validator("time_zone")
     @classmethod

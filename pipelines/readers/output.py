@@ -39,7 +39,7 @@ def _problem(rows: Rows, checks: Sequence[Check]) -> str:
 
     def struct(column: str, shown: str, cause: str) -> str:
         value = f"cast({shown} as varchar)"
-        name = HEADING if column == HEADING else literal(column)
+        name = {HEADING: HEADING, **rows.headings}.get(column) or literal(column)
         return f"{{'column': {name}, 'value': {value}, 'cause': {cause}}}"
 
     first = rows.columns[0]

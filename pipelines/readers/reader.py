@@ -10,7 +10,7 @@ from pathlib import Path
 import duckdb
 
 from vintagelab.pipelines.errors import ConfigError, DataError
-from vintagelab.pipelines.load.kinds import SQL_TYPES, Field, Kind
+from vintagelab.pipelines.load.kinds import KINDS, SQL_TYPES, Field, Kind
 from vintagelab.pipelines.readers.columns.mapping import (
     Mapping,
     date_keys,
@@ -25,8 +25,13 @@ from vintagelab.pipelines.readers.files.staging import staged
 from vintagelab.pipelines.readers.options import ReadOptions
 from vintagelab.pipelines.readers.output import create
 from vintagelab.pipelines.readers.rows import CELL, Check, Rows, Value
+from vintagelab.pipelines.readers.shapes import filings, payoffs
+from vintagelab.pipelines.readers.shapes.side_by_side import (
+    BEFORE_GRANTING,
+    stack_months,
+)
 from vintagelab.pipelines.readers.shapes.triangles import in_policy_units
-from vintagelab.pipelines.readers.shapes.wide import is_wide, stack
+from vintagelab.pipelines.readers.shapes.wide import as_age, stacked_fields
 from vintagelab.pipelines.readers.values.blanks import without_nulls
 from vintagelab.pipelines.readers.values.conversion import (
     as_flag,
@@ -54,6 +59,8 @@ class Reading:
     bad_rows: int = 0
     is_in_place: bool = False
     """Whether each query on its rows reads the file again."""
+    extras: tuple[str, ...] = ()
+    """Those of the columns `_cell` and `_filed` that its table has."""
 
 
 def read_file(
@@ -71,8 +78,8 @@ def read_file(
 
     Its columns are `_line`, the kind's fields, `attributes` and `_problem`, which is
     NULL on a good row. A kind with no fields has the file's own columns between
-    `_line` and `_problem`. Where a kind may be wide, a row is a cell with a value, and
-    `_cell` tells those of one line apart. Call this outside a transaction.
+    `_line` and `_problem`. Where a line may give several rows, `_cell` tells them
+    apart. With `latest_by`, `_filed` orders them. Call this outside a transaction.
 
     Where the reading `is_in_place`, `into` is a view of the file and not a table.
     """
@@ -84,6 +91,10 @@ def read_file(
     with _naming(label):
         if options.unit and not kind.has_ages:
             raise ConfigError('unit is only for kind = "triangle".')
+        if options.side_by_side and kind is not KINDS["snapshots"]:
+            raise ConfigError('side_by_side is only for kind = "snapshots".')
+        if options.latest_by and not kind.key:
+            raise ConfigError('latest_by is not for kind = "table", which has no key.')
         with stager(
             database,
             path,
@@ -96,6 +107,8 @@ def read_file(
             if not (kind.may_have_no_rows or rows.any("true")):
                 raise DataError("it has a header but no rows.")
             prepare(rows)
+            if options.side_by_side:
+                stack_months(rows)
             mapping = Mapping(rows, kind, preset, path.name)
             if kind.fields:
                 return _read_fields(rows, kind, mapping, into, months_per_period)
@@ -128,10 +141,51 @@ def _naming(label: str) -> Iterator[None]:
 def _read_fields(
     rows: Rows, kind: Kind, mapping: Mapping, into: str, months_per_period: int
 ) -> Reading:
-    is_stacked = is_wide(kind, mapping)
-    provided = stack(rows, kind, mapping) if is_stacked else mapping.fields()
+    latest_by = rows.options.latest_by
+    filing = mapping.column(latest_by, "latest_by") if latest_by else None
+    stacked = stacked_fields(rows, kind, mapping)
+    provided = stacked or mapping.fields()
     others = mapping.attributes() if kind.has_attributes else {}
     attributes = rows.each(others, _as_attribute)
+    fields = _typed_fields(rows, kind, provided, months_per_period)
+    extras = {filings.FILED: filings.filing_order(rows, filing)} if filing else {}
+    checks = [
+        check
+        for value in (*fields.values(), *attributes.values(), *extras.values())
+        for check in value.checks
+    ]
+    checks += _rule_checks(kind, fields)
+    packed = ", ".join(f"{literal(name)}: {v.sql}" for name, v in attributes.items())
+    columns = {name: value.sql for name, value in fields.items()}
+    columns["attributes"] = f"{{{packed}}}" if packed else "cast(null as varchar)"
+    columns |= {name: value.sql for name, value in extras.items()}
+    leaves_early = "repaid_on" in provided and payoffs.leaves_early(rows, fields)
+    if stacked or rows.headings:
+        columns[CELL] = CELL
+    elif kind.wide or leaves_early:
+        columns[CELL], rows.is_in_place = "0", rows.is_in_place and not leaves_early
+    count, bad = create(rows, into, columns, checks, _kept(rows, kind))
+    if kind.wide and not stacked:
+        [(with_blanks,)] = rows.fetch("count(*)")
+        rows.skipped_lines += with_blanks - count
+    if filing and filings.drop_refiled(rows, into, kind):
+        count, bad = rows.count(into)
+    if leaves_early:
+        count += payoffs.add_closing_rows(rows, into)
+    return replace(
+        _reading(rows, count, bad),
+        fields=tuple(name for name in fields if name in provided),
+        attributes=(*attributes,),
+        extras=tuple(name for name in (CELL, filings.FILED) if name in columns),
+    )
+
+
+def _typed_fields(
+    rows: Rows, kind: Kind, provided: dict[str, Value], months_per_period: int
+) -> dict[str, Value]:
+    """Every field of the kind, in the type and the unit that is stored."""
+    if kind.has_ages and "age" in provided:
+        provided = provided | {"age": as_age(rows, provided["age"])}
     fields = {}
     for field in kind.fields:
         if field.name in provided:
@@ -140,33 +194,25 @@ def _read_fields(
             null = rows.derive(f"cast(null as {SQL_TYPES[field.type]})")
             fields[field.name] = Value(null, "", field.name, "null")
     if kind.has_ages:
-        fields = in_policy_units(rows, provided, fields, months_per_period)
-    checks = [
-        check
-        for value in (*fields.values(), *attributes.values())
-        for check in value.checks
-    ]
+        return in_policy_units(rows, provided, fields, months_per_period)
+    return payoffs.with_payoffs(rows, fields) if "repaid_on" in provided else fields
+
+
+def _rule_checks(kind: Kind, fields: dict[str, Value]) -> Iterator[Check]:
     for rule in kind.rules:
         broken = re.sub(
             r"'[^']*'|\w+",
             lambda word: fields[word[0]].sql if word[0] in fields else word[0],
             rule.broken,
         )
-        checks.append(fields[rule.field].check(broken, rule.cause))
-    packed = ", ".join(f"{literal(name)}: {v.sql}" for name, v in attributes.items())
-    columns = {name: value.sql for name, value in fields.items()}
-    columns["attributes"] = f"{{{packed}}}" if packed else "cast(null as varchar)"
-    kept = "true"
+        yield fields[rule.field].check(broken, rule.cause)
+
+
+def _kept(rows: Rows, kind: Kind) -> str:
+    """A blank is no observation, so it neither restates nor contradicts one."""
     if kind.wide:
-        columns["_cell"] = CELL if is_stacked else "0"
-        # A blank is no observation, so it neither restates nor contradicts one.
-        kept = f"{identifier(kind.wide.cell)} is not null or _problem is not null"
-    count, bad = create(rows, into, columns, checks, kept)
-    if kind.wide and not is_stacked:
-        [(with_blanks,)] = rows.fetch("count(*)")
-        rows.skipped_lines += with_blanks - count
-    names = tuple(name for name in fields if name in provided)
-    return replace(_reading(rows, count, bad), fields=names, attributes=(*attributes,))
+        return f"{identifier(kind.wide.cell)} is not null or _problem is not null"
+    return f"({BEFORE_GRANTING}) is not true" if rows.headings else "true"
 
 
 def _read_table(rows: Rows, mapping: Mapping, into: str) -> Reading:

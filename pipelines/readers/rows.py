@@ -15,6 +15,7 @@ from vintagelab.warehouse.quoting import identifier, literal
 
 # Columns that stacking adds: a cell's place in its line, and its column's name.
 CELL, HEADING = "_cell", "_heading"
+CELLS_IN_A_LINE = 2048  # More than a file may have columns.
 # Not "-", which to an accountant means zero.
 _MISSING = (
     *("NA", "N/A", "#N/A", "N.A.", "NONE", "NAT", "<NA>", "."),
@@ -103,10 +104,14 @@ class Rows:
     # Whether the result can be a view of the file. Not if it rests on a scratch file,
     # is slow to work out for each query, or could come out in another order.
     is_in_place: bool = False
+    # Whether the result is a table of DuckDB's own, which can be added to.
+    is_local: bool = True
     # Every column as text, if `table` has typed some of them or left some out.
     as_written: "Rows | None" = None
     # The time zone on whose clock each column of instants is shown, by its SQL.
     zones: dict[str, str] = field(default_factory=dict)
+    # SQL for the heading that each cell of a stacked column had, by the column's name.
+    headings: dict[str, str] = field(default_factory=dict)
     _answers: dict[str, bool] = field(default_factory=dict)
     _derived: dict[str, str] = field(default_factory=dict)
     _definitions: dict[str, str] = field(default_factory=dict)
@@ -201,7 +206,11 @@ class Rows:
                 run(f"drop {what} if exists temp.{name}")
         what = "view" if self.is_in_place else "table"
         run(f"create temp {what} {name} as {select}")
-        [(count, bad)] = run(f"select count(*), count(_problem) from {name}").fetchall()
+        return self.count(into)
+
+    def count(self, table: str) -> tuple[int, int]:
+        query = f"select count(*), count(_problem) from {identifier(table)}"
+        [(count, bad)] = self.database.execute(query).fetchall()
         return count, bad
 
     def type_of(self, sql: str) -> str:

@@ -44,6 +44,11 @@ def read_on_spark(relations: Relations, file: SourceFile, into: str) -> Reading 
     """Hold a loan file's typed rows on Spark as `into`. Decline any other file."""
     if file.source.kind not in LOAN_KINDS or not file.path:
         return None
+    if file.source.side_by_side or file.source.latest_by:
+        raise ConfigError(
+            f'Source "{file.source.name}": engine = "spark" has no side_by_side or '
+            "latest_by. Give it one row a loan and date."
+        )
     try:
         with spark_errors():
             return read_file(
@@ -122,7 +127,7 @@ def _staged(
     extract = file.source.extract
     with staged(database, path, *arguments, **keywords) as local:
         rows = _SparkRows(**vars(replace(local, table=PORTION, is_in_place=False)))
-        rows.relations = relations
+        rows.relations, rows.is_local = relations, False
         if extract:
             rows.portions = of_frame(relations, extract.frame)
         elif local.is_in_place:

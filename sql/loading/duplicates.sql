@@ -31,7 +31,7 @@ inner join repeated
         suspects.arrival = repeated.arrival
         and suspects.key_hash = repeated.key_hash
 window twins as (
-    partition by suspects.arrival, suspects.row_key
+    partition by suspects.arrival, suspects.key_hash, suspects.row_key
     order by suspects.load_id, suspects.line, suspects.cell
     rows between unbounded preceding and unbounded following
 )

@@ -92,6 +92,8 @@ class Kind:
     wide: Wide | None = None
     has_attributes: bool = False
     """Whether a file's other columns are kept, as attributes of its loans."""
+    ranks_filings: bool = False
+    """Whether `latest_by` decides between files, and not only within one."""
     loading: tuple[tuple[str, str], ...] = ()
     """Files of sql/loading and the tables that they fill, where a copy will not do."""
     if_set_aside: str = "it is then in no table"

@@ -21,6 +21,8 @@ _BALANCES = (
     Field("lost_principal", "money", minimum=0),
     Field("sale_proceeds", "money", minimum=0),
 )
+# The reader turns it into a status, so it is not stored.
+_PAYOFF = Field("repaid_on", "date")
 
 
 def _not_before_granting(field: str) -> Rule:
@@ -43,12 +45,14 @@ LOAN_KINDS: dict[str, Kind] = {
             ),
             Field("status", "text", choices=STATUSES),
             Field("arrears", "money"),
+            _PAYOFF,
             *_BALANCES,
             *_GRANT,
             *_TERMS,
         ),
         one_of=("days_past_due", "status"),
         rules=(
+            _not_before_granting("repaid_on"),
             Rule(
                 "days_past_due",
                 "days_past_due is null and status is null",
@@ -58,11 +62,13 @@ LOAN_KINDS: dict[str, Kind] = {
         key=(*_LOAN_KEY, "as_of"),
         dated_by="as_of",
         if_set_aside="its loan then keeps the balance and days of its row before",
+        ranks_filings=True,
         has_attributes=True,
     ),
     "loans": Kind(
         fields=(*_LOAN, *_REQUIRED_GRANT, *_TERMS),
         key=_LOAN_KEY,
+        ranks_filings=True,
         has_attributes=True,
         loading=(("loans", "core.loaded_loans"),),
         if_set_aside="its loan may then be in no table",
@@ -75,10 +81,12 @@ LOAN_KINDS: dict[str, Kind] = {
             Field("status", "text", required=True, choices=STATUSES),
             Field("last_paid_on", "date", required=True, may_be_empty=True),
             Field("closed_on", "date"),
+            _PAYOFF,
             *_BALANCES,
         ),
         rules=(
             _not_before_granting("last_paid_on"),
+            _not_before_granting("repaid_on"),
             _not_before_granting("closed_on"),
             Rule(
                 "last_paid_on",
@@ -92,6 +100,7 @@ LOAN_KINDS: dict[str, Kind] = {
             ),
         ),
         key=_LOAN_KEY,
+        ranks_filings=True,
         has_attributes=True,
         loading=(("loans", "core.loaded_loans"), ("outcomes", "core.loaded_outcomes")),
         if_set_aside="its loan and any loss are then in no table",

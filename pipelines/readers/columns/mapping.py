@@ -35,6 +35,9 @@ def expected_keys(kind: Kind, *settings: ReadOptions) -> frozenset[str]:
     names = [name for field in kind.fields for name in (field.name, *field.aliases)]
     for options in settings:
         names += options.attributes or []
+        names += [
+            n for c in options.side_by_side.values() if isinstance(c, list) for n in c
+        ]
         for name, origin in options.columns.items():
             names.append(origin.column or name)
             sql = re.sub("'[^']*'", "", origin.sql or "")
@@ -91,6 +94,14 @@ class Mapping:
             raise self._missing(one_of[0], one_of[0], " or ".join(map(repr, one_of)))
         return found
 
+    def column(self, name: str, setting: str) -> Value:
+        """A column that a setting names: one of `columns`, or else of the file."""
+        if name in self._origins:
+            return self._value(name)
+        if not self._has(name):
+            raise self._missing(name, None, by=setting)
+        return self._find(name)
+
     def attributes(self) -> dict[str, Value]:
         """The other columns, by their normalised names. Call it after `fields`."""
         found: dict[str, Value] = {}
@@ -110,10 +121,13 @@ class Mapping:
             names = [name for name in self._preset if self._is_in_release(name)]
             names = [name for name in names if name not in canonical]
         elif names is None:
-            columns = self._rows.columns
+            columns = [
+                c for c in self._rows.columns if c.name not in self._rows.headings
+            ]
             names = [column.name for column in columns if column.sql not in self._used]
         mapped = {key(name): name for name in self._origins if name not in canonical}
-        own = [name for name in self._own if name not in canonical]
+        filing = self._rows.options.latest_by
+        own = [name for name in self._own if name not in (*canonical, filing)]
         return {
             name: self._value(name) if key(name) in mapped else self._find(name)
             for name in dict.fromkeys(mapped.get(key(n), n) for n in names + own)
@@ -207,7 +221,9 @@ class Mapping:
         self._used.add(columns[0].sql)
         return columns[0]
 
-    def _missing(self, name: str, output: str | None, either: str = "") -> DataError:
+    def _missing(
+        self, name: str, output: str | None, either: str = "", by: str = "attributes"
+    ) -> DataError:
         names = [column.name for column in self._rows.columns]
         message = f"there is no column {either or repr(name)}"
         if output in self._origins:
@@ -217,7 +233,7 @@ class Mapping:
             message += f".{nearest(name, names)} Say which column it is with "
             message += f'columns = {{ {output} = "..." }}.'
         else:
-            message += f", which `attributes` lists.{nearest(name, names)}"
+            message += f", which `{by}` lists.{nearest(name, names)}"
         # A note on the code page or on skipped lines may be the explanation.
         columns = f"The file's columns are {listed(names)}."
         return DataError(" ".join([message, columns, *self._rows.notes]))

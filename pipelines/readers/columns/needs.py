@@ -34,7 +34,7 @@ class Needs:
 
 
 def needs_of(kind: Kind, preset: ReadOptions, options: ReadOptions) -> Needs:
-    if not kind.fields:
+    if not kind.fields or options.side_by_side:
         return Needs()
     if kind.wide:
         named = expected_keys(kind, preset, options)
@@ -45,7 +45,7 @@ def needs_of(kind: Kind, preset: ReadOptions, options: ReadOptions) -> Needs:
 
         return Needs(is_vital=holds_cells)
     origins = preset.columns | own_origins(kind, options)
-    names = list(options.attributes or [])
+    names = [*(options.attributes or []), *filter(None, [options.latest_by])]
     names += [found for item in origins.items() for found in _inputs(*item)]
     fields = {}
     for one in kind.fields:

@@ -168,7 +168,8 @@ def _find_header(head: Sequence[Record], expected: frozenset[str]) -> Record:
     is_sure = line == head[0][0] or matches(cells, expected)
     is_sure = is_sure or _heads_dates(cells, [r for r in head if r[0] > line])
     values = [_NUMBER_OR_DATE.fullmatch(cell) for cell in cells if cell]
-    if all(values) or (any(values) and not is_sure):
+    is_cornered = not cells[0] and _heads_dates(cells, [])
+    if (all(values) and not is_cornered) or (any(values) and not is_sure):
         raise NoHeader(
             f"line {line} holds values where a header should be. Name the columns "
             "with `header`, or give the header's line as `header_line`."
@@ -183,13 +184,17 @@ def _last_line_of_names(head: Sequence[Record]) -> int:
 
 
 def _heads_cells(name: str) -> bool:
-    return bool(re.fullmatch(r"\D*\d{1,3}(\.0)?\D*", name) or readings(name, "as_of"))
+    return bool(re.fullmatch(r"\D*\d{1,3}(\.0)?\D*", name) or readings(name, "vintage"))
 
 
 def _heads_dates(cells: list[str], below: Sequence[Record]) -> bool:
-    """Whether it starts with a name, above a column of dates: a triangle's header."""
+    """Whether it starts with a name, above or beside dates: a triangle's header."""
     is_name = not re.search(r"\d", cells[0])
-    return is_name and any(readings(row[0], "") for _, row in below[:1])
+    is_dated = any(readings(row[0], "vintage") for _, row in below[:1])
+    are_dates = cells[2:] and all(
+        readings(cell, "vintage") for cell in cells[1:] if cell
+    )
+    return is_name and bool(is_dated or are_dates)
 
 
 def _without_trailing_blanks(cells: list[str]) -> list[str]:

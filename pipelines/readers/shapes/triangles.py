@@ -6,6 +6,7 @@ from itertools import pairwise
 from vintagelab.pipelines.errors import ConfigError, DataError
 from vintagelab.pipelines.readers.names import attribute_name, key
 from vintagelab.pipelines.readers.rows import HEADING, Rows, Value
+from vintagelab.pipelines.readers.shapes import edges
 from vintagelab.pipelines.readers.values.conversion import as_text
 
 _MONTHS_IN = {
@@ -15,11 +16,6 @@ _MONTHS_IN = {
     r"y|yob|yrs?|years?|a[nñ]os?|rok|lata?|ans?|jahre?": 12,
     r"d|dpd|days?|d[ií]as?|dni|dzień|w|wks?|weeks?|semanas?|tydz\w*|tygod\w*": 0,
 }
-_QUARTER = r"(?i)\d{2,4}\W?[qt]\d|[qt]\d\W*\d{2,4}|\d[qt]\W?\d{2,4}"
-_YEARLY = (
-    "its vintages are years, and a vintage is a month or a quarter. Give the triangle "
-    'by month or quarter, or load it with kind = "table".'
-)
 
 
 def months_in(heading: str) -> int | None:
@@ -35,27 +31,57 @@ def in_policy_units(
     rows: Rows, raw: dict[str, Value], fields: dict[str, Value], period_months: int
 ) -> dict[str, Value]:
     """`fields`, with ages in the policy's periods and values as fractions."""
-    spelt = as_text(rows, raw["vintage"]).sql
-    if rows.any("true") and not rows.any(rf"{spelt} not similar to '[12]\d{{3}}'"):
-        raise DataError(_YEARLY)
     fields = fields | {"value": _as_fraction(rows, raw, fields)}
-    if "age" not in raw:
-        return fields
-    age = fields["age"]
-    name = HEADING if age.name == HEADING else "null"
-    [(heading,)] = rows.fetch(f"coalesce(min({name}), '')")
-    origins = rows.options.columns.items()
-    is_worked_out = any(key(name) == "age" and origin.sql for name, origin in origins)
-    unit = None if is_worked_out else months_in(heading or age.name)
+    by_age = "age" in raw
+    unit = _named_unit(rows, fields["age"]) if by_age else None
+    if "as_of" in raw and by_age:  # checks.triangle_dates holds one to the other.
+        ages = {} if unit is None else _in_periods(rows, fields, unit, period_months)
+        return fields | ages
+    edge = edges.vintages(rows, fields, by_age=by_age)
+    if by_age and unit is None and not _is_worked_out(rows) and edges.are_years(edge):
+        unit = edges.unit_of_yearly_ages(edge)
     if unit is not None:
-        fields["age"] = _in_periods(rows, age, unit, period_months)
-    if "as_of" not in raw:
-        in_quarters = unit is None and rows.any(f"{spelt} similar to '{_QUARTER}'")
-        _check_steps(rows, fields, period_months, in_quarters)
+        fields |= _in_periods(rows, fields, unit, period_months)
+        edge = edges.vintages(rows, fields, by_age=True)
+    fields["vintage"] = edges.respace_deals(
+        rows,
+        fields["vintage"],
+        edge,
+        period_months if by_age else 1,
+        _grid(rows, fields, by_age),
+    )
+    if by_age:
+        edge = edges.vintages(rows, fields, by_age=True)
+        edges.check_steps(edge, period_months, has_unit=unit is not None)
     return fields
 
 
-def _in_periods(rows: Rows, age: Value, unit: int, period_months: int) -> Value:
+def _named_unit(rows: Rows, age: Value) -> int | None:
+    """The months in an age, if its labels or its column's name say."""
+    if _is_worked_out(rows):
+        return None
+    [(label,)] = rows.fetch(f"min({age.shown})", f"where {age.sql} is not null")
+    unit = months_in(label or "")
+    return months_in(age.name) if unit is None else unit
+
+
+def _is_worked_out(rows: Rows) -> bool:
+    origins = rows.options.columns.items()
+    return any(key(name) == "age" and origin.sql for name, origin in origins)
+
+
+def _grid(rows: Rows, fields: dict[str, Value], by_age: bool) -> int:
+    """The widest step from one age, or month, of the table to the next."""
+    day = fields["as_of"].sql
+    sql = fields["age"].sql if by_age else f"year({day}) * 12 + month({day})"
+    found = rows.fetch(f"distinct {sql}", f"where {sql} is not null order by 1")
+    return max((new - old for (old,), (new,) in pairwise(found)), default=1)
+
+
+def _in_periods(
+    rows: Rows, fields: dict[str, Value], unit: int, period_months: int
+) -> dict[str, Value]:
+    age = fields["age"]
     months = f"cast({age.sql} as bigint) * {unit}"
     odd = f"{months} % {period_months} <> 0" if unit else "true"
     for (shown,) in rows.fetch(age.shown, f"where {odd} order by {age.sql} limit 1"):
@@ -72,30 +98,7 @@ def _in_periods(rows: Rows, age: Value, unit: int, period_months: int) -> Value:
             'or set frequency = "month" under [policy].'
         )
     periods = f"try_cast({months} // {period_months} as integer)"
-    return age.becomes(rows.derive(periods), "INTEGER")
-
-
-def _check_steps(
-    rows: Rows, fields: dict[str, Value], period_months: int, in_quarters: bool
-) -> None:
-    """Neighbouring vintages end on one date, which shows what an age counts."""
-    vintage, age, value = (fields[name].sql for name in ("vintage", "age", "value"))
-    edges = rows.fetch(
-        f"year({vintage}) * 12 + month({vintage}), max({age})",
-        f"where {vintage} is not null and {age} is not null and {value} is not null "
-        "group by 1 order by 1",
-    )
-    steps = [(new[0] - old[0], old[1] - new[1]) for old, new in pairwise(edges)]
-    if any(ages * period_months == months for months, ages in steps):
-        return
-    gaps = {months for months, _ in steps} if steps[1:] else set()
-    if gaps == {12}:
-        raise DataError(_YEARLY)
-    if period_months == 1 and (in_quarters or gaps == {3}):
-        raise DataError(
-            "its vintages are quarters, and its ages do not count months. Set "
-            'frequency = "quarter" under [policy].'
-        )
+    return {"age": age.becomes(rows.derive(periods), "INTEGER")}
 
 
 def _as_fraction(rows: Rows, raw: dict[str, Value], fields: dict[str, Value]) -> Value:

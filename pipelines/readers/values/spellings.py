@@ -31,6 +31,7 @@ TIME = (
     r"[T ,:]+\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([AaPp]\.? ?[Mm]\.?)?"
     r" ?(Z|UTC|[-+]\d\d:?(\d\d)?)?$"
 )
+YEAR = r"(?:[FC]Y ?)?((?:19|20)\d\d)(?:\.0)?"
 _TIME_CODES = re.compile(r"[T ,:]+%[HI]:%M[^dbBjmyY]*$")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ")
 
@@ -70,6 +71,8 @@ def readings(text: str, name: str) -> dict[str, date]:
         return _five_digits(text[:5], name)
     if name == "period" and re.fullmatch(r"[12]\d{3}", text):
         return {"": date(int(text), 1, 1)}
+    if name == "vintage" and (year := re.fullmatch(YEAR, text)):
+        return {"": date(int(year[1]), 1, 1)}
     if run := re.fullmatch(r"(\d{6,8})(\.0+)?", text):
         splits = {
             order: [run[1][start:end] for start, end in pairwise(cuts)]

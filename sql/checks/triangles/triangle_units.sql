@@ -34,7 +34,9 @@ having
     count(steps.months) >= 2
     and count_if(steps.ages * policy.months_per_period = steps.months) = 0
     and (
+        -- Yearly vintages that all reach the last age show nothing.
         min(steps.months) > policy.months_per_period
+        and (min(steps.months) < 12 or count_if(steps.ages <> 0) > 0)
         or count_if(steps.ages = steps.months) > 0
     )
 

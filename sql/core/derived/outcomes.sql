@@ -16,8 +16,11 @@ with latest as (
         on
             loaded.stated_lender = ids.stated_lender
             and loaded.loan_id = ids.loan_id
+    left join core.loaded_filings as filings
+        on loaded.load_id = filings.load_id and loaded.line = filings.line
     qualify row_number() over (
-        partition by ids.loan_key order by loads.precedence desc
+        partition by ids.loan_key
+        order by filings.filed desc nulls last, loads.precedence desc
     ) = 1
 ),
 

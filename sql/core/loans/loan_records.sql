@@ -30,6 +30,7 @@ select
     loaded.seen_principal,
     loads.kind,
     loads.precedence,
+    filings.filed,
     -- Whether a later version of its file stands in its place. Such a record is
     -- used only if the loan has no other.
     not loads.is_latest as is_replaced
@@ -40,6 +41,8 @@ left join core.former_ids as renumbered
         loaded.loan_id = renumbered.former_id
         and renumbered.lender in ('', loaded.stated_lender)
         and loads.kind = 'loans'
+left join core.loaded_filings as filings
+    on loaded.load_id = filings.load_id and loaded.line = filings.line
 
 union all
 
@@ -57,6 +60,7 @@ select
     balances.principal as seen_principal,
     'snapshots' as kind,
     batches.precedence,
+    cast(null as varchar) as filed,
     batches.is_restated as is_replaced
 from core.loaded_records as loaded
 inner join seen on loaded.record_id = seen.record_id

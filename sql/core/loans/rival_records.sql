@@ -23,6 +23,7 @@ select
         order by
             records.is_replaced asc,
             records.seen_on asc nulls first,
+            records.filed desc nulls last,
             records.precedence desc,
             records.stated_lender desc
     ) as place

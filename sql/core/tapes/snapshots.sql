@@ -1,5 +1,5 @@
 -- The tapes' rows that count, with their loans' ids.
--- Grain: load_id × line.
+-- Grain: load_id × line × reported_on.
 -- kind: view
 select
     snapshots.load_id,

@@ -1,5 +1,5 @@
 -- Of a loan's several snapshots in one period, the latest date counts, and for
--- one date the latest load. These are the others.
+-- one date the latest filing and then the latest load. These are the others.
 -- Grain: batch_id × line.
 with ranked as (
     select
@@ -12,12 +12,15 @@ with ranked as (
             partition by snapshots.loan_key, snapshots.period_index
             order by
                 snapshots.reported_on desc,
+                filings.filed desc nulls last,
                 snapshots.precedence desc,
                 snapshots.line desc
         ) as superseded_on
     from core.keyed_snapshots as snapshots
     inner join core.untidy_loans as untidy
         on snapshots.loan_key = untidy.loan_key
+    left join core.loaded_filings as filings
+        on snapshots.load_id = filings.load_id and snapshots.line = filings.line
     where snapshots.fault is null
 )
 

@@ -1,0 +1,77 @@
+"""A date of payoff, `repaid_on`, turned into the status that it implies."""
+
+from dataclasses import replace
+
+from vintagelab.pipelines.readers.rows import CELLS_IN_A_LINE, Rows, Value
+from vintagelab.warehouse.quoting import identifier
+
+_IS_OPEN = "coalesce({}, 'open') in ('open', 'default')"
+
+
+def with_payoffs(rows: Rows, fields: dict[str, Value]) -> dict[str, Value]:
+    """`fields`, with an open loan repaid from that month on. A lost one stays lost."""
+    paid, status = fields["repaid_on"], fields["status"]
+    is_open = _IS_OPEN.format(status.sql)
+    closes = f"{is_open} and {paid.sql} is not null"
+    changed = {}
+    if as_of := fields.get("as_of"):
+        closes += f" and {paid.sql} <= last_day({as_of.sql})"
+        # The date on which a loan should have been repaid would hide its default.
+        is_owed = " and ".join(
+            f"coalesce({fields[name].sql}, 1) > 0"
+            for name in ("principal", "days_past_due")
+        )
+        is_late = f"({fields['days_past_due'].sql} > 0 or {status.sql} = 'default')"
+        cause = (
+            "the loan is still past due in a later month; if the column is the date "
+            'when it should be repaid, give repaid_on = { sql = "null" }'
+        )
+        is_later = f"last_day({paid.sql}) < {as_of.sql}"
+        check = paid.check(
+            f"{closes} and {is_later} and {is_late} and {is_owed}", cause
+        )
+        changed["repaid_on"] = replace(paid, checks=(*paid.checks, check))
+    else:
+        closed = fields["closed_on"]
+        is_repaid = f"({closes}) or {status.sql} = 'repaid'"
+        day = f"coalesce(if({is_repaid}, {paid.sql}, null), {closed.sql})"
+        changed["closed_on"] = replace(closed, sql=rows.derive(day))
+    repaid = rows.derive(f"if({closes}, 'repaid', {status.sql})")
+    return fields | changed | {"status": replace(status, sql=repaid)}
+
+
+def leaves_early(rows: Rows, fields: dict[str, Value]) -> bool:
+    """Whether a tape knows of a payoff that is still to come."""
+    paid, as_of = fields["repaid_on"], fields.get("as_of")
+    if as_of is None or not rows.is_local:
+        return False
+    return rows.any(f"{paid.sql} > last_day({as_of.sql})")
+
+
+def add_closing_rows(rows: Rows, table: str) -> int:
+    """Close each loan whose rows stop before its payoff, if the file gets that far.
+
+    It would otherwise vanish, and be taken for lost if it was last seen in default.
+    """
+    table = identifier(table)
+    count = rows.database.value(f"""
+        insert into {table}
+        with latest as (
+            from {table} where _problem is null
+            qualify row_number() over (
+                partition by lender, loan_id order by as_of desc
+            ) = 1
+        ),
+        dates as (select distinct lender, as_of from {table} where _problem is null)
+        select latest.* replace (
+            dates.as_of as as_of, 'repaid' as status, 0 as days_past_due,
+            0 * principal as principal, 0 * arrears as arrears,
+            {CELLS_IN_A_LINE - 1} as _cell
+        )
+        from latest asof join dates
+            on coalesce(latest.lender, '') = coalesce(dates.lender, '')
+            and dates.as_of >= date_trunc('month', latest.repaid_on)
+        where {_IS_OPEN.format("status")} and repaid_on > last_day(latest.as_of)""")
+    if count:
+        rows.notes.append(f"Added closing rows, by their dates of payoff: {count:,}.")
+    return int(count)
