@@ -9,6 +9,7 @@ from vintagelab.pipelines.init.draft import as_toml
 from vintagelab.pipelines.init.groups import group_files
 from vintagelab.pipelines.init.policy import draft_policy
 from vintagelab.pipelines.init.sources import draft_sources
+from vintagelab.pipelines.readers.files.folders import is_one_table
 from vintagelab.warehouse.database import in_memory
 
 __all__ = ["write_config"]
@@ -47,7 +48,7 @@ def write_config(
 
 
 def _data_in(given: Path) -> Iterator[Path]:
-    if given.is_file():
+    if given.is_file() or (given.name and is_one_table(given)):
         yield given
         return
     # Windows leaves a glob for the program to expand.
@@ -56,5 +57,6 @@ def _data_in(given: Path) -> Iterator[Path]:
         raise ConfigError(f"There is no file {given}.")
     for path in found:
         is_hidden = path.name.startswith((".", "~$"))
-        if path.is_file() and not is_hidden and path.suffix.lower() not in _NOT_DATA:
+        is_table = path.is_file() or is_one_table(path)
+        if is_table and not is_hidden and path.suffix.lower() not in _NOT_DATA:
             yield path

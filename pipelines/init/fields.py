@@ -26,6 +26,7 @@ _MEANINGS = {
     "originated_on": "the date of granting",
     "original_principal": "the amount lent",
     "lost_principal": "the principal written off so far",
+    "repaid_on": "the date on which the loan was repaid in full",
     "last_paid_on": "the date of the last payment",
     "sale_proceeds": "the price for which the loan was sold",
     "closed_on": "the date of closing",

@@ -14,6 +14,7 @@ from vintagelab.pipelines.errors import DataError
 from vintagelab.pipelines.init.columns import Column
 from vintagelab.pipelines.init.paths import shape
 from vintagelab.pipelines.init.scenarios import Paths, split_scenarios
+from vintagelab.pipelines.init.shapes import stack_side_by_side
 from vintagelab.pipelines.init.vocabulary import could_be_field, could_be_loan_id
 from vintagelab.pipelines.load.kinds import KINDS
 from vintagelab.pipelines.readers.columns.mapping import date_keys, expected_keys
@@ -33,6 +34,7 @@ from vintagelab.pipelines.readers.names import key
 from vintagelab.pipelines.readers.options import ReadOptions
 from vintagelab.pipelines.readers.rows import Rows, Value
 from vintagelab.pipelines.readers.shapes.layout import NoHeader
+from vintagelab.pipelines.readers.values.blanks import NULLS
 from vintagelab.pipelines.readers.values.spellings import readings
 from vintagelab.warehouse.database import Database
 
@@ -116,6 +118,7 @@ def _tables(
             kept = f"inspected_{uuid4().hex}"
             database.execute(f"create temp table {kept} as from {rows.table}")
         rows.table = kept
+        stack_side_by_side(rows)
         yield Table(path, settings, rows)
     except NoHeader:
         yield Table(path, settings)
@@ -131,7 +134,8 @@ def _refuse_values_as_names(rows: Rows) -> None:
     names = [column.name for column in rows.columns]
     values = [name for name in names if re.fullmatch(r"\d[\d.,/-]*", name)]
     dates = [name for name in values if readings(name, "")]
-    if dates and (len(dates) < len(values) or len(dates) < 3):
+    fewest = 2 if key(names[0]) in _CANONICAL else 3
+    if dates and (len(dates) < len(values) or len(dates) < fewest):
         raise NoHeader
 
 
@@ -148,7 +152,8 @@ def _head(path: Path, options: ReadOptions) -> list[list[str]]:
         count_lines(path)  # Refuses a line that is too long to hold.
         lines = list(islice(read_lines(path), bounds.HEAD_LINES))
     delimiter = find_delimiter(lines, _CANONICAL)
-    return [cells for _, cells in head_records(lines, delimiter)[:5]]
+    head = head_records(lines, delimiter)[:5]
+    return [["" if cell in NULLS else cell for cell in cells] for _, cells in head]
 
 
 def _are_alike(first: Table, other: Table) -> bool:

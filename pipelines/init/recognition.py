@@ -5,6 +5,7 @@ import re
 from vintagelab.pipelines.init.groups import Group
 from vintagelab.pipelines.init.matching import Match
 from vintagelab.pipelines.init.paths import date_in_names
+from vintagelab.pipelines.init.shapes import vintages_across
 from vintagelab.pipelines.load.kinds import KINDS, Field, Kind
 from vintagelab.pipelines.load.kinds.households import HOUSEHOLD_KINDS
 from vintagelab.pipelines.readers.names import key
@@ -17,6 +18,10 @@ HISTORIES = ("snapshots", "outcomes", "schedule", "payments")
 
 def recognise(group: Group) -> str | None:
     """None for files that seem to be about loans, but are of no clear kind."""
+    if (rows := group.tables[0].rows) and rows.options.side_by_side:
+        return "snapshots"
+    if vintages_across(group.columns):
+        return "triangle"
     tape = Match(group.columns, "snapshots")
     if kind := _by_canonical_names(group, tape):
         return kind
@@ -63,7 +68,7 @@ def heads_cells(header: str) -> bool:
     """Whether it names a column of a wide triangle: 3, M3, "MOB 3" or a date."""
     age = r"(?i)(m|q|t|mob|age|month|mes|edad|wiek)?[ _+]?\d{1,3}(\.0| ?m[a-z]*)?"
     has_unit = re.fullmatch(r"\D*\d{1,3}\D*", header) and months_in(header)
-    return bool(re.fullmatch(age, header) or has_unit or readings(header, "as_of"))
+    return bool(re.fullmatch(age, header) or has_unit or readings(header, "vintage"))
 
 
 def _of_loans(group: Group, tape: Match) -> str | None:
@@ -105,7 +110,7 @@ def _of_totals(group: Group) -> str | None:
     ):
         return "triangle"
     is_mostly_ages = ages >= max(3, len(group.columns) - 3)
-    if is_mostly_ages and group.columns[0].could_be_dates():
+    if is_mostly_ages and group.columns[0].could_be_dates("vintage"):
         return "triangle"
     panel = Match(group.columns, "lender_panel")
     has_rate = panel.has("default_rate") or panel.has("new_defaults")

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from vintagelab.pipelines.errors import DataError
+from vintagelab.pipelines.init import shapes
 from vintagelab.pipelines.init.columns import Column
 from vintagelab.pipelines.init.doubts import ask_unit
 from vintagelab.pipelines.init.draft import SourceDraft
@@ -111,6 +112,7 @@ def _draft(
     draft.settings.put("path", value=paths if paths[1:] else paths[0])
     for setting, value in first.settings.items():
         draft.settings.put(setting, value=value)
+    shapes.describe_side_by_side(draft, first.rows)
     if preset:
         draft.fields = set(preset_options(preset).columns)
         draft.segments = preset_list(preset, "segments")
@@ -129,7 +131,12 @@ def _describe_columns(
 ) -> None:
     notes = {n for n in group.columns[0].rows.notes if not n.startswith("Skipped")}
     draft.about = " ".join([draft.about, *sorted(notes)])
-    skip = _stacked_fields(match)
+    across = shapes.vintages_across(group.columns) if match.kind == "triangle" else []
+    skip = (
+        {"vintage", "value", *KINDS[match.kind].one_of} - {*match.found}
+        if across
+        else _stacked_fields(match)
+    )
     found = {name: c for name, c in match.found.items() if name not in skip}
     types = {name: match.fields[name].type for name in found}
     settle_dates({n: c for n, c in found.items() if types[n] == "date"}, draft.settings)
@@ -138,7 +145,7 @@ def _describe_columns(
     amounts = [column for name, column in found.items() if types[name] == "money"]
     settle_decimal(numbers, amounts, draft.settings)
     if match.kind == "triangle":
-        ask_unit(_cells(match), draft.settings)
+        ask_unit(across or _cells(match), draft.settings)
     if match.kind == "payments" and not any(c.filled for c in group.columns):
         question = "it has no payments. What is the last day that it covers?"
         draft.settings.ask("extract_date", question=question)
@@ -156,6 +163,8 @@ def _describe_columns(
         _extract_date(draft, group)
     draft.fields = map_fields(match, draft.columns, skip)
     draft.segments = suggest_segments(match)
+    shapes.settle_refilings(match, draft)
+    draft.months |= shapes.vintage_months(across)
     if match.personal and KINDS[match.kind].has_attributes:
         _without_people(draft, group, match)
     if dates := found.get("vintage" if match.kind == "triangle" else "as_of"):

@@ -35,10 +35,11 @@ def _glob(pattern: str, config: Config) -> list[str]:
     ours = _our_paths(config)
     # Path.glob takes neither an absolute pattern nor `..` in every Python we support.
     names = glob.glob(pattern, root_dir=config.folder, recursive=True)  # noqa: PTH207
+    resolved = {name: (config.folder / name).resolve() for name in names}
     paths = {
         name: path
-        for name in names
-        if ours.isdisjoint([path := (config.folder / name).resolve(), *path.parents])
+        for name, path in resolved.items()
+        if ours.isdisjoint([path, *path.parents])
         and not path.name.startswith("~$")  # Excel's lock on an open workbook
     }
     # A pattern that reaches into a folder means what is in it.

@@ -25,11 +25,7 @@ from vintagelab.pipelines.readers.files.staging import staged
 from vintagelab.pipelines.readers.options import ReadOptions
 from vintagelab.pipelines.readers.output import create
 from vintagelab.pipelines.readers.rows import CELL, Check, Rows, Value
-from vintagelab.pipelines.readers.shapes import filings, payoffs
-from vintagelab.pipelines.readers.shapes.side_by_side import (
-    BEFORE_GRANTING,
-    stack_months,
-)
+from vintagelab.pipelines.readers.shapes import filings, payoffs, side_by_side
 from vintagelab.pipelines.readers.shapes.triangles import in_policy_units
 from vintagelab.pipelines.readers.shapes.wide import as_age, stacked_fields
 from vintagelab.pipelines.readers.values.blanks import without_nulls
@@ -108,7 +104,8 @@ def read_file(
                 raise DataError("it has a header but no rows.")
             prepare(rows)
             if options.side_by_side:
-                stack_months(rows)
+                side_by_side.stack_months(rows)
+                side_by_side.refuse_one_state_for_all_months(rows)
             mapping = Mapping(rows, kind, preset, path.name)
             if kind.fields:
                 return _read_fields(rows, kind, mapping, into, months_per_period)
@@ -212,7 +209,7 @@ def _kept(rows: Rows, kind: Kind) -> str:
     """A blank is no observation, so it neither restates nor contradicts one."""
     if kind.wide:
         return f"{identifier(kind.wide.cell)} is not null or _problem is not null"
-    return f"({BEFORE_GRANTING}) is not true" if rows.headings else "true"
+    return f"({side_by_side.BEFORE_GRANTING}) is not true" if rows.headings else "true"
 
 
 def _read_table(rows: Rows, mapping: Mapping, into: str) -> Reading:

@@ -1,5 +1,6 @@
 """A folder of Parquet parts, which counts as one file."""
 
+import re
 from itertools import takewhile
 from pathlib import Path
 from urllib.parse import unquote
@@ -34,7 +35,8 @@ def is_one_table(folder: Path) -> bool:
     if not folder.is_dir() or not (files := parts(folder)):
         return False
     is_marked = folder.suffix == ".parquet" or (folder / "_SUCCESS").exists()
-    is_parted = all(file.name.startswith("part") or partition(file) for file in files)
+    tops = {file.relative_to(folder).parts[0] for file in files}
+    is_parted = all(re.match(r"part[-_.]|.+=", name) for name in tops)
     return (is_marked or is_parted) and _is_parquet(files[0])
 
 

@@ -48,7 +48,6 @@ def stack_months(rows: Rows) -> None:
         counts = ", ".join(f"{count} for {name}" for name, count in lengths.items())
         raise DataError(f"`side_by_side` needs one column a month, and has {counts}.")
     _stack(rows, series, found)
-    _refuse_one_state_for_all_months(rows)
 
 
 def month_in(text: str, date_format: str | None = None) -> set[date]:
@@ -164,7 +163,7 @@ def _of_one_type(rows: Rows, columns: list[Value]) -> list[Value]:
     return [as_text(rows, column) for column in columns]
 
 
-def _refuse_one_state_for_all_months(rows: Rows) -> None:
+def refuse_one_state_for_all_months(rows: Rows) -> None:
     """Today's status would write a loan off from its first month."""
     origins = {key(name): origin for name, origin in rows.options.columns.items()}
     fixed = {key(c.name): c.name for c in rows.columns if c.name not in rows.headings}

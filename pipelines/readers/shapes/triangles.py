@@ -16,6 +16,10 @@ _MONTHS_IN = {
     r"y|yob|yrs?|years?|a[nñ]os?|rok|lata?|ans?|jahre?": 12,
     r"d|dpd|days?|d[ií]as?|dni|dzień|w|wks?|weeks?|semanas?|tydz\w*|tygod\w*": 0,
 }
+_YEARS = (
+    "The vintages are years, each dated 1 January, and age 1 falls in the year after. "
+    "If the first column is the year of granting itself, count the years from 0."
+)
 
 
 def months_in(heading: str) -> int | None:
@@ -43,6 +47,8 @@ def in_policy_units(
     if unit is not None:
         fields |= _in_periods(rows, fields, unit, period_months)
         edge = edges.vintages(rows, fields, by_age=True)
+        if unit == 12 and edges.are_years(edge):
+            rows.notes.append(_YEARS)
     fields["vintage"] = edges.respace_deals(
         rows,
         fields["vintage"],
