@@ -130,6 +130,8 @@ def _failed_tests(match: Match) -> Iterator[Objection]:
         if not match.has(test.field):
             continue
         column = match.found[test.field]
+        if test.field == "days_past_due" and not column.is_number:
+            continue  # Buckets say what they are.
         parts = Formatter().parse(test.among + test.odd)
         sql = {name: _sql(match, name) for _, name, _, _ in parts if name}
         if None in sql.values():

@@ -84,9 +84,7 @@ def test_the_secs_monthly_xml(book):
             f"ex102_{number}.xml", f'<assetData xmlns="urn:a">{body}</assetData>'
         )
     assert presets(built(book)) == ["sec_auto_loans"]
-    *loans, (_, _, waived, _) = endings(book)
-    assert (waived, book.sections["policy"]["materiality"]) == (Decimal("0.37"), 50)
-    assert loans == [
+    assert endings(book) == [
         (1000, "repaid", 0, 0),
         (2000, "written_off", 1500, 0),
         (3000, "written_off", 400 + 2600, 0),
@@ -94,6 +92,7 @@ def test_the_secs_monthly_xml(book):
         (5000, "repaid", 0, 0),
         (6000, "written_off", 6100, 0),
         (7000, "default", 0, 7000),
+        (8000, "repaid", Decimal("0.37"), 0),
     ]
     assert book.value("select sum(rows_loaded) from meta.loads") == 8 + 8 + 4
 
