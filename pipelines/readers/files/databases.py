@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 from typing import Any, TypeVar
+from urllib.parse import unquote, urlsplit
 
 from vintagelab.pipelines.errors import ConfigError, DataError
 
@@ -16,6 +17,7 @@ _PASSWORD = re.compile(
 )
 _FILE_DATABASES = ("duckdb", "sqlite")
 _BATCH_ROWS = 100_000
+_NOT_FINITE = ("infinity", "-infinity", "Infinity", "-Infinity", "NaN")
 
 
 def checked_url(url: object) -> object:
@@ -64,6 +66,9 @@ def save_table(backend: Any, name: str, target: Path) -> list[str]:
 
     *schema, short_name = name.split(".")
     table = backend.table(short_name, database=".".join(schema) or None)
+    notes: list[str] = []
+    if backend.name == "postgres":
+        table, notes = _from_postgres(table)
     types = table.schema()
     table = table.cast({c: plain for c, t in types.items() if (plain := _plain(t))})
     with (
@@ -72,11 +77,37 @@ def save_table(backend: Any, name: str, target: Path) -> list[str]:
     ):
         for batch in batches:
             file.write_batch(batch)
-    return [
+    return notes + [
         f"The days of {column!r} are those of UTC."
         for column, its_type in types.items()
         if its_type.is_timestamp() and its_type.timezone
     ]
+
+
+def _from_postgres(table: Any) -> tuple[Any, list[str]]:
+    """The table without the values that Arrow cannot take, and notes on them."""
+    odd = {
+        name: table[name].cast("string").isin(_NOT_FINITE)
+        for name, its_type in table.schema().items()
+        if its_type.is_decimal() or its_type.is_date() or its_type.is_timestamp()
+    }
+    if not odd:
+        return table, []
+    tallies = [table.count(where=is_odd).name(name) for name, is_odd in odd.items()]
+    [counts] = table.aggregate(tallies).to_pyarrow().to_pylist()
+    columns, notes = {}, []
+    for name, count in counts.items():
+        column = table[name]
+        if count and column.type().is_decimal():
+            # A float can hold NaN, so the reader can name its row, if it is used.
+            columns[name] = column.cast("float64")
+        elif count:
+            columns[name] = odd[name].ifelse(None, column)
+            notes.append(f"Infinite dates in {name!r}, read as empty: {count:,}.")
+        elif str(column.type().copy(nullable=True)) == "decimal(19, 4)":
+            # ibis calls `money` this too, but it comes as "$1.50" unless it is cast.
+            columns[name] = column.cast("decimal(38, 4)").cast(column.type())
+    return table.mutate(columns) if columns else table, notes
 
 
 def _plain(column_type: Any) -> str | None:
@@ -112,4 +143,14 @@ def _connect(url: str, secrets: dict[str, str], folder: Path) -> Any:
         raise ConfigError(
             f"its driver is not installed. Run pip install {what}."
         ) from None
-    return ibis.connect(url, **secrets)
+    return ibis.connect(url, **_decoded(url, extra), **secrets)
+
+
+def _decoded(url: str, backend: str) -> dict[str, str]:
+    """The parts with an escape, as in me%40bank, which ibis would pass on as it is."""
+    parts = urlsplit(url)
+    given = {"user": parts.username or ""}
+    if backend == "postgres":
+        database, _, schema = parts.path[1:].partition("/")
+        given |= {"host": parts.hostname or "", "database": database, "schema": schema}
+    return {name: unquote(text) for name, text in given.items() if "%" in text}

@@ -1,7 +1,10 @@
 """Frames and database tables. Every loan here is synthetic."""
 
 import traceback
-from datetime import date
+from datetime import date, datetime
+from decimal import Decimal
+from functools import partial
+from math import inf, isnan
 
 import duckdb
 import pandas as pd
@@ -12,7 +15,7 @@ from typer.testing import CliRunner
 from support.services.postgres import postgres  # noqa: F401
 from vintagelab.pipelines import ConfigError, DataError
 from vintagelab.pipelines.cli import app
-from vintagelab.pipelines.readers.files.databases import read_database
+from vintagelab.pipelines.readers.files.databases import read_database, save_table
 
 TAPE = pl.DataFrame(
     {
@@ -168,6 +171,62 @@ def test_a_postgres_table_and_its_password(book, postgres, monkeypatch):  # noqa
         read_database(postgres.url, "CORE_KEY", book.folder, repeat)
     assert wrong not in told(failure.value)
     assert failure.value.__context__ is None
+
+
+@pytest.fixture
+def copy_of(postgres, tmp_path, monkeypatch):  # noqa: F811
+    monkeypatch.setenv("CORE_KEY", postgres.password)
+
+    def copy_of(table, url=postgres.url):
+        save = partial(save_table, name=table, target=tmp_path / "copy")
+        notes = read_database(url, "CORE_KEY", tmp_path, save)
+        return pl.read_parquet(tmp_path / "copy"), notes
+
+    return copy_of
+
+
+def test_a_url_is_decoded(postgres, copy_of):  # noqa: F811
+    with postgres.connect(autocommit=True) as server:
+        server.execute('create database "core banking"')
+        server.execute(f"""
+            create role "a+b@bank" login superuser password '{postgres.password}'""")
+    url = postgres.url.replace("analyst", "a+b%40bank").removesuffix("postgres")
+    rows, _ = copy_of("pg_catalog.pg_database", f"{url}core%20banking")
+    assert "core banking" in rows["datname"]
+
+
+def test_money_is_exact(postgres, copy_of):  # noqa: F811
+    postgres.execute("create table paid as select '-1234567.89'::money as amount")
+    assert copy_of("paid")[0].rows() == [(Decimal("-1234567.89"),)]
+
+
+def test_an_endless_date_is_empty_and_said_to_be(postgres, copy_of):  # noqa: F811
+    postgres.execute("""
+        create table ends (day date not null, moment timestamp, zoned timestamptz);
+        insert into ends values
+            ('infinity', '-infinity', 'infinity'),
+            ('2024-01-31', '2024-01-31', null)""")
+    rows, notes = copy_of("ends")
+    assert rows.rows() == [
+        (None, None, None),
+        (date(2024, 1, 31), datetime(2024, 1, 31), None),
+    ]
+    assert "Infinite dates in 'day', read as empty: 1." in notes
+
+
+def test_a_number_that_is_not_finite_is_a_bad_row(book, postgres, copy_of):  # noqa: F811
+    postgres.execute("""
+        create table odd as
+        select id as loan_id, date '2024-01-31' as as_of, 0 as days_past_due,
+            balance::numeric(12, 2) as principal, score::numeric as unused
+        from (values ('A', '10.25', 'Infinity'), ('B', 'NaN', '1'))
+            as given (id, balance, score)""")
+    rows, _ = copy_of("odd")
+    assert rows["unused"].to_list() == [inf, 1]
+    assert rows["principal"][0] == 10.25 and isnan(rows["principal"][1])
+    place = {"url": postgres.url, "table": "odd", "password_env": "CORE_KEY"}
+    with pytest.raises(DataError, match=r'line 2, column "principal".*not a finite'):
+        load(without_path(book, "tape", "snapshots", **place))
 
 
 @pytest.mark.parametrize(
