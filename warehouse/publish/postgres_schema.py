@@ -25,6 +25,8 @@ from vintagelab.warehouse.publish.postgres_tables import (
     alter_sql,
     create_sql,
     describe_sql,
+    identity_sql,
+    lacking_identity,
     shape_of,
     standing_shapes,
 )
@@ -59,6 +61,7 @@ class PostgresSchema:
         hashes = {name: content_hash(warehouse, t) for name, t in wanted.items()}
 
         def work(connection: Connection) -> None:
+            self._give_identities(connection)
             with connection.transaction():
                 filled = self._replace(connection, warehouse, wanted, hashes)
             # The run is published. This frees the old rows' room for the next one.
@@ -98,6 +101,15 @@ class PostgresSchema:
                 quote_ident({literal(self.schema)}) || '.' || quote_ident(name)
             )""")
         return dict(rows.fetchall())
+
+    def _give_identities(self, connection: Connection) -> None:
+        """To tables made without one. It shuts readers out, so it is done apart."""
+        ours = self._ours(connection)
+        lacking = lacking_identity(connection, self.schema) & {*ours, _REGISTER}
+        for path in map(self._path, sorted(lacking)):
+            with connection.transaction():
+                self.server.lock_out_readers(connection, [path])
+                connection.execute(identity_sql(path))
 
     def _replace(
         self,

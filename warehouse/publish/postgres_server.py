@@ -56,7 +56,7 @@ class Server:
         while not _try_lock(connection, tables):
             if time.monotonic() > deadline:
                 raise WarehouseError(
-                    "A table has to change its columns or go, which PostgreSQL "
+                    "A table has to be altered or dropped, which PostgreSQL "
                     f"cannot do while it is in use{_users(connection, tables)}. End "
                     "that transaction, or raise wait_seconds, and refresh again."
                 )

@@ -44,7 +44,24 @@ def standing_shapes(connection: Connection, schema: str) -> dict[str, Shape]:
 
 def create_sql(table: str, shape: Shape) -> str:
     columns = (f"{identifier(name)} {kind}" for name, kind in shape.types.items())
-    return f"create table {table} ({', '.join(columns)})"
+    return f"create table {table} ({', '.join(columns)}); {identity_sql(table)}"
+
+
+def identity_sql(table: str) -> str:
+    """Under a publication, a table with no key refuses DELETE without this."""
+    return f"alter table {table} replica identity full"
+
+
+def lacking_identity(connection: Connection, schema: str) -> set[str]:
+    """The schema's tables that are in a publication, and would refuse DELETE."""
+    rows = connection.execute(f"""
+        select tablename from pg_publication_tables
+        join pg_class on oid = to_regclass(format('%I.%I', schemaname, tablename))
+        where schemaname = {literal(schema)} and relreplident <> 'f' and not exists (
+            select from pg_index where indrelid = pg_class.oid
+                and (indisreplident or indisprimary and relreplident = 'd')
+        )""")
+    return {name for (name,) in rows}
 
 
 def alter_sql(table: str, old: Shape, new: Shape) -> str:

@@ -190,3 +190,20 @@ def test_the_password_is_in_no_message(book, monkeypatch):
         assert "analyst" not in message
     monkeypatch.delenv(PASSWORD_ENV)
     assert "that password_env names is not set" in book.failure()
+
+
+def test_tables_under_a_publication_can_be_refilled(shared):
+    """There, PostgreSQL deletes only from a table that has a replica identity."""
+    server, schema = shared.postgres, shared.schema
+    # As an earlier release left them.
+    for table in ("marts_mine", "vintagelab_tables"):
+        server.execute(f"alter table {schema}.{table} replica identity default")
+    server.execute("create publication everything for all tables")
+    try:
+        shared.run("create table marts.mine_too as from marts.mine")
+        shared.run("update marts.mine set x = 2").publish()
+        shared.run("update marts.mine_too set x = 3").publish()
+    finally:
+        server.execute("drop publication everything")
+    assert seen(shared) == [(2, 10, 4)]
+    assert server.execute(f"select x from {schema}.marts_mine_too") == [(3,)]
