@@ -7,7 +7,7 @@ import os
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from vintagelab.pipelines.config import Config
@@ -58,14 +58,24 @@ def _take(path: Path, held: ExitStack) -> bool:
 
 
 if sys.platform == "win32":
+    import msvcrt
 
     def _lock(path: Path, held: ExitStack) -> bool:
-        try:  # Windows deletes a temporary file when its last handle closes.
-            handle = os.open(path, os.O_CREAT | os.O_EXCL | os.O_TEMPORARY)
-        except FileExistsError:
-            return False
-        held.callback(os.close, handle)
+        """The lock is on the file's first byte, so a file left behind stops nobody."""
+        with ExitStack() as attempt:
+            attempt.callback(_remove_unless_open, path)
+            handle = attempt.enter_context(path.open("ab")).fileno()
+            try:
+                msvcrt.locking(handle, msvcrt.LK_NBLCK, 1)
+            except PermissionError:
+                return False
+            attempt.callback(msvcrt.locking, handle, msvcrt.LK_UNLCK, 1)
+            held.push(attempt.pop_all())
         return True
+
+    def _remove_unless_open(path: Path) -> None:
+        with suppress(OSError):  # Windows refuses while another command has it open.
+            path.unlink()
 
 else:
     import fcntl

@@ -100,8 +100,9 @@ class ParquetFolder:
             # itself, and is absent between two renames.
             link = folder
         if self.current.is_symlink():
-            if link == folder:
-                self.current.unlink()
+            if link != folder and _replaces_link(link, self.current):
+                return
+            self.current.unlink()
         elif manifest := _manifest(self.current):
             earlier = self.path / manifest["folder"]
             spare = self._new_folder(manifest["run_id"])
@@ -117,6 +118,16 @@ class ParquetFolder:
             elif re.fullmatch(_RUN_FOLDER, entry.name) and entry.name not in wanted:
                 with suppress(OSError):
                     _remove_run(entry)
+
+
+def _replaces_link(link: Path, current: Path) -> bool:
+    """Windows takes a link to a folder for a folder, and renames nothing over it."""
+    try:
+        link.replace(current)
+    except PermissionError:
+        return False
+    flush(current.parent)
+    return True
 
 
 def _manifest(folder: Path) -> Manifest | None:

@@ -180,6 +180,21 @@ def test_a_file_that_windows_will_not_replace_fails_clearly(behind, monkeypatch)
     assert entries(behind.file.parent) == ["parquet", "risk.duckdb"]
 
 
+def test_a_link_that_windows_will_not_replace_is_removed_first(behind, monkeypatch):
+    replace = Path.replace
+
+    def refuse_folders(draft, path):
+        if path.is_dir():
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return replace(draft, path)
+
+    monkeypatch.setattr(Path, "replace", refuse_folders)
+    monkeypatch.setattr(files.time, "sleep", lambda seconds: None)
+    behind.publish()
+    assert held(behind) == [2, 2]
+    assert behind.current.is_symlink()
+
+
 def test_without_links_current_is_a_folder(behind, monkeypatch):
     def refuse(*arguments, **options):
         raise OSError(errno.EPERM, "A required privilege is not held")
