@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import cached_property
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -45,7 +46,11 @@ class Database:
 
     def query(self, sql: str) -> pl.DataFrame:
         """A query's result as a Polars frame."""
-        return self.execute(sql).pl()
+        import polars as pl
+
+        # DuckDB 2 has no `pl` on a statement's result.
+        table = self.execute(sql).to_arrow_table()
+        return pl.DataFrame(table.rename_columns(_distinct(table.column_names)))
 
     def rows(self, sql: str) -> list[dict[str, Any]]:
         """A small query's result as dictionaries."""
@@ -179,6 +184,16 @@ def registered(database: Database, name: str, rows: pa.Table) -> Iterator[None]:
             database.connection.unregister(name)
 
 
+def _distinct(names: list[str]) -> list[str]:
+    """A repeated name is numbered as DuckDB does it: a, a_1, a_2."""
+    taken: dict[str, str] = {}
+    for name in names:
+        numbered = (f"{name}_{copy}" if copy else name for copy in count())
+        free = next(one for one in numbered if one.lower() not in taken)
+        taken[free.lower()] = free
+    return list(taken.values())
+
+
 def _connect(
     path: Path, read_only: bool, wait_seconds: float
 ) -> duckdb.DuckDBPyConnection:
@@ -212,7 +227,9 @@ def _connect(
 
 def _is_locked(error: Exception) -> bool:
     """DuckDB tells it only in words: first those of Unix, then those of Windows."""
-    phrases = ("Conflicting lock", "used by another process", "already open in")
+    # "Conflicting lock" is left out when the holder is hidden, as in a container.
+    # Windows translates its own sentence, but not the one that DuckDB adds.
+    phrases = ("Could not set lock", "used by another process", "is already open in")
     return any(phrase in str(error) for phrase in phrases)
 
 

@@ -87,6 +87,29 @@ def test_a_second_writer_is_told_why_it_cannot_open(path):
     assert "is in use: DuckDB allows one writer" in second.stderr
 
 
+@pytest.mark.parametrize(
+    "words",
+    [
+        'Could not set lock on file "w": . See also',
+        'Cannot open file "w": Der Prozess ... File is already open in bi.exe (PID 7)',
+        'Cannot open file "w": ... because it is being used by another process.',
+    ],
+)
+def test_each_wording_of_a_lock_is_known(path, monkeypatch, words):
+    def refuse(*_, **__):
+        raise duckdb.IOException(words)
+
+    monkeypatch.setattr(duckdb, "connect", refuse)
+    with pytest.raises(WarehouseError, match="is in use"):
+        Warehouse.open(path)
+
+
+def test_a_frame_keeps_columns_that_share_a_name(path):
+    with Warehouse.open(path, read_only=True) as warehouse:
+        frame = warehouse.query('select 1 as a, 2 as "A", 3 as a')
+    assert frame.rows(named=True) == [{"a": 1, "A_1": 2, "a_2": 3}]
+
+
 def test_an_interrupted_transaction_keeps_nothing(path):
     with Warehouse.open(path) as warehouse:
         with pytest.raises(KeyboardInterrupt), warehouse.transaction():
