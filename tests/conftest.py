@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from support.books import Book
-from support.demo import run_demo
+from support.plain_install import PlainInstall, install_plainly
 
 # As the command line does: sweeping a large heap was a quarter of Python's time.
 gc.set_threshold(100_000)
@@ -65,6 +65,18 @@ def built_once(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def demo(built_once):
+def plain(built_once):
+    """The wheel, installed with no extras."""
+    return PlainInstall(built_once(install_plainly))
+
+
+@pytest.fixture(scope="session")
+def demo(built_once, plain):
     """The whole demo, with every model fitted and the report written. Only read it."""
+
+    def run_demo(folder):
+        done = plain.run("demo", "book", cwd=folder)
+        assert done.returncode == 0, done.stderr
+        (folder / "printed.txt").write_text(done.stdout, "utf-8")
+
     return Book(built_once(run_demo) / "book")

@@ -1,10 +1,11 @@
-"""The main job, from a wheel and outside the checkout."""
+"""The main job, from a wheel with no extras and outside the checkout."""
 
 from datetime import timedelta
+from zipfile import ZipFile
 
 import pytest
 
-from support.demo import FOLDERS, ROOT
+from support.plain_install import FOLDERS, ROOT
 from vintagelab.pipelines.demo import World
 
 
@@ -19,10 +20,11 @@ def files_under(root):
     }
 
 
-def test_the_wheel_holds_every_file_and_one_package(demo):
-    site = demo.folder.with_name("site")
-    assert files_under(site / "vintagelab") == files_under(ROOT)
-    assert {path.name.split("-")[0] for path in site.iterdir()} == {"vintagelab"}
+def test_the_wheel_holds_every_file_and_one_package(plain):
+    assert files_under(plain.site / "vintagelab") == files_under(ROOT)
+    with ZipFile(next(plain.folder.glob("*.whl"))) as wheel:
+        tops = {name.split("/")[0].split("-")[0] for name in wheel.namelist()}
+    assert tops == {"vintagelab"}
 
 
 def test_the_demo_fits_every_model_and_points_to_its_report(demo):
