@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv/lowest
 # pip would compile on one core, and the packages' own tests too. A few of their files
 # are not valid Python, which is no fault.
 COMPILE := -$(BIN)/python -m compileall -qq -j0 -x '/tests/' .venv/lib \
@@ -8,7 +9,7 @@ COMPILE := -$(BIN)/python -m compileall -qq -j0 -x '/tests/' .venv/lib \
 PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n auto \
 	--dist loadfile --no-loadscope-reorder
 
-.PHONY: demo dictionary test test-long lint lint-python lint-sql types
+.PHONY: demo dictionary test test-long test-lowest lint lint-python lint-sql types
 
 demo: .venv/installed
 	$(BIN)/vintagelab demo
@@ -19,6 +20,12 @@ test: .venv/installed-dev
 # The further seeds, long sequences and near repeats that `test` leaves out.
 test-long: .venv/installed-dev
 	$(PYTEST) -m long
+	$(MAKE) test-lowest
+
+# Every test, or those in TESTS, at the lowest versions that pyproject.toml allows.
+# Some of those have no wheels for a Python after 3.12.
+test-lowest: $(LOWEST)/installed
+	$(subst $(BIN),$(LOWEST)/bin,$(PYTEST)) -m "" $(TESTS)
 
 dictionary: .venv/installed-dev
 	$(BIN)/python tests/write_dictionary.py
@@ -58,3 +65,13 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --no-compile --editable ".[dev]"
 	$(COMPILE)
 	touch $@ .venv/installed
+
+# What users install is pinned low. The tools that test it are not.
+$(LOWEST)/installed: pyproject.toml | $(BIN)/python
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet uv
+	$(LOWEST)/bin/uv pip compile --quiet --python $(LOWEST) --resolution lowest-direct \
+		--extra postgres --extra spark --output-file $(LOWEST)/pins.txt pyproject.toml
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) \
+		--constraint $(LOWEST)/pins.txt --editable ".[dev]"
+	touch $@
