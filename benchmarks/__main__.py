@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory, gettempdir
 
-from benchmarks import apc, builds, household, queries, threshold, var
+from benchmarks import apc, builds, household, queries, reading, threshold, var
 from benchmarks.answers import WrongAnswer
 from benchmarks.bench import Bench
 from benchmarks.figures import HEADER, hardware
@@ -32,6 +32,8 @@ GROUPS = {
         "csv": builds.from_csv,
         "schedule": builds.from_schedule,
         "growth": builds.growth,
+        "columns": reading.wide,
+        "files": reading.many,
         "large": builds.large,
         "month": builds.one_more_month,
         "cranalytics": builds.against_cranalytics,

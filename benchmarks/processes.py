@@ -7,6 +7,7 @@ import sys
 import sysconfig
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from math import nan
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -26,6 +27,8 @@ class Run:
     seconds: float
     peak_bytes: int
     answer: Any = None
+    cpu_seconds: float = nan
+    """Of a whole command."""
 
     def __str__(self) -> str:
         return f"{rounded(self.seconds)} s, {self.peak_bytes / 1e6:,.0f} MB"

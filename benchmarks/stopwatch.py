@@ -28,8 +28,9 @@ def command(*words: str) -> dict[str, object]:
     if exit_code:
         sys.exit(f"Exit code {exit_code}.")
     unit = 1 if sys.platform == "darwin" else 1024
-    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * unit
-    return {"seconds": seconds, "peak_bytes": peak}
+    used = resource.getrusage(resource.RUSAGE_CHILDREN)
+    peak, cpu = used.ru_maxrss * unit, used.ru_utime + used.ru_stime
+    return {"seconds": seconds, "peak_bytes": peak, "cpu_seconds": cpu}
 
 
 def contender(module: str, function: str, arguments: str) -> list[dict[str, object]]:
