@@ -84,6 +84,8 @@ def _extract(
         if source.url and source.table:
             save = partial(save_table, name=source.table, target=path)
             notes = read_database(source.url, source.password_env, config.folder, save)
+            if source.time_zone:
+                notes = [note for note in notes if not note.startswith("The days")]
             notes.insert(0, "Only a refresh looks for changes in the database.")
         else:
             from vintagelab.pipelines.readers.files.frames import save_frame

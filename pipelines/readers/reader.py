@@ -218,7 +218,7 @@ def _read_table(rows: Rows, mapping: Mapping, into: str) -> Reading:
         untyped = {name: value for name, value in values.items() if value in stored}
         values |= rows.each(untyped, as_found)
         texts = {name: v for name, v in values.items() if v.type == "VARCHAR"}
-        values |= {name: without_nulls(rows, text) for name, text in texts.items()}
+        values |= {name: without_nulls(text) for name, text in texts.items()}
     checks = [check for value in values.values() for check in value.checks]
     columns = {name: value.sql for name, value in values.items()}
     return _reading(rows, *create(rows, into, columns, checks))
@@ -230,7 +230,7 @@ def _reading(rows: Rows, count: int, bad: int) -> Reading:
 
 
 def _as_attribute(rows: Rows, value: Value) -> Value:
-    return without_nulls(rows, as_text(rows, value))
+    return without_nulls(as_text(rows, value))
 
 
 def _as_field(rows: Rows, raw: Value, field: Field) -> Value:
@@ -239,7 +239,7 @@ def _as_field(rows: Rows, raw: Value, field: Field) -> Value:
     if field.choices:
         value = choose(rows, value, field.choices)
     elif field.type == "text":
-        value = without_nulls(rows, value)
+        value = without_nulls(value)
     return replace(value, checks=(*value.checks, *_field_checks(raw, value, field)))
 
 

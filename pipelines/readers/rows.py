@@ -46,7 +46,7 @@ class Value:
     shown: str
     checks: tuple[Check, ...] = ()
     is_trimmed: bool = False
-    # Whether every row is known to be tidy text that is no number such as 1.2E+15.
+    # Whether every row is known to be tidy text, and neither NULL nor like 1.2E+15.
     is_plain: bool = False
 
     @property

@@ -31,6 +31,8 @@ class Field:
     is_flag: bool = False
     """Whether true and false, or yes and no, may stand for 1 and 0."""
     choices: tuple[str, ...] = ()
+    yields: bool = False
+    """Whether a column of its name is only an attribute, if `attributes` lists it."""
     aliases: tuple[str, ...] = ()
     """Other headers that need no mapping."""
     earliest_year: int | None = None

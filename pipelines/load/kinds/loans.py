@@ -22,7 +22,7 @@ _BALANCES = (
     Field("sale_proceeds", "money", minimum=0),
 )
 # The reader turns it into a status, so it is not stored.
-_PAYOFF = Field("repaid_on", "date")
+_PAYOFF = Field("repaid_on", "date", yields=True)
 
 
 def _not_before_granting(field: str) -> Rule:

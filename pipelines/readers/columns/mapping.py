@@ -149,7 +149,10 @@ class Mapping:
 
     def _is_own_column(self, field: Field) -> bool:
         """Whether a column with the field's name is the field."""
-        if not self._has(field.name):
+        listed_names = map(key, self._rows.options.attributes or [])
+        if not self._has(field.name) or (
+            field.yields and key(field.name) in listed_names
+        ):
             return False
         column = self._by_key[key(field.name)][0]
         if field.required or column.sql not in self._used:

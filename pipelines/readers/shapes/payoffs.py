@@ -6,38 +6,37 @@ from vintagelab.pipelines.readers.rows import CELLS_IN_A_LINE, Rows, Value
 from vintagelab.warehouse.quoting import identifier
 
 _IS_OPEN = "coalesce({}, 'open') in ('open', 'default')"
+_STILL_OWED = (
+    "the loan is still owed after that day; if the column is the date of maturity or "
+    'of the last payment, give repaid_on = { sql = "null" }'
+)
 
 
 def with_payoffs(rows: Rows, fields: dict[str, Value]) -> dict[str, Value]:
     """`fields`, with an open loan repaid from that month on. A lost one stays lost."""
     paid, status = fields["repaid_on"], fields["status"]
-    is_open = _IS_OPEN.format(status.sql)
-    closes = f"{is_open} and {paid.sql} is not null"
-    changed = {}
+    closes = f"{_IS_OPEN.format(status.sql)} and {paid.sql} is not null"
+    is_owed = f"{fields['principal'].sql} > 0"
+    is_denied = f"{is_owed} and {status.sql} is not null"
     if as_of := fields.get("as_of"):
         closes += f" and {paid.sql} <= last_day({as_of.sql})"
-        # The date on which a loan should have been repaid would hide its default.
-        is_owed = " and ".join(
-            f"coalesce({fields[name].sql}, 1) > 0"
-            for name in ("principal", "days_past_due")
+        # A closing row may show the balance that was repaid. A later one may not.
+        is_late = f"{fields['days_past_due'].sql} > 0"
+        is_denied = (
+            f"{paid.sql} <= {as_of.sql} and {is_denied} or last_day({paid.sql}) < "
+            f"{as_of.sql} and coalesce({is_owed}, {is_late})"
         )
-        is_late = f"({fields['days_past_due'].sql} > 0 or {status.sql} = 'default')"
-        cause = (
-            "the loan is still past due in a later month; if the column is the date "
-            'when it should be repaid, give repaid_on = { sql = "null" }'
-        )
-        is_later = f"last_day({paid.sql}) < {as_of.sql}"
-        check = paid.check(
-            f"{closes} and {is_later} and {is_late} and {is_owed}", cause
-        )
-        changed["repaid_on"] = replace(paid, checks=(*paid.checks, check))
     else:
         closed = fields["closed_on"]
         is_repaid = f"({closes}) or {status.sql} = 'repaid'"
         day = f"coalesce(if({is_repaid}, {paid.sql}, null), {closed.sql})"
-        changed["closed_on"] = replace(closed, sql=rows.derive(day))
+        fields = fields | {"closed_on": replace(closed, sql=rows.derive(day))}
+    check = paid.check(f"{closes} and ({is_denied})", _STILL_OWED)
     repaid = rows.derive(f"if({closes}, 'repaid', {status.sql})")
-    return fields | changed | {"status": replace(status, sql=repaid)}
+    return fields | {
+        "repaid_on": replace(paid, checks=(*paid.checks, check)),
+        "status": replace(status, sql=repaid),
+    }
 
 
 def leaves_early(rows: Rows, fields: dict[str, Value]) -> bool:

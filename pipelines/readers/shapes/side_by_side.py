@@ -85,11 +85,14 @@ def _series(rows: Rows, given: dict[str, str | list[str]]) -> tuple[Series, list
 
 def _matching(rows: Rows, pattern: str) -> dict[str, tuple[str, Value]]:
     """The columns that have a date, or else a number, for the star. In that order."""
-    before, _, after = map(re.escape, pattern.partition("*"))
+    before, after = (
+        r"[\W_]+".join(map(re.escape, re.split(r"[\W_]+", side)))
+        for side in pattern.split("*")
+    )
     stars = {
         column: found[1]
         for column in rows.columns
-        if (found := re.fullmatch(f"(?is){before}(.+){after}", column.name))
+        if (found := re.fullmatch(f"(?is){before}(.+?){after}", column.name))
     }
     places = {
         column: " ".join(map(str, sorted(days)))

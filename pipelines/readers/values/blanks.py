@@ -9,12 +9,14 @@ from vintagelab.pipelines.readers.rows import Rows, Value, is_present
 NULLS = ("NULL", "null", "Null", "\\N", "(null)", "[NULL]", "<null>", "<NA>")
 
 
-def without_nulls(rows: Rows, text: Value) -> Value:
-    is_null = f"{text.sql} in ({literals(NULLS)})"
-    # Parquet is read again by each query, so it pays to look first.
-    if rows.is_in_place and not rows.any(is_null):
+def is_null(sql: str) -> str:
+    return f"{sql} in ({literals(NULLS)})"
+
+
+def without_nulls(text: Value) -> Value:
+    if text.is_plain:
         return text
-    return replace(text, sql=f"if({is_null}, null, {text.sql})")
+    return replace(text, sql=f"if({is_null(text.sql)}, null, {text.sql})")
 
 
 def without_marks(rows: Rows, text: Value, named: set[str]) -> Value:
@@ -28,5 +30,5 @@ def without_marks(rows: Rows, text: Value, named: set[str]) -> Value:
     if not rows.any(f"not {is_value}") or rows.any(f"not {is_value} and {is_named}"):
         return text
     if rows.any(rf"{is_value} and {sql} not similar to '[-+]?\d[\d.,/: -]*'"):
-        return without_nulls(rows, text)
+        return without_nulls(text)
     return replace(text, sql=rows.derive(f"if({is_value}, {sql}, null)"))

@@ -12,7 +12,7 @@ from vintagelab.pipelines.readers.rows import (
     is_untidy,
     trimmed,
 )
-from vintagelab.pipelines.readers.values.blanks import without_nulls
+from vintagelab.pipelines.readers.values.blanks import is_null
 from vintagelab.pipelines.readers.values.dates import count_dates, read_dates
 from vintagelab.pipelines.readers.values.numbers import count_numbers, read_numbers
 from vintagelab.pipelines.readers.values.zones import in_local_time
@@ -40,7 +40,7 @@ def as_text(rows: Rows, value: Value) -> Value:
         return value
     if value.type == "VARCHAR" and rows.is_stored(value):
         is_odd = f"{is_untidy(value.sql)} or contains({value.sql}, 'E+')"
-        if not rows.any(is_odd):
+        if not rows.any(f"{is_odd} or {is_null(value.sql)}"):
             return replace(value, is_trimmed=True, is_plain=True)
     sql = f"cast({value.sql} as varchar)"
     if value.is_float:
@@ -135,9 +135,8 @@ def recode(rows: Rows, value: Value, codes: Mapping[str, str | int | float]) -> 
     if "" in codes:  # NULL is empty too, unless it is listed.
         branches += f" when not {is_present(code)} then {literal(str(codes['']))}"
     found = rows.derive(f"case {branches} end")
-    is_empty = without_nulls(rows, text).sql + " is null"
     unknown = text.check(
-        f"{found} is null and not {is_empty}",
+        f"{found} is null and not {is_null(text.sql)}",
         f"it is not one of the codes {listed(list(codes))}; add it to `values`",
     )
     types = {type(meaning) for meaning in codes.values() if meaning != ""}

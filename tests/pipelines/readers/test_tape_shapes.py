@@ -17,7 +17,7 @@ def listed(tape, *names):
 
 def test_headings_name_the_months(read):
     tape = read(
-        "loan_id,originated_on,bal_2024_02,bal_2024_01,bal_type,DPD Jan-24,DPD Feb-24\n"
+        "loan_id,originated_on,bal_2024_02,Bal 2024 01,bal_type,DPD Jan-24,DPD Feb-24\n"
         "a,2024-01-05,90,100,x,0,30\n"
         "b,2024-02-05,200,,x,NULL,0\n"
         "c,2024-02-05,300,0,x,0,0\n",
@@ -123,10 +123,18 @@ def test_a_date_of_payoff_closes_a_loan(read):
     ]
 
 
-def test_a_date_of_maturity_is_no_payoff(read):
-    header = "loan_id,as_of,principal,days_past_due,repaid_on\n"
-    tape = read(header + "a,2024-03-31,100,60,2024-01-31\n")
-    assert "still past due" in tape.problems[2]["cause"]
+def test_a_date_of_maturity_or_of_a_payment_is_no_payoff(read):
+    text = (
+        "loan_id,as_of,principal,days_past_due,status,repaid_on\n"
+        "matured,2024-03-31,100,60,,2024-01-31\n"
+        "paying,2024-03-31,100,0,open,2024-03-05\n"
+        "closing,2024-03-31,100,0,,2024-03-05\n"
+    )
+    problems = read(text).problems
+    assert list(problems) == [2, 3]
+    assert "still owed" in problems[2]["cause"]
+    as_attribute = read(text, attributes=["repaid_on"])
+    assert (as_attribute["status"], as_attribute.problems) == ([None, "open", None], {})
 
 
 def test_a_date_of_payoff_in_outcomes(read):

@@ -97,7 +97,10 @@ def books(session, tmp_path_factory):
         Book(tmp_path_factory.mktemp(n)) for n in ("s [1]", "d")
     ]
     for book in both:
-        write(book, "tape_1.parquet", [row for row in rows if row["lender"] != "west"])
+        others = [row for row in rows if row["lender"] != "west"]
+        (book.folder / "tape_1.parquet").mkdir()
+        for part in range(2):
+            write(book, f"tape_1.parquet/part-{part}.parquet", others[part::2])
         write(book, "west.parquet", west)
         book.source("tape", "snapshots", path="tape_*.parquet")
         book.source("west", "snapshots", path="west.parquet", on_error="quarantine")
