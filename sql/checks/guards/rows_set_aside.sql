@@ -72,12 +72,24 @@ months as (
         sum(set_aside) as set_aside,
         sum(given) as given,
         arg_min(fault, line) as fault,
-        coalesce(
-            lag(sum(given)) over calendar, lead(sum(given)) over calendar
-        ) as neighbour
+        month_end,
+        nullif(sum(given) - sum(set_aside), 0) as kept
     from dated
     group by source, month_end, bad_date
-    window calendar as (partition by source order by month_end, bad_date)
+),
+
+-- How large a month should be: as the last good one before it, or the largest.
+sized as (
+    select
+        *,
+        coalesce(
+            last_value(kept ignore nulls) over (
+                partition by source order by month_end nulls last, subject
+                rows between unbounded preceding and 1 preceding
+            ),
+            max(kept) over (partition by source)
+        ) as usual
+    from months
 ),
 
 judged as (
@@ -87,11 +99,11 @@ judged as (
     from files
     union all
     select
-        * exclude (neighbour),
+        * exclude (month_end, kept, usual),
         true as is_month
-    from months
+    from sized
     -- A few rows with a stray date are not a month.
-    where set_aside >= 2 and set_aside * 2 >= neighbour
+    where set_aside >= 2 and set_aside * 2 >= usual
 )
 
 select

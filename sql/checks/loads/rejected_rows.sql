@@ -1,5 +1,5 @@
--- Bad rows in quarantine. They are in no table, so their loans may show as late
--- entries, gaps or vanishings.
+-- Bad rows in quarantine. They are in no table. On a tape, a loan then keeps
+-- its earlier state; a payment set aside makes its loan look late.
 select
     rejected.file,
     rejected.line,

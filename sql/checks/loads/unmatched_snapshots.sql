@@ -1,6 +1,24 @@
 -- Snapshots with no loan, or dated before granting. They are bad rows, and
 -- count again once a later load mends the cause.
 -- severity: bad_row
+with undated as (
+    select
+        loan_key,
+        loan_id
+    from core.originations
+    where originated_on is null
+),
+
+elsewhere as (
+    select
+        undated.loan_key,
+        min(other.lender) as lender
+    from core.originations as other
+    inner join undated on other.loan_id = undated.loan_id
+    where other.originated_on is not null
+    group by undated.loan_key
+)
+
 select
     snapshots.load_id,
     snapshots.line,
@@ -26,15 +44,22 @@ select
             case snapshots.fault
                 when 'no_loan' then 'originated_on' else 'original_principal'
             end,
-            '; map that column, or list the loan in a `loans` source, under ',
-            'the same id and lender. If no loan is older than its first row, ',
-            'set missing_origination = "first_row" under [policy]'
+            coalesce(
+                ' under lender "' || terms.lender || '", but one does under "'
+                || elsewhere.lender || '". If they are one lender, spell it '
+                || 'one way; if not,',
+                ';'
+            ),
+            ' map that column, or list the loan in a `loans` source. If no ',
+            'loan is older than its first row, you may set ',
+            'missing_origination = "first_row" under [policy]'
         )
     end as cause,
     -- The row's date.
     snapshots.reported_on as as_of
 from core.keyed_snapshots as snapshots
 inner join core.originations as terms on snapshots.loan_key = terms.loan_key
+left join elsewhere on snapshots.loan_key = elsewhere.loan_key
 where
     snapshots.fault is not null
     and snapshots.loan_key in (

@@ -57,11 +57,12 @@ def test_a_whole_file_in_quarantine_stops_the_refresh(book):
 
 def test_most_of_a_file_or_of_a_month_is_as_bad_and_a_few_rows_are_not(book):
     good = "\n".join(month(number, *[0] * 10) for number in (1, 2, 3))
+    strays = f"{month(-30, 0, 0)}\n{month(-20, 0, 0)}"
     tapes = {
         "nearly": month(1, 0, *["x"] * 9),
         "newest": f"{good}\n{month(4, *['x'] * 10)}",
         "undated": f"{good}\n{month(4, *[0] * 10).replace('04-30', '04-31')}",
-        "few": f"{good}\n{month(4, 'x', 'x', *[0] * 8)}\n{month(-30, 0, 0)}",
+        "few": f"{good}\n{month(4, 'x', 'x', *[0] * 8)}\n{strays}",
     }
     for name, rows in tapes.items():
         lender = {"lender": {"sql": f"'{name}'"}}
@@ -108,6 +109,14 @@ def test_a_respelt_lender_is_refused_until_it_is_mapped(book):
     assert book.build().rows(TOTALS) == [(2, 200, 180)]
 
 
+@pytest.mark.long
+def test_a_tape_that_spells_its_lender_unlike_the_file_of_loans(book):
+    granted = "lender,loan_id,originated_on,original_principal\nNorth,a,2024-01-05,100"
+    tape = "lender,loan_id,as_of,days_past_due\nNORTH,a,2024-01-31,0"
+    book.source("loans", "loans", granted).source("tape", "snapshots", tape)
+    assert 'under lender "NORTH", but one does under "North"' in refusal(book)
+
+
 def test_other_ways_to_respell_a_lender(book):
     pairs = [
         ("Crédit Sud", "Credit  Sud"),
@@ -141,6 +150,7 @@ def test_an_id_used_again_is_refused_until_the_loans_are_told_apart(book):
     assert book.build().rows(TOTALS) == [(2, 600, 500)]
 
 
+@pytest.mark.long
 def test_a_renewal_only_warns_and_a_corrected_date_is_no_second_loan(book):
     again = {"originated_on": MARCH, "original_principal": 500}
     tape = loan("left", row()) + loan("left", None, None, row(), **again)
@@ -295,7 +305,7 @@ def test_a_big_book_in_a_small_unit(book):
         for n in range(21)
         for snapshot in loan(f"{n}", *[row(0, size)] * 5, endings[n % 3], **terms)
     ]
-    book.source("tape", "snapshots", tape).policy(segments=["lender"]).refresh()
+    book.source("tape", "snapshots", tape).policy(segments=["lender"]).build()
 
     assert book.rows(TOTALS) == [(21, 21 * size, 14 * size)]
     assert book.rows("""
