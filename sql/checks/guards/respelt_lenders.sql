@@ -32,15 +32,14 @@ shared as (
         least(earlier.lender, later.lender) as lender,
         greatest(earlier.lender, later.lender) as other_lender,
         earlier.loan_id
-    from core.loans as later
-    inner join core.loans as earlier
+    from core.loans as earlier
+    inner join core.loans as later
         on
             later.loan_id = earlier.loan_id
             and later.originated_on = earlier.originated_on
             and later.original_principal = earlier.original_principal
     where
-        (select count(*) from core.lender_names) > 1
-        and earlier.closing_index is null
+        earlier.closing_index is null
         and later.first_index > later.vintage_index
         and later.first_index > earlier.last_index
 ),
