@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from vintagelab.pipelines.init.vocabulary import ideas_of
+from vintagelab.pipelines.init.words.vocabulary import ideas_of
 from vintagelab.pipelines.readers.rows import Rows, Value, is_present
 from vintagelab.pipelines.readers.values.conversion import as_text
 from vintagelab.pipelines.readers.values.numbers import count_numbers

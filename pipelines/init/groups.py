@@ -15,7 +15,7 @@ from vintagelab.pipelines.init.columns import Column
 from vintagelab.pipelines.init.paths import shape
 from vintagelab.pipelines.init.scenarios import Paths, split_scenarios
 from vintagelab.pipelines.init.shapes import stack_side_by_side
-from vintagelab.pipelines.init.vocabulary import could_be_field, could_be_loan_id
+from vintagelab.pipelines.init.words.vocabulary import could_be_field, could_be_loan_id
 from vintagelab.pipelines.load.kinds import KINDS
 from vintagelab.pipelines.readers.columns.mapping import date_keys, expected_keys
 from vintagelab.pipelines.readers.columns.needs import Needs

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from vintagelab.pipelines.config.policy import Policy
 from vintagelab.pipelines.init.columns import Column
-from vintagelab.pipelines.init.doubts import may_be_another_bank
 from vintagelab.pipelines.init.draft import Settings, SourceDraft
-from vintagelab.pipelines.init.matching import Match
-from vintagelab.pipelines.init.people import may_be_names
-from vintagelab.pipelines.init.recognition import HISTORIES
-from vintagelab.pipelines.init.vocabulary import meaning_of
+from vintagelab.pipelines.init.guesses.doubts import may_be_another_bank
+from vintagelab.pipelines.init.guesses.matching import Match
+from vintagelab.pipelines.init.guesses.recognition import HISTORIES
+from vintagelab.pipelines.init.words.people import may_be_names
+from vintagelab.pipelines.init.words.vocabulary import meaning_of
 from vintagelab.pipelines.load.kinds import KINDS
 from vintagelab.pipelines.readers.names import attribute_name
 

@@ -8,8 +8,8 @@ from datetime import date
 
 from vintagelab.pipelines.init.columns import Column
 from vintagelab.pipelines.init.draft import SourceDraft
-from vintagelab.pipelines.init.matching import Match
-from vintagelab.pipelines.init.vocabulary import could_be_loan_id, fit
+from vintagelab.pipelines.init.guesses.matching import Match
+from vintagelab.pipelines.init.words.vocabulary import could_be_loan_id, fit
 from vintagelab.pipelines.load.kinds import KINDS
 from vintagelab.pipelines.readers.names import attribute_name, listed
 from vintagelab.pipelines.readers.rows import Rows

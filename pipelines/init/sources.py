@@ -6,15 +6,19 @@ from pathlib import Path
 from vintagelab.pipelines.errors import DataError
 from vintagelab.pipelines.init import shapes
 from vintagelab.pipelines.init.columns import Column
-from vintagelab.pipelines.init.doubts import ask_unit
 from vintagelab.pipelines.init.draft import SourceDraft
-from vintagelab.pipelines.init.fields import map_fields
-from vintagelab.pipelines.init.formats import settle_dates, settle_decimal
 from vintagelab.pipelines.init.groups import Group
-from vintagelab.pipelines.init.matching import Match
+from vintagelab.pipelines.init.guesses.doubts import ask_unit
+from vintagelab.pipelines.init.guesses.fields import map_fields
+from vintagelab.pipelines.init.guesses.formats import settle_dates, settle_decimal
+from vintagelab.pipelines.init.guesses.matching import Match
+from vintagelab.pipelines.init.guesses.recognition import (
+    HISTORIES,
+    heads_cells,
+    recognise,
+)
 from vintagelab.pipelines.init.paths import date_in_names, patterns
 from vintagelab.pipelines.init.policy import suggest_segments
-from vintagelab.pipelines.init.recognition import HISTORIES, heads_cells, recognise
 from vintagelab.pipelines.init.scenarios import loss_model
 from vintagelab.pipelines.load.kinds import KINDS
 from vintagelab.pipelines.readers.columns.presets import (

@@ -9,7 +9,7 @@ import pytest
 
 from vintagelab.pipelines import refresh
 from vintagelab.pipelines.config import read_config
-from vintagelab.pipelines.init.vocabulary import day_range, meaning_of
+from vintagelab.pipelines.init.words.vocabulary import day_range, meaning_of
 
 USUAL = {
     "loan_id": ["A", "A", "B", "B"],

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 
 from vintagelab.pipelines.init.columns import FEW, Column
-from vintagelab.pipelines.init.people import is_personal
-from vintagelab.pipelines.init.vocabulary import (
+from vintagelab.pipelines.init.words.people import is_personal
+from vintagelab.pipelines.init.words.vocabulary import (
     UNKNOWN,
     Tier,
     day_range,

@@ -3,7 +3,7 @@
 from vintagelab.pipelines.config.policy import Policy
 from vintagelab.pipelines.init.columns import Column
 from vintagelab.pipelines.init.draft import Settings
-from vintagelab.pipelines.init.vocabulary import day_range, meaning_of
+from vintagelab.pipelines.init.words.vocabulary import day_range, meaning_of
 from vintagelab.pipelines.load.kinds import STATUSES
 
 

@@ -3,7 +3,7 @@
 import re
 
 from vintagelab.pipelines.init.groups import Group
-from vintagelab.pipelines.init.matching import Match
+from vintagelab.pipelines.init.guesses.matching import Match
 from vintagelab.pipelines.init.paths import date_in_names
 from vintagelab.pipelines.init.shapes import vintages_across
 from vintagelab.pipelines.load.kinds import KINDS, Field, Kind

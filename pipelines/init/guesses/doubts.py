@@ -3,7 +3,7 @@
 from vintagelab.pipelines.errors import DataError
 from vintagelab.pipelines.init.columns import Column
 from vintagelab.pipelines.init.draft import Settings
-from vintagelab.pipelines.init.matching import Match
+from vintagelab.pipelines.init.guesses.matching import Match
 from vintagelab.pipelines.readers.names import key
 from vintagelab.pipelines.readers.values.conversion import as_number
 

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from string import Formatter
 
 from vintagelab.pipelines.errors import DataError
-from vintagelab.pipelines.init.codes import has_buckets
 from vintagelab.pipelines.init.columns import Column
-from vintagelab.pipelines.init.matching import Match
-from vintagelab.pipelines.init.vocabulary import day_range, meaning_of
+from vintagelab.pipelines.init.guesses.codes import has_buckets
+from vintagelab.pipelines.init.guesses.matching import Match
+from vintagelab.pipelines.init.words.vocabulary import day_range, meaning_of
 from vintagelab.pipelines.readers.names import key, literals
 from vintagelab.pipelines.readers.values.conversion import as_number, convert
 from vintagelab.warehouse.quoting import literal

@@ -2,17 +2,22 @@
 
 import re
 
-from vintagelab.pipelines.init.codes import has_buckets, map_buckets, map_status
 from vintagelab.pipelines.init.columns import FEW, Column
-from vintagelab.pipelines.init.doubts import (
+from vintagelab.pipelines.init.draft import Settings
+from vintagelab.pipelines.init.guesses.codes import has_buckets, map_buckets, map_status
+from vintagelab.pipelines.init.guesses.doubts import (
     may_be_another_bank,
     median_and_largest,
     overdue_part,
 )
-from vintagelab.pipelines.init.draft import Settings
-from vintagelab.pipelines.init.evidence import objections
-from vintagelab.pipelines.init.matching import Match
-from vintagelab.pipelines.init.vocabulary import UNKNOWN, fit, is_way_to_pay, meaning_of
+from vintagelab.pipelines.init.guesses.evidence import objections
+from vintagelab.pipelines.init.guesses.matching import Match
+from vintagelab.pipelines.init.words.vocabulary import (
+    UNKNOWN,
+    fit,
+    is_way_to_pay,
+    meaning_of,
+)
 from vintagelab.pipelines.load.kinds import KINDS, Field
 from vintagelab.pipelines.readers.names import key, listed
 from vintagelab.warehouse.quoting import identifier

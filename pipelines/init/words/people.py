@@ -8,7 +8,7 @@ from importlib.resources import files
 from itertools import pairwise
 
 from vintagelab.pipelines.init.columns import Column
-from vintagelab.pipelines.init.vocabulary import (
+from vintagelab.pipelines.init.words.vocabulary import (
     UNKNOWN,
     could_be_field,
     ideas_of,

@@ -1,0 +1,1 @@
+"""What headers and values mean, and which of them are about people."""
