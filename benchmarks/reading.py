@@ -38,7 +38,9 @@ def _cpu(bench: Bench, kind: str, files: int, columns: int) -> float:
     book = bench.book()
     for number in range(files):
         _write(book.folder / f"{number:04}.csv", number, columns)
-    run = book.refresh({kind: [book.folder / "*.csv"]})
+    # Segments come from a tape, so a table gets a small one beside it.
+    _write(tape := book.folder / "tape.txt", 0, _FIELDS)
+    run = book.refresh({"snapshots": [tape], kind: [book.folder / "*.csv"]})
     table = 'inputs."table"' if kind == "table" else "core.loaded_snapshots"
     stored = book.rows(f"select count(*), sum(principal) from {table}")
     require_same("the rows", stored, [(files * _LOANS, files * _LOANS * _BALANCE)])
