@@ -21,7 +21,7 @@ Families = dict[str, list[str]]  # The columns that each pattern matches.
 
 # The months of a file whose headings only number them, until the user says.
 _STAND_INS = [f"{2000 + n // 12}-{n % 12 + 1:02}" for n in range(1000)]
-_STATES = ("days_past_due", "status", "principal")
+_STATES = ("days_past_due", "status")
 _FILING = re.compile(
     r"(^|_)(filed|filing|refiled|submi|amend|revis|version|ver(_|$)|restat|correct"
     r"|updated|modified|loaded|load_|accession|wersja|versao|rectific|retific|korekt)"
@@ -37,11 +37,7 @@ def stack_side_by_side(rows: Rows) -> None:
     families = dated or _numbered_families(names)
     stems = {_stem(pattern): pattern for pattern in families}
     fixed = set(names).difference(*families.values())
-    has_states = any(fit(state, stem) for stem in stems for state in _STATES)
-    # A plain tape may bring some history along, and a list of loans has phone 1 to 3.
-    if _gives("days_past_due", fixed) and _gives("as_of", fixed):
-        return
-    if not (dated or has_states or (stems and len(names) > 2 * len(fixed))):
+    if not _hold_the_history(list(stems), fixed, len(names), is_dated=bool(dated)):
         return
     setting: dict[str, str | list[str]] = dict(stems)
     if not dated:
@@ -70,8 +66,9 @@ def describe_side_by_side(draft: SourceDraft, rows: Rows | None) -> None:
 def vintages_across(columns: Sequence[Column]) -> list[Column]:
     """A turned triangle's columns of values, less its rows of weights and means."""
     across = [c for c in columns[1:] if readings(without_time(c.name), "vintage")]
-    triangle = Match(columns, "triangle")
-    if len(across) < 2 or triangle.has("vintage") or any(map(_is_id, columns)):
+    if len(across) < 2 or any(could_be_loan_id(column.name) for column in columns):
+        return []
+    if (triangle := Match(columns, "triangle")).has("vintage"):
         return []
     down = triangle.found.get("age") or triangle.found.get("as_of") or columns[0]
     ages = [label for label in down.commonest if re.fullmatch(COUNT, label)]
@@ -116,6 +113,20 @@ def settle_refilings(match: Match, draft: SourceDraft) -> None:
             f"says which is later? It may be {listed([c.name for c in telling])}."
         )
         draft.settings.ask("latest_by", question=question)
+
+
+def _hold_the_history(
+    stems: list[str], fixed: set[str], columns: int, *, is_dated: bool
+) -> bool:
+    """A plain tape may bring some months along, and any file has phone 1 to 3."""
+    if _gives("days_past_due", fixed) and _gives("as_of", fixed):
+        return False
+    if any(fit(state, stem) for stem in stems for state in _STATES):
+        return True
+    if any(_gives(state, fixed) for state in _STATES):
+        return False
+    are_most = columns > 2 * len(fixed) and (is_dated or len(stems) > 1)
+    return are_most or any(fit("principal", stem) for stem in stems)
 
 
 def _dated_families(names: Sequence[str]) -> Families:
@@ -168,7 +179,3 @@ def _stem(pattern: str) -> str:
 
 def _gives(field: str, names: set[str]) -> bool:
     return any((found := fit(field, name)) and found[0] != "maybe" for name in names)
-
-
-def _is_id(column: Column) -> bool:
-    return could_be_loan_id(column.name)

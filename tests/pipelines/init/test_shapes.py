@@ -42,11 +42,13 @@ def test_numbered_months_are_a_question(init):
     assert source["side_by_side"] == {"late": "late_m*", "as_of": "TODO"}
 
 
-def test_numbered_columns_of_a_plain_file_are_no_months(init):
-    rows = """
-        loan_id,originated_on,original_principal,score_1,score_2,score_3
-        a,2024-01-05,100,1,2,3"""
-    [source] = init({"loans.csv": rows})["source"]
+@pytest.mark.parametrize(
+    "others",
+    [[f"score_{n}" for n in range(1, 9)], ["income_2022_12", "income_2023_12"]],
+)
+def test_numbered_columns_of_a_plain_file_are_no_months(init, others):
+    loan = {"loan_id": "a", "originated_on": "2024-01-05", "original_principal": 100}
+    [source] = init({"loans.csv": [loan | dict.fromkeys(others, 1)]})["source"]
     assert (source["kind"], source.get("side_by_side")) == ("loans", None)
 
 
