@@ -35,9 +35,9 @@ shared as (
     from core.loans as earlier
     inner join core.loans as later
         on
-            later.loan_id = earlier.loan_id
-            and later.originated_on = earlier.originated_on
-            and later.original_principal = earlier.original_principal
+            earlier.loan_id = later.loan_id
+            and earlier.originated_on = later.originated_on
+            and earlier.original_principal = later.original_principal
     where
         earlier.closing_index is null
         and later.first_index > later.vintage_index

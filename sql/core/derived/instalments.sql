@@ -26,7 +26,7 @@ deliveries as (
         max(delivered.due_on) as last_due_on,
         not terms.is_inferred
         and sum(delivered.principal_due) * 1000
-        >= terms.original_principal * 999 as is_whole
+        >= cast(terms.original_principal as decimal(28, 4)) * 999 as is_whole
     from delivered
     inner join core.originations as terms on delivered.loan_key = terms.loan_key
     group by

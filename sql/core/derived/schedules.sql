@@ -22,7 +22,8 @@ select
     -- The same, with fees and interest.
     totals.total_due,
     -- Whether the instalments repay the loan, but for rounding of up to 0.1%.
-    totals.principal_due * 1000 >= terms.original_principal * 999 as is_whole,
+    totals.principal_due * 1000
+    >= cast(terms.original_principal as decimal(28, 4)) * 999 as is_whole,
     -- Whether a tape or an outcome gives the loan's history instead.
     exists (
         select 1

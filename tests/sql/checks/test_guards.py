@@ -311,3 +311,16 @@ def test_a_big_book_in_a_small_unit(book):
     assert book.rows("""
         select performing_before, new_defaults from core.lender_quarters
         where period = '2024-04-01'""") == [(21 * size, 7 * size)]
+
+
+@pytest.mark.long
+def test_a_big_schedule_in_a_small_unit(book):
+    size = 9 * 10**13
+    due = {"loan_id": "a", "originated_on": "2024-01-05", "original_principal": size}
+    dues = [
+        due | {"due_on": month_end(n), "principal_due": size // 3} for n in (2, 3, 4)
+    ]
+    paid = [{"loan_id": "a", "paid_on": month_end(2), "amount": size // 3}]
+    book.source("due", "schedule", dues).source("paid", "payments", paid).build()
+
+    assert book.rows(TOTALS) == [(1, size, size - size // 3)]
