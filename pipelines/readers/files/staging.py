@@ -24,8 +24,9 @@ from vintagelab.warehouse.quoting import literal
 _SETTINGS: dict[str, object] = {
     # A clean text file's line numbers are the places of its rows in the table.
     "preserve_insertion_order": True,
-    # It compares each column's SQL with every other's, and `Rows.derive` does its job.
-    "disabled_optimizers": "common_subexpressions",
+    # One compares each column's SQL with every other's, and `Rows.derive` does its job.
+    # The other makes a join of each column's `in (...)`.
+    "disabled_optimizers": "common_subexpressions,in_clause",
 }
 
 
