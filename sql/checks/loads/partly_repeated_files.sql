@@ -4,6 +4,7 @@
 select
     later.source,
     later.file,
+    -- The file whose loans it repeats.
     earlier.file as earlier_file,
     -- The load to withdraw, if the later file stands in its place.
     earlier.load_id as earlier_load_id

@@ -7,7 +7,7 @@ from support.tapes import two_loans
 from vintagelab.pipelines import DataError
 from vintagelab.pipelines.config import read_config
 from vintagelab.pipelines.config.policy import Policy
-from vintagelab.pipelines.load.plan import files_to_load
+from vintagelab.pipelines.load.plan import find_arrivals
 
 SEGMENTS = """
     vintage,segment,weight,MOB 0,MOB 1,MOB 2,note
@@ -121,8 +121,10 @@ def test_a_new_frequency_reads_the_ages_again(segmented):
     config = read_config(segmented.config)
     quarterly = config.model_copy(update={"policy": Policy(frequency="quarter")})
     with segmented.reader() as warehouse:
-        assert files_to_load(warehouse, config) == []
-        assert [f.months_per_period for f in files_to_load(warehouse, quarterly)] == [3]
+        assert find_arrivals(warehouse, config).files == []
+        assert [
+            f.months_per_period for f in find_arrivals(warehouse, quarterly).files
+        ] == [3]
 
 
 def test_a_triangle_does_not_mix_with_loans(book):
