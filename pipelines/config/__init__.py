@@ -24,6 +24,7 @@ from vintagelab.pipelines.config.monitoring import Monitoring
 from vintagelab.pipelines.config.panel import Panel
 from vintagelab.pipelines.config.policy import Policy
 from vintagelab.pipelines.config.publish import Target
+from vintagelab.pipelines.config.returns import Returns
 from vintagelab.pipelines.config.sources import Name, Source
 from vintagelab.pipelines.config.warehouse import WarehouseSettings
 from vintagelab.pipelines.errors import ConfigError, one_of, suggest
@@ -97,6 +98,7 @@ class Config(Section):
     report: Report = Report()
     policy: Policy = Policy()
     monitoring: Monitoring = Monitoring()
+    returns: Returns = Returns()
     panel: Panel = Panel()
     factors: Factors = Factors()
     limit: list[Limit] = []
@@ -126,6 +128,13 @@ class Config(Section):
                 "report": {"path"},
             }
         )
+
+    @property
+    def grouped_by(self) -> set[str]:
+        """The attributes that the config names."""
+        named = {*self.policy.segments, *self.policy.bands, self.monitoring.grade}
+        named.update(name for model in self.model or () for name in model.segment_by)
+        return {name for name in named if name}
 
     @property
     def folder(self) -> Path:

@@ -1,6 +1,7 @@
 """A `[[source]]` of the config."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -14,9 +15,14 @@ from pydantic import (
 )
 
 from vintagelab.pipelines.errors import one_of
-from vintagelab.pipelines.load.kinds import KINDS
-from vintagelab.pipelines.readers.columns.presets import preset_kind, preset_names
+from vintagelab.pipelines.load.kinds import KINDS, Kind
+from vintagelab.pipelines.readers.columns.presets import (
+    preset_kind,
+    preset_list,
+    preset_names,
+)
 from vintagelab.pipelines.readers.files.databases import checked_url
+from vintagelab.pipelines.readers.names import attribute_name
 from vintagelab.pipelines.readers.options import ReadOptions
 
 Name = Annotated[str, Field(min_length=1)]
@@ -49,6 +55,7 @@ class Source(ReadOptions):
     extract_date: date | None = None
     restates: Literal["rows", "months"] = "rows"
     change_replaces: Literal["file", "months", "rows"] | None = None
+    for_the_month: list[str] = []
     _extract: Extract | None = PrivateAttr(None)
 
     @property
@@ -67,6 +74,25 @@ class Source(ReadOptions):
             "restates": self.restates if is_stated else None,
             "change_replaces": self.change_replaces,
         }
+
+    @property
+    def monthly_fields(self) -> list[str]:
+        """The amounts that are each month's own. A mapped one is not its preset's."""
+        preset = preset_list(self.preset, "for_the_month") if self.preset else []
+        return sorted({*self.for_the_month, *(set(preset) - self.columns.keys())})
+
+    def kind_to_read(self, grouped_by: Collection[str]) -> Kind:
+        """Its kind, as its settings shape it. What loans are grouped by is no cash."""
+        kind = KINDS[self.kind]
+        grouping = {*grouped_by, *map(attribute_name, self.attributes or ())}
+        fields = (
+            replace(field, minimum=None) if field.name in self.monthly_fields else field
+            for field in kind.fields
+            if not field.is_extra
+            or field.is_attribute
+            or field.name not in grouping - {*self.monthly_fields}
+        )
+        return replace(kind, fields=tuple(fields))
 
     @property
     def extract(self) -> Extract | None:
@@ -120,6 +146,15 @@ class Source(ReadOptions):
                 'change_replaces = "months" is only for kind = "snapshots" or '
                 '"payments"; use "rows" to keep what earlier versions gave'
             )
+        return self
+
+    @model_validator(mode="after")
+    def _kind_has_totals(self) -> Self:
+        totals = [field.name for field in KINDS[self.kind].fields if field.to_date]
+        if self.for_the_month and not totals:
+            raise ValueError('for_the_month is only for kind = "snapshots"')
+        for name in self.for_the_month:
+            one_of("for_the_month", name, totals)
         return self
 
     @model_validator(mode="after")

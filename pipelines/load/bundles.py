@@ -16,7 +16,7 @@ _MOST_FILES = 100
 
 @dataclass(frozen=True)
 class Bundle:
-    """A file, or small ones with the same attributes. All but `files` is SQL."""
+    """A file, or small ones with the same columns. All but `files` is SQL."""
 
     files: Sequence[Staged]
     table: str
@@ -43,7 +43,7 @@ def _groups(batch: Sequence[Staged]) -> Iterator[list[Staged]]:
     alike = defaultdict(list)
     for one in batch:
         is_small = one.is_local and one.reading.rows < _FEW_ROWS
-        columns = one.reading.attributes, one.reading.extras
+        columns = one.reading.fields, one.reading.attributes, one.reading.workings
         alike[columns if is_small else one.load_id].append(one)
     for files in alike.values():
         for start in range(0, len(files), _MOST_FILES):

@@ -42,7 +42,7 @@ def drop_duplicates(
 def store_filings(warehouse: Warehouse, batch: Sequence[Staged]) -> None:
     """Keep what `latest_by` says, so that the order of files does not matter."""
     for one in batch:
-        if FILED in one.reading.extras and KINDS[one.file.source.kind].ranks_filings:
+        if FILED in one.reading.workings and KINDS[one.file.source.kind].ranks_filings:
             warehouse.execute(f"""
                 insert into core.loaded_filings
                 select {one.load_id}, _line, max({FILED}) from {one.table}

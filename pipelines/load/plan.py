@@ -9,9 +9,11 @@ from vintagelab.pipelines.config.sources import Source
 from vintagelab.pipelines.errors import DataError
 from vintagelab.pipelines.history.lineage import digest, file_digest, file_stamp
 from vintagelab.pipelines.load.files.identity import Identity, identify
-from vintagelab.pipelines.load.files.known import KnownFile, known_files
+from vintagelab.pipelines.load.files.known import KnownFile, Load, known_files
 from vintagelab.pipelines.load.files.names import NameReading, name_reading
+from vintagelab.pipelines.load.kinds import Kind
 from vintagelab.pipelines.load.paths import matching_files
+from vintagelab.pipelines.readers.columns.presets import preset_options
 from vintagelab.warehouse import Warehouse
 
 # These say nothing of how rows are read.
@@ -27,6 +29,7 @@ class SourceFile:
     stamp: str
     file_hash: str
     settings_hash: str
+    kind: Kind
     months_per_period: int = 1
     identity: Identity = Identity("new")  # noqa: RUF009
     arrival: int | None = None
@@ -76,9 +79,11 @@ def files_found(
     settings = digest(read_settings(source))
     if source.kind == "triangle":  # Its ages are stored in the policy's periods.
         settings = digest(settings, config.policy.frequency)
-    blank = SourceFile(
-        source, None, source.origin, "", "", settings, config.policy.months_per_period
+    kind, months = (
+        source.kind_to_read(config.grouped_by),
+        config.policy.months_per_period,
     )
+    blank = SourceFile(source, None, source.origin, "", "", settings, kind, months)
     if extract := source.extract:
         return [replace(blank, path=extract.path, file_hash=extract.content_hash)]
     named = {file.name: file for file in known}
@@ -151,7 +156,20 @@ def _if_due(
         reason = f"it was called {was}, and the source reads its name"
         return replace(file, reasons=(reason,))
     # It keeps its place, or it would outrank its own corrections.
-    return replace(file, arrival=load["arrival"]) if file.has_new_settings else None
+    file = replace(file, arrival=load["arrival"])
+    if file.path and _has_more_to_read(file, load):
+        return replace(file, reasons=("this release reads more of its columns",))
+    return file if file.has_new_settings else None
+
+
+def _has_more_to_read(file: SourceFile, load: Load) -> bool:
+    """Before format 3 the extra fields were attributes, or left out by a preset."""
+    if load.get("for_the_month") is not None:
+        return False
+    given = set(load["attributes"])
+    if file.source.preset:
+        given.update(preset_options(file.source.preset).columns)
+    return any(field.is_extra and field.name in given for field in file.kind.fields)
 
 
 def _rename(file: KnownFile, name: str, stamp: str | None) -> dict[str, Any]:

@@ -117,7 +117,7 @@ def _stage_file(
             direct(warehouse),
             file.path or _refuse_absent_frame(file),
             label=file.label,
-            kind=KINDS[file.source.kind],
+            kind=file.kind,
             options=file.source,
             into=_table(load_id),
             months_per_period=file.months_per_period,

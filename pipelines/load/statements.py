@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from vintagelab.pipelines.load.bundles import Bundle
-from vintagelab.pipelines.load.kinds import KINDS
+from vintagelab.pipelines.load.kinds import KINDS, SQL_TYPES
 from vintagelab.pipelines.readers.rows import CELL
 from vintagelab.pipelines.readers.shapes.filings import FILED
 from vintagelab.warehouse import Warehouse
@@ -25,13 +25,20 @@ def define_staged(warehouse: Warehouse, files: Iterable[str]) -> None:
 def good_rows(bundle: Bundle, *more_columns: str) -> str:
     """A bundle's good rows, under the names that `sql/loading` reads."""
     kind = KINDS[bundle.files[0].file.source.kind]
-    fields = [field.name for field in kind.fields]
+    given = bundle.files[0].reading.fields
+    fields = {
+        field.name: identifier(field.name)
+        if field.name in given or not field.is_extra
+        else f"cast(null as {SQL_TYPES[field.type]})"
+        for field in kind.fields
+    }
+    columns = [f"{sql} as {identifier(name)}" for name, sql in fields.items()]
     attributes = attribute_map(bundle)
-    contents = ", ".join(f"'{name}': {identifier(name)}" for name in fields)
+    contents = ", ".join(f"'{name}': {sql}" for name, sql in fields.items())
     key = ", ".join(f"'{name}': {identifier(name)}" for name in kind.key)
-    extras = bundle.files[0].reading.extras
+    workings = bundle.files[0].reading.workings
     # Two filings of a row are no duplicates, where core.loaded_filings ranks them.
-    filing = [FILED] if FILED in extras and kind.ranks_filings else []
+    filing = [FILED] if FILED in workings and kind.ranks_filings else []
     key_hash = f"hash({', '.join(map(identifier, [*kind.key, *filing]))})"
     if kind.may_repeat:
         key_hash = f"if({identifier(kind.key[-1])} is null, null, {key_hash})"
@@ -43,13 +50,13 @@ def good_rows(bundle: Bundle, *more_columns: str) -> str:
             {bundle.load_id} as load_id,
             {bundle.arrival} as arrival,
             _line as line,
-            {CELL if CELL in extras else 0} as cell,
+            {CELL if CELL in workings else 0} as cell,
             {lender} as stated_lender,
             {{{key}}} as row_key,
             {key_hash} as key_hash,
             {kind.dated_by or "null::date"} as dated_on,
             {is_valued} as is_valued,
-            {", ".join([*map(identifier, fields), *more_columns])},
+            {", ".join([*columns, *more_columns])},
             {attributes} as attributes,
             {{{contents}, 'attributes': {attributes}}} as contents
         from {bundle.table}

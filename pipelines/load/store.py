@@ -106,6 +106,7 @@ def _load_row(staged: Staged, run: Run) -> dict[str, object]:
         "restates": file.source.restates,
         "notes": " ".join(reading.notes) or None,
         "file_id": staged.load_id,
+        "for_the_month": file.source.monthly_fields,
     }
 
 

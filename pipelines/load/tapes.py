@@ -56,9 +56,20 @@ def _store(
     warehouse.execute(f"create or replace temp view first_rows as {first_rows}")
     for name in ("records", "batches", "snapshots"):
         warehouse.execute(f"insert into core.loaded_{name} by name {_tape_sql(name)}")
+    if with_extras := [str(tape.load_id) for tape in tapes if _has_extras(tape)]:
+        warehouse.execute(f"""
+            insert into core.loaded_extras by name
+            select * exclude (load_id) from ({_tape_sql("extras")})
+            where load_id in ({", ".join(with_extras)})""")
     record_spans(warehouse, _tape_sql("tape_spans"))
     for name in _WORKINGS:
         warehouse.execute(f"drop table {name}")
+
+
+def _has_extras(tape: Staged) -> bool:
+    extras = {field.name for field in tape.file.kind.fields if field.is_extra}
+    wanted = extras.union(tape.file.source.monthly_fields)
+    return not wanted.isdisjoint(tape.reading.fields)
 
 
 def _tape_sql(name: str) -> str:
@@ -97,7 +108,7 @@ def _identities(
 
 
 def _row_id(bundle: Bundle) -> str:
-    has_cells = CELL in bundle.files[0].reading.extras
+    has_cells = CELL in bundle.files[0].reading.workings
     place = f"_line * {CELLS_IN_A_LINE} + {CELL}" if has_cells else "_line"
     return f"{bundle.load_id} * {_LINES_IN_A_FILE} + {place}"
 

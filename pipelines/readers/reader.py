@@ -55,7 +55,7 @@ class Reading:
     bad_rows: int = 0
     is_in_place: bool = False
     """Whether each query on its rows reads the file again."""
-    extras: tuple[str, ...] = ()
+    workings: tuple[str, ...] = ()
     """Those of the columns `_cell` and `_filed` that its table has."""
 
 
@@ -143,19 +143,20 @@ def _read_fields(
     stacked = stacked_fields(rows, kind, mapping)
     provided = stacked or mapping.fields()
     others = mapping.attributes() if kind.has_attributes else {}
+    others |= _extras_as_attributes(rows, kind, provided)
     attributes = rows.each(others, _as_attribute)
     fields = _typed_fields(rows, kind, provided, months_per_period)
-    extras = {filings.FILED: filings.filing_order(rows, filing)} if filing else {}
+    workings = {filings.FILED: filings.filing_order(rows, filing)} if filing else {}
     checks = [
         check
-        for value in (*fields.values(), *attributes.values(), *extras.values())
+        for value in (*fields.values(), *attributes.values(), *workings.values())
         for check in value.checks
     ]
     checks += _rule_checks(kind, fields)
     packed = ", ".join(f"{literal(name)}: {v.sql}" for name, v in attributes.items())
     columns = {name: value.sql for name, value in fields.items()}
     columns["attributes"] = f"{{{packed}}}" if packed else "cast(null as varchar)"
-    columns |= {name: value.sql for name, value in extras.items()}
+    columns |= {name: value.sql for name, value in workings.items()}
     leaves_early = "repaid_on" in provided and payoffs.leaves_early(rows, fields)
     if stacked or rows.headings:
         columns[CELL] = CELL
@@ -173,7 +174,7 @@ def _read_fields(
         _reading(rows, count, bad),
         fields=tuple(name for name in fields if name in provided),
         attributes=(*attributes,),
-        extras=tuple(name for name in (CELL, filings.FILED) if name in columns),
+        workings=tuple(name for name in (CELL, filings.FILED) if name in columns),
     )
 
 
@@ -187,7 +188,7 @@ def _typed_fields(
     for field in kind.fields:
         if field.name in provided:
             fields[field.name] = _as_field(rows, provided[field.name], field)
-        else:
+        elif not field.is_extra:
             null = rows.derive(f"cast(null as {SQL_TYPES[field.type]})")
             fields[field.name] = Value(null, "", field.name, "null")
     if kind.has_ages:
@@ -210,6 +211,28 @@ def _kept(rows: Rows, kind: Kind) -> str:
     if kind.wide:
         return f"{identifier(kind.wide.cell)} is not null or _problem is not null"
     return f"({side_by_side.BEFORE_GRANTING}) is not true" if rows.headings else "true"
+
+
+def _extras_as_attributes(
+    rows: Rows, kind: Kind, provided: dict[str, Value]
+) -> dict[str, Value]:
+    """Those that are attributes too. One with no value of its type leaves `provided`.
+
+    An empty column of interest must not pass for a yield of 0.
+    """
+    attributes = {}
+    for field in kind.fields:
+        if not field.is_extra or (raw := provided.get(field.name)) is None:
+            continue
+        is_attribute = field.is_attribute and not rows.options.preset
+        if not rows.any(f"{_as_field(rows, raw, field).sql} is not null"):
+            del provided[field.name]
+            if rows.any(f"{_as_attribute(rows, raw).sql} is not null"):
+                is_attribute, what = True, "yes or no" if field.is_flag else "amounts"
+                rows.notes.append(f"Only an attribute, with no {what}: {field.name}.")
+        if is_attribute:
+            attributes[field.name] = raw
+    return attributes
 
 
 def _read_table(rows: Rows, mapping: Mapping, into: str) -> Reading:

@@ -10,6 +10,7 @@ from vintagelab.pipelines.config.monitoring import Monitoring
 from vintagelab.pipelines.config.panel import Panel
 from vintagelab.pipelines.config.panel_checks import check_panel
 from vintagelab.pipelines.config.policy import write_policy
+from vintagelab.pipelines.config.returns import Returns
 from vintagelab.pipelines.errors import ConfigError, suggest
 from vintagelab.pipelines.fitting.checking import check_inputs
 from vintagelab.pipelines.fitting.declared import declared_layouts
@@ -95,6 +96,7 @@ def _write_config(warehouse: Warehouse, config: Config) -> None:
     write_policy(warehouse, config.policy)
     write_settings(warehouse, "report", Report, [config.report])
     write_settings(warehouse, "monitoring", Monitoring, [config.monitoring])
+    write_settings(warehouse, "returns", Returns, [config.returns])
     write_settings(warehouse, "panel", Panel, [config.panel])
     write_settings(warehouse, "factors", Factors, [config.factors])
     write_settings(warehouse, "limits", Limit, config.limit)
@@ -104,6 +106,7 @@ def _check_attributes(warehouse: Warehouse, config: Config) -> None:
     known = warehouse.column("select attribute from core.attributes")
     named = [("[policy] segments", name) for name in config.policy.segments]
     named += [("[policy] bands", name) for name in config.policy.bands]
+    named += [("[returns] cut_offs", name) for name in config.returns.cut_offs]
     if grade := config.monitoring.grade:
         named.append(("[monitoring] grade", grade))
     for key, name in named:

@@ -55,7 +55,7 @@ def read_on_spark(relations: Relations, file: SourceFile, into: str) -> Reading 
                 direct(relations.warehouse),
                 file.path,
                 label=file.label,
-                kind=LOAN_KINDS[file.source.kind],
+                kind=file.kind,
                 options=file.source,
                 into=into,
                 stager=partial(_staged, relations, file),

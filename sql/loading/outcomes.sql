@@ -10,5 +10,8 @@ select
     closed_on,
     principal,
     lost_principal,
-    sale_proceeds
+    sale_proceeds,
+    recovered,
+    interest_paid,
+    fees_paid
 from accepted

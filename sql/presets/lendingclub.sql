@@ -38,6 +38,10 @@ select
     case
         when loan_status like '%Charged Off' then funded_amnt - total_rec_prncp
     end as lost_principal,
+    -- Before the collector's fee, and with no date.
+    coalesce(recoveries, null) as recovered,
+    coalesce(total_rec_int, null) as interest_paid,
+    coalesce(total_rec_late_fee, null) as fees_paid,
     grade,
     sub_grade,
     regexp_replace(term, ' *months$', '') as term,

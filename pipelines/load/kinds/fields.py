@@ -38,12 +38,24 @@ class Field:
     earliest_year: int | None = None
     years_ahead: int | None = None
     """These two widen the reader's limits on dates."""
+    is_extra: bool = False
+    """Whether it is stored apart, so that a file without it pays nothing. A column of
+    its name with no value of its type is an attribute."""
+    is_attribute: bool = False
+    """Whether its first value is also an attribute, which loans can be grouped by."""
+    to_date: bool = False
+    """Whether it is a total so far, unless a source lists it in `for_the_month`."""
 
     @property
     def too_low(self) -> str:
         """Why a value under the minimum is bad, and the way out."""
         name = self.name
         cause = f"{name} cannot be below {self.minimum:g}; check its sign and units"
+        if self.to_date:
+            return (
+                f"{cause}. It is read as the total to date. If it is each month's own "
+                f'amount, give the source for_the_month = ["{name}"]'
+            )
         if not self.below_zero:
             return cause
         # Not `greatest`, which would make an empty value 0 too.

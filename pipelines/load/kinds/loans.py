@@ -23,6 +23,10 @@ _BALANCES = (
 )
 # The reader turns it into a status, so it is not stored.
 _PAYOFF = Field("repaid_on", "date", yields=True)
+_CASH = tuple(
+    Field(name, "money", is_extra=True)
+    for name in ("recovered", "interest_paid", "fees_paid")
+)
 
 
 def _not_before_granting(field: str) -> Rule:
@@ -46,7 +50,14 @@ LOAN_KINDS: dict[str, Kind] = {
             Field("status", "text", choices=STATUSES),
             Field("arrears", "money"),
             _PAYOFF,
-            *_BALANCES,
+            *(
+                replace(field, to_date=field.name not in ("principal", "sale_proceeds"))
+                for field in (*_BALANCES, *_CASH)
+            ),
+            Field("credit_limit", "money", is_extra=True, is_attribute=True),
+            Field(
+                "is_forborne", "integer", is_flag=True, is_extra=True, is_attribute=True
+            ),
             *_GRANT,
             *_TERMS,
         ),
@@ -83,6 +94,7 @@ LOAN_KINDS: dict[str, Kind] = {
             Field("closed_on", "date"),
             _PAYOFF,
             *_BALANCES,
+            *_CASH,
         ),
         rules=(
             _not_before_granting("last_paid_on"),

@@ -69,6 +69,8 @@ def needs_of(kind: Kind, preset: ReadOptions, options: ReadOptions) -> Needs:
 
 def _may_lose_spelling(one: Field, kind: Kind) -> bool:
     """A broken rule quotes the value, and 12 must not have become 12.0 by then."""
+    if one.is_attribute:
+        return False
     has_rule = any(rule.field == one.name for rule in kind.rules)
     return one.type in ("date", "integer") or not (one.type == "text" or has_rule)
 

@@ -61,8 +61,9 @@ def as_flag(rows: Rows, value: Value) -> Value:
     """Text in which the words for 1 and 0 are respelt, and all else is as it was."""
     text = as_text(rows, value)
     sql = rows.derive(
-        f"case when lower({text.sql}) in ('true', 'yes') then '1' "
-        f"when lower({text.sql}) in ('false', 'no') then '0' else {text.sql} end"
+        f"case when lower({text.sql}) in ('true', 'yes', 't', 'y') then '1' "
+        f"when lower({text.sql}) in ('false', 'no', 'f', 'n') then '0' "
+        f"else {text.sql} end"
     )
     return replace(text, sql=sql)
 

@@ -1,6 +1,6 @@
 -- Snapshots whose lost_principal is lower than before. The column is read as
 -- the loss so far, so the highest stands. If it holds each month's own loss,
--- map it to a running sum.
+-- list it in the source's for_the_month.
 select
     loans.lender,
     loans.loan_id,

@@ -10,6 +10,7 @@ with delivered as (
         arrival,
         due_on,
         principal_due,
+        fees_due,
         fees_due + interest_due as charges_due
     from core.schedule_rows
     where fault is null
@@ -39,6 +40,7 @@ select
     delivered.source,
     delivered.due_on,
     delivered.principal_due,
+    delivered.fees_due,
     -- Fees and interest, which cash pays before the instalment's principal.
     delivered.charges_due
 from delivered

@@ -84,10 +84,15 @@ select
     loan_key,
     lender,
     source,
+    load_id,
+    line,
     status,
     principal,
     lost_principal,
     sale_proceeds,
+    recovered,
+    interest_paid,
+    fees_paid,
     -- The month of granting.
     originated_month,
     -- The month of the last payment before closing; of granting if none.

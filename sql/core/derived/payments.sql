@@ -23,6 +23,8 @@ select
     loan_key,
     lender,
     source,
+    load_id,
+    line,
     paid_on,
     amount,
     closes_as

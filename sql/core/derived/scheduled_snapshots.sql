@@ -28,6 +28,8 @@ dated as (
         loan_key,
         due_on as dated_on,
         principal_due + charges_due as due,
+        charges_due as charges,
+        fees_due as fees,
         0 as cash
     from core.instalments
     union all
@@ -35,6 +37,8 @@ dated as (
         loan_key,
         paid_on as dated_on,
         0 as due,
+        0 as charges,
+        0 as fees,
         amount as cash
     from core.payments
 ),
@@ -48,6 +52,8 @@ flows as (
             // spans.months_per_period
         ) as period_index,
         dated.due,
+        dated.charges,
+        dated.fees,
         dated.cash
     from dated
     inner join spans on dated.loan_key = spans.loan_key
@@ -57,6 +63,8 @@ flows as (
         loan_key,
         period_index,
         0 as due,
+        0 as charges,
+        0 as fees,
         0 as cash
     from periods
 ),
@@ -70,7 +78,11 @@ points as (
         period_index,
         greatest(sum(sum(cash)) over life, 0) as cash,
         sum(sum(due)) over life as due,
+        sum(sum(charges)) over life as charges,
+        sum(sum(fees)) over life as fees,
         null as due_on,
+        null as fees_from,
+        null as fees_after,
         null as principal_from,
         null as principal_before,
         null as principal_after
@@ -86,7 +98,12 @@ points as (
         sum(principal_due + charges_due) over dues - principal_due - charges_due
             as cash,
         null as due,
+        null as charges,
+        null as fees,
         due_on,
+        sum(principal_due + charges_due - fees_due) over dues
+        - (principal_due + charges_due - fees_due) as fees_from,
+        sum(fees_due) over dues as fees_after,
         sum(principal_due + charges_due) over dues - principal_due
             as principal_from,
         sum(principal_due) over dues - principal_due as principal_before,
@@ -102,7 +119,11 @@ placed as (
     select
         loan_key,
         period_index,
+        cash,
+        charges,
         greatest(due - cash, 0) as arrears,
+        least(cash - max(fees_from) over line, max(fees_after) over line, fees)
+            as fees_covered,
         max(due_on) over line as unpaid_since,
         least(
             max(principal_before) over line
@@ -122,6 +143,7 @@ states as (
         spans.source,
         spans.closes_as,
         spans.last_on,
+        spans.principal as lent,
         spans.principal - coalesce(placed.principal_paid, 0) as principal,
         (placed.period_index + 1) * spans.months_per_period - 1 as last_month
     from placed
@@ -141,6 +163,18 @@ ends as (
                 then closes_as
         end as closing
     from states
+),
+
+-- Cash paid ahead is income only once its charges fall due.
+earned as (
+    select
+        *,
+        greatest(if(
+            closing = 'repaid',
+            cash - lent,
+            least(cash - lent + principal, charges)
+        ), 0) as income
+    from ends
 )
 
 select
@@ -160,5 +194,10 @@ select
     cast(if(closing = 'repaid', 0, arrears) as decimal(18, 4)) as arrears,
     -- The principal unpaid at a write-off.
     cast(if(closing = 'written_off', principal, null) as decimal(18, 4))
-        as lost_principal
-from ends
+        as lost_principal,
+    -- Interest received to date.
+    cast(income - least(income, fees_covered) as decimal(18, 4))
+        as interest_paid,
+    -- Fees received to date.
+    cast(least(income, fees_covered) as decimal(18, 4)) as fees_paid
+from earned

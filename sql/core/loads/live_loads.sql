@@ -70,6 +70,7 @@ select
     extract_date,
     restates,
     file_id,
-    change_replaces
+    change_replaces,
+    for_the_month
 from known
 where load_id not in (select replaced.load_id from replaced) -- noqa: RF03

@@ -17,6 +17,7 @@ select
     loads.extract_date,
     loads.restates,
     loads.file_id,
-    loads.change_replaces
+    loads.change_replaces,
+    loads.for_the_month
 from core.live_loads as loads
 where loads.kind in ('snapshots', 'loans', 'outcomes', 'schedule', 'payments')

@@ -9,7 +9,12 @@ select
     snapshots.days_past_due,
     snapshots.principal,
     snapshots.arrears,
-    snapshots.lost_principal,
+    -- To date. A loan that closes with none stated is still presumed lost.
+    case
+        when snapshots.status <> 'default' and snapshots.lost_principal is null
+            then null
+        else coalesce(summed.lost_principal, snapshots.lost_principal)
+    end as lost_principal,
     snapshots.sale_proceeds,
     snapshots.fault
 from core.keyed_snapshots as snapshots
@@ -17,3 +22,5 @@ anti join core.superseded_snapshots as superseded
     on
         snapshots.batch_id = superseded.batch_id
         and snapshots.line = superseded.line
+left join core.summed_losses as summed
+    on snapshots.batch_id = summed.batch_id and snapshots.line = summed.line

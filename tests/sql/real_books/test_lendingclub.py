@@ -1,5 +1,6 @@
 """42,535 real loans, one row each, against cells computed in pandas."""
 
+import pandas as pd
 import pytest
 
 from support.books import Book
@@ -12,7 +13,9 @@ from vintagelab.pipelines.report.sections.monitoring import maturity
 @pytest.fixture(scope="module")
 def lendingclub(reference_data, tmp_path_factory):
     file = reference_data / "loans/lendingclub/lendingclub_2007_2011.csv.gz"
-    book = Book(tmp_path_factory.mktemp("lendingclub")).policy(segments=["grade"])
+    book = Book(tmp_path_factory.mktemp("lendingclub")).policy(
+        segments=["grade", "term"]
+    )
     return book.add("source", name="loans", preset="lendingclub", path=file).build()
 
 
@@ -56,7 +59,9 @@ def test_it_has_a_maturity_window_and_its_grades_rank(lendingclub):
         ("segment_effects", "gap"),
         ("maturity_window_by_segment", "plateau_share"),
     ]:
-        ranked = lendingclub.column(f"select segment from marts.{mart} order by {risk}")
+        ranked = lendingclub.column(
+            f"select segment from marts.{mart} where segment_by = 'grade' order by {risk}"
+        )
         assert ranked == list("ABCDEFG")
     # Every vintage has run off, so the window is a plain percentile.
     age = lendingclub.value("""
@@ -65,3 +70,32 @@ def test_it_has_a_maturity_window_and_its_grades_rank(lendingclub):
         )""")
     (finding,) = section_of(lendingclub, maturity).findings
     assert finding.startswith(f"The maturity window is {age} months")
+
+
+def test_what_each_grade_and_term_earned_and_lost(lendingclub, reference_data):
+    loans = pd.read_csv(
+        reference_data / "loans/lendingclub/lendingclub_2007_2011.csv.gz",
+        low_memory=False,
+    )
+    unpaid = (loans.funded_amnt - loans.total_rec_prncp).clip(lower=0)
+    loans["lost"] = unpaid.where(loans.loan_status.str.endswith("Charged Off"), 0)
+    amounts = ["total_rec_int", "total_rec_late_fee", "lost", "recoveries"]
+    for attribute in ("grade", "term"):
+        found = lendingclub.rows(f"""
+            select
+                sum(interest_amount), sum(fee_amount), sum(lost_amount),
+                sum(recovered_amount)
+            from marts.returns_by_segment
+            where segment_by = '{attribute}'
+                and as_of = (select max(as_of) from core.periods)
+            group by segment order by segment""")
+        expected = loans.groupby(attribute)[amounts].sum().to_numpy()
+        assert pd.DataFrame(found).astype(float).to_numpy() == pytest.approx(
+            expected, rel=0, abs=0.005
+        )
+    (stop,) = lendingclub.records("from marts.cut_offs where segment = 'E'")
+    worst = loans[loans.grade > "E"][amounts].sum()
+    assert float(stop["avoided_lost_amount"]) == pytest.approx(worst.lost, abs=0.005)
+    assert float(stop["forgone_net_income_amount"]) == pytest.approx(
+        worst.sum() - 2 * worst.lost, abs=0.005
+    )
