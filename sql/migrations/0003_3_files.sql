@@ -9,23 +9,6 @@ comment on column meta.loads.corrects is
 comment on column meta.loads.may_correct is
 'An earlier load that this one may have been meant to replace, and did not.';
 
--- Format 2 knew a renamed file only if it was then read under new settings.
-update meta.loads set
-    file_id = (
-        select min(other.load_id) from meta.loads as other
-        where other.source = loads.source and other.file = loads.file
-    ),
-    corrects = (
-        select list(other.load_id order by other.load_id)
-        from meta.loads as other
-        where
-            other.source = loads.source
-            and other.load_id < loads.load_id
-            and other.file <> loads.file
-            and other.file_hash = loads.file_hash
-            and other.settings_hash <> loads.settings_hash
-    );
-
 -- Where a loaded file was found later, without being read again.
 -- No key: a file may go back to a name.
 create table meta.renames (
