@@ -18,7 +18,7 @@ from vintagelab.pipelines.report.sections.monitoring import (
     limits,
     maturity,
 )
-from vintagelab.pipelines.report.sections.portfolio import book, vintages
+from vintagelab.pipelines.report.sections.portfolio import book, returns, vintages
 from vintagelab.pipelines.report.sections.threshold import thresholds
 from vintagelab.pipelines.report.sections.var import economy
 from vintagelab.warehouse import Warehouse
@@ -30,6 +30,7 @@ SECTIONS: tuple[Callable[[Warehouse], Section | None], ...] = (
     limits.section,
     early_warning.section,
     vintages.section,
+    returns.section,
     roll_rates.section,
     indicators.section,
     maturity.section,

@@ -4,7 +4,8 @@
 -- empty: -
 -- segments: new_or_used, vehicle_type
 -- materiality: 50
--- reuses: status, sale_proceeds
+-- for_the_month: lost_principal, recovered, interest_paid
+-- reuses: status
 -- known_by: assetNumber, reportingPeriodEndingDate, originalLoanAmount
 -- known_by: originationDate, reportingPeriodActualEndBalanceAmount
 -- A filer leaves out an element that none of the month's loans needs.
@@ -46,25 +47,20 @@ select
         when reportingPeriodActualEndBalanceAmount < 0 then 0
         else reportingPeriodActualEndBalanceAmount
     end as principal,
-    -- The file's charge-off is the month's, but lost_principal is to date. So a
-    -- loan's last is given by the part of its balance that was not lost, which
-    -- adds it to a partial one. A small one may be a waiver, and is stated.
+    -- A charge-off with no amount loses what was not collected that month.
     case
-        when status <> 'written_off' then null
-        when coalesce(reportingPeriodBeginningLoanBalanceAmount, 0) <= 0
-            then null
-        when coalesce(chargedoffPrincipalAmount, 0) <= 0
-            then greatest(actualPrincipalCollectedAmount, 0)
+        when chargedoffPrincipalAmount > 0 then chargedoffPrincipalAmount
+        when status <> 'written_off' then 0
         when
-            chargedoffPrincipalAmount between originalLoanAmount / 20
-            and reportingPeriodBeginningLoanBalanceAmount
+            reportingPeriodBeginningLoanBalanceAmount
+            > actualPrincipalCollectedAmount
+            and actualPrincipalCollectedAmount > 0
             then
                 reportingPeriodBeginningLoanBalanceAmount
-                - chargedoffPrincipalAmount
-    end as sale_proceeds,
-    case
-        when sale_proceeds is null then greatest(chargedoffPrincipalAmount, 0)
+                - actualPrincipalCollectedAmount
     end as lost_principal,
+    coalesce(recoveredAmount, null) as recovered,
+    coalesce(actualInterestCollectedAmount, null) as interest_paid,
     originationDate as originated_on,
     originalLoanAmount as original_principal,
     coalesce(originalLoanTerm, null) as term_months,

@@ -5,7 +5,7 @@ names after the table in `from` mean that the file is read by position; those be
 them are called by their place, as `column_111` is. A `where` leaves rows out, and
 `leaves_out` says what they are. `empty` is the publisher's mark for no value, and a
 file `may_lack` some columns, which are then empty. The outputs that it `reuses` may
-be named by those after them.
+be named by those after them. `for_the_month` is the setting of that name.
 
 For `init`, a file is `known_by` its columns, or a row with | between its cells
 `looks_like` a pattern. `segments` and `materiality` are advice.

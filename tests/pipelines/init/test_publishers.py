@@ -106,6 +106,11 @@ def test_real_auto_loans(book, reference_data):
     assert len(loans) == 24
     assert [status for _, status, *_ in loans].count("written_off") == 6
     assert sum(lost for _, _, lost, _ in loans) == Decimal("127263.59")
+    assert book.rows("""
+        select sum(recovered_amount), sum(interest_amount) from marts.returns
+        where as_of = (select max(as_of) from core.periods)""") == [
+        (Decimal("21713.68"), Decimal("121335.04"))
+    ]
 
 
 def test_the_sbas_foia_file_and_its_next_release(book):

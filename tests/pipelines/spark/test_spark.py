@@ -62,6 +62,10 @@ def synthetic_tape():
             "term_months": 12 + n,
             "interest_rate": n / 100,
             "predicted_pd": n / 200,
+            "interest_paid": Decimal(n + row["as_of"].day),
+            "recovered": (row["lost_principal"] or Decimal(0))
+            * row["as_of"].year
+            // 9999,
         }
     first, second, *_ = (row for row in rows if row["lender"] == "west")
     return [*rows, first | {"days_past_due": -1}, second | {"as_of": date(2015, 1, 3)}]
@@ -102,7 +106,9 @@ def books(session, tmp_path_factory):
         for part in range(2):
             write(book, f"tape_1.parquet/part-{part}.parquet", others[part::2])
         write(book, "west.parquet", west)
-        book.source("tape", "snapshots", path="tape_*.parquet")
+        book.source(
+            "tape", "snapshots", path="tape_*.parquet", for_the_month=["interest_paid"]
+        )
         book.source("west", "snapshots", path="west.parquet", on_error="quarantine")
         book.policy(segments=["region", "interest_rate"])
         book.write("sql/marts/sizes.sql", OWN_MART)
