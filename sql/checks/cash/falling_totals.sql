@@ -47,7 +47,7 @@ select
     concat(
         'in ', ranked.file, ', line ', ranked.line, ', ', ranked.fallen_column,
         ' of loan ', terms.loan_id, ' falls',
-        ': the first of ' || nullif(ranked.falls, 1) || ' such rows'
+        if(ranked.falls > 1, concat(' (', ranked.falls, ' rows do)'), '')
     ) as evidence,
     -- Never: such a file may have been refreshed for years.
     false as is_certain

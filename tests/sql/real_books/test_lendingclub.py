@@ -60,7 +60,8 @@ def test_it_has_a_maturity_window_and_its_grades_rank(lendingclub):
         ("maturity_window_by_segment", "plateau_share"),
     ]:
         ranked = lendingclub.column(
-            f"select segment from marts.{mart} where segment_by = 'grade' order by {risk}"
+            f"select segment from marts.{mart} "
+            f"where segment_by = 'grade' order by {risk}"
         )
         assert ranked == list("ABCDEFG")
     # Every vintage has run off, so the window is a plain percentile.
