@@ -187,7 +187,10 @@ def _typed_fields(
     fields = {}
     for field in kind.fields:
         if field.name in provided:
-            fields[field.name] = _as_field(rows, provided[field.name], field)
+            waived = "false"
+            if waiver := provided.get(field.waived_by or ""):
+                waived = f"{convert(rows, waiver, 'money').sql} is not null"
+            fields[field.name] = _as_field(rows, provided[field.name], field, waived)
         elif not field.is_extra:
             null = rows.derive(f"cast(null as {SQL_TYPES[field.type]})")
             fields[field.name] = Value(null, "", field.name, "null")
@@ -232,7 +235,17 @@ def _extras_as_attributes(
                 rows.notes.append(f"Only an attribute, with no {what}: {field.name}.")
         if is_attribute:
             attributes[field.name] = raw
+            if field.name in provided and field.type == "money":
+                attributes[field.name] = _as_plain_amount(rows, raw)
     return attributes
+
+
+def _as_plain_amount(rows: Rows, raw: Value) -> Value:
+    """As written, unless SQL would misread that, as it would 5,000 or 5.000,00."""
+    text, amount = as_text(rows, raw), convert(rows, raw, "money").sql
+    is_plain = f"{amount} is null or try_cast({text.sql} as decimal(18, 4)) = {amount}"
+    plain = rf"regexp_replace(cast({amount} as varchar), '\.?0+$', '')"
+    return replace(text, sql=rows.derive(f"if({is_plain}, {text.sql}, {plain})"))
 
 
 def _read_table(rows: Rows, mapping: Mapping, into: str) -> Reading:
@@ -256,22 +269,28 @@ def _as_attribute(rows: Rows, value: Value) -> Value:
     return without_nulls(as_text(rows, value))
 
 
-def _as_field(rows: Rows, raw: Value, field: Field) -> Value:
+def _as_field(rows: Rows, raw: Value, field: Field, waived: str = "false") -> Value:
     value = as_flag(rows, raw) if field.is_flag and not raw.is_number else raw
     value = convert(rows, value, field.type, field.name)
     if field.choices:
         value = choose(rows, value, field.choices)
     elif field.type == "text":
         value = without_nulls(value)
-    return replace(value, checks=(*value.checks, *_field_checks(raw, value, field)))
+    checks = _field_checks(raw, value, field, waived)
+    return replace(value, checks=(*value.checks, *checks))
 
 
-def _field_checks(raw: Value, value: Value, field: Field) -> Iterator[Check]:
+def _field_checks(
+    raw: Value, value: Value, field: Field, waived: str
+) -> Iterator[Check]:
     sql, name = value.sql, field.name
+    unless = f" and not ({waived})" * (waived != "false")
     if field.required and not field.may_be_empty:
-        yield value.check(f"{sql} is null", f"it is empty, and every row needs {name}")
+        cause = f"it is empty, and every row needs {name}"
+        yield value.check(f"{sql} is null{unless}", cause)
     if field.minimum is not None:
-        yield value.check(f"{sql} < {field.minimum}", field.too_low)
+        too_low = f"{sql} < {field.minimum}{'' if field.required else unless}"
+        yield value.check(too_low, field.too_low)
     if field.maximum is not None:
         cause = f"{name} cannot be above {field.maximum:g}; check its units"
         yield value.check(f"{sql} > {field.maximum}", cause)

@@ -32,6 +32,8 @@ create table core.loaded_extras (
     fees_paid decimal(18, 4),
     -- The most that may be drawn on a card or a credit line.
     credit_limit decimal(18, 4),
+    -- What the lender owes on a card in credit, whose principal is stored as 0.
+    in_credit_amount decimal(18, 4),
     -- Whether the lender has eased the loan's terms for hardship.
     is_forborne boolean
 );

@@ -42,7 +42,7 @@ with inputs as (
         hash(
             loan_key, lender, segment_id, originated_month, original_principal,
             term_months, interest_rate, vintage_index, entry_index, first_index,
-            is_survivor, '....' || lender
+            is_survivor, is_revolving, '....' || lender
         ) as input_hash
     from core.loan_lives
 

@@ -45,6 +45,9 @@ class Field:
     """Whether its first value is also an attribute, which loans can be grouped by."""
     to_date: bool = False
     """Whether it is a total so far, unless a source lists it in `for_the_month`."""
+    waived_by: str | None = None
+    """On a row that gives that field, a `required` one may be empty, and any other
+    below its minimum."""
 
     @property
     def too_low(self) -> str:

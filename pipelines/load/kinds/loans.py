@@ -27,6 +27,15 @@ _CASH = tuple(
     Field(name, "money", is_extra=True)
     for name in ("recovered", "interest_paid", "fees_paid")
 )
+_LIMIT = Field("credit_limit", "money", is_extra=True, is_attribute=True)
+
+
+def _but_for_cards(name: str, *fields: Field) -> tuple[Field, ...]:
+    """A card may be in credit, and has no original principal."""
+    return tuple(
+        replace(field, waived_by=_LIMIT.name) if field.name == name else field
+        for field in fields
+    )
 
 
 def _not_before_granting(field: str) -> Rule:
@@ -52,9 +61,9 @@ LOAN_KINDS: dict[str, Kind] = {
             _PAYOFF,
             *(
                 replace(field, to_date=field.name not in ("principal", "sale_proceeds"))
-                for field in (*_BALANCES, *_CASH)
+                for field in _but_for_cards("principal", *_BALANCES, *_CASH)
             ),
-            Field("credit_limit", "money", is_extra=True, is_attribute=True),
+            _LIMIT,
             Field(
                 "is_forborne", "integer", is_flag=True, is_extra=True, is_attribute=True
             ),
@@ -77,7 +86,12 @@ LOAN_KINDS: dict[str, Kind] = {
         has_attributes=True,
     ),
     "loans": Kind(
-        fields=(*_LOAN, *_REQUIRED_GRANT, *_TERMS),
+        fields=(
+            *_LOAN,
+            *_but_for_cards("original_principal", *_REQUIRED_GRANT),
+            *_TERMS,
+            _LIMIT,
+        ),
         key=_LOAN_KEY,
         ranks_filings=True,
         has_attributes=True,

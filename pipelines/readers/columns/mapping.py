@@ -87,7 +87,8 @@ class Mapping:
                 found[field.name] = self._find(field.name, field.name)
             elif alias := self._alias(field):
                 found[field.name] = self._find(alias)
-            elif field.required and field.name not in found:
+        for field in fields:
+            if field.required and not found.keys() & {field.name, field.waived_by}:
                 raise self._missing(field.name, field.name)
         one_of = self._kind.one_of
         if one_of and not {*found, *without} & set(one_of):

@@ -8,5 +8,5 @@ select
     cast(sum(loans.loans) as bigint) as loans
 from core.entry_cube as loans
 inner join core.periods as periods on loans.vintage_index = periods.period_index
-where loans.is_survivor
+where loans.is_survivor and loans.loans > loans.undated_loans
 group by periods.period

@@ -1,4 +1,4 @@
--- Loans that have owed more than their original principal. It is kept, so
+-- Term loans that have owed more than their original principal. It is kept, so
 -- `repaid` can be negative.
 -- severity: info
 select
@@ -9,5 +9,5 @@ select
     cast(max(moves.principal) as decimal(18, 4)) as highest_principal
 from core.pooled_moves as moves
 inner join core.loans as loans on moves.loan_key = loans.loan_key
-where moves.is_above_original
+where moves.is_above_original and not loans.is_revolving
 group by loans.lender, loans.loan_id, loans.original_principal

@@ -12,6 +12,10 @@ select
     -- Those whose original principal is known.
     count(lives.original_principal) as loans_with_principal,
     sum(lives.original_principal) as original_principal,
+    -- Those that are cards or credit lines.
+    count(if(lives.is_revolving, 1, null)) as revolving_loans,
+    -- Those of unknown age.
+    count(if(lives.is_undated, 1, null)) as undated_loans,
     -- The period in which the last of them closed, or else the book's last.
     max(coalesce(lives.ending_index, book.last_index)) as open_to_index
 from core.loan_lives as lives

@@ -17,6 +17,12 @@ named as (
             'original_principal'
         ])) as attribute
     from loads
+    union all
+    select 'term_or_revolving' as attribute
+    from loads
+    where
+        list_contains(fields, 'credit_limit')
+        or list_contains(attributes, 'credit_limit')
 )
 
 select distinct attribute -- A column fixed at granting.

@@ -13,6 +13,8 @@ with stated as (
             when 'predicted_pd' then cast(loans.predicted_pd as varchar)
             when 'original_principal'
                 then cast(cast(loans.original_principal as double) as varchar)
+            when 'term_or_revolving'
+                then if(loans.is_revolving, 'revolving', 'term')
             else loans.attributes[wanted.attribute]
         end as value
     from core.originations as loans

@@ -112,8 +112,15 @@ select
         as integer
     ) as originated_month,
     placed.original_principal,
-    placed.term_months,
+    -- NULL for a card with no original principal, which has no instalments.
+    if(
+        placed.is_revolving and placed.original_principal is null,
+        null,
+        placed.term_months
+    ) as term_months,
     placed.interest_rate,
+    placed.is_revolving,
+    placed.is_undated,
     -- The period of granting, as a count.
     placed.vintage_index,
     -- Its first period in the marts: its vintage, or the start of its lender's

@@ -20,6 +20,7 @@ select
     lives.closing_index,
     lives.vanished_index,
     lives.is_reopened,
+    lives.is_revolving,
     lives.is_survivor
 from core.loan_lives as lives
 inner join core.originations as terms on lives.loan_key = terms.loan_key

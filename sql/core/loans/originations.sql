@@ -86,6 +86,17 @@ stated as (
     from core.loan_records as records
     inner join core.loan_keys as ids on records.record_id = ids.loan_key
     where ids.has_one_record
+),
+
+typed as (
+    select
+        stated.*,
+        limited.loan_key is not null or coalesce(
+            try_cast(stated.attributes['credit_limit'] as double) > 0, false
+        ) as is_revolving
+    from stated
+    left join core.limited_loans as limited
+        on stated.loan_key = limited.loan_key
 )
 
 select
@@ -95,13 +106,19 @@ select
     coalesce(
         stated.originated_on,
         implied.originated_on,
-        if(policy.missing_origination = 'first_row', stated.seen_on, null)
+        if(policy.missing_origination = 'first_row', stated.seen_on, null),
+        if(stated.is_revolving, coalesce(tapes.eve, stated.seen_on), null)
     ) as originated_on,
     coalesce(
-        stated.original_principal,
+        if(
+            stated.is_revolving and stated.original_principal = 0,
+            null,
+            stated.original_principal
+        ),
         implied.original_principal,
         if(
-            policy.missing_origination = 'first_row',
+            policy.missing_origination = 'first_row'
+            and not stated.is_revolving,
             stated.seen_principal,
             null
         )
@@ -110,18 +127,30 @@ select
     stated.interest_rate,
     stated.predicted_pd,
     stated.attributes,
+    -- Whether it is a card or a credit line: a file gives it a limit.
+    stated.is_revolving,
+    -- Whether it is a card on the first tape with no opening date, and so of
+    -- unknown age.
+    stated.is_revolving and stated.originated_on is null
+    and tapes.eve is not null as is_undated,
     -- False if only replaced versions of files name the loan.
     stated.is_current,
     -- Whether its granting date or original principal is from its first row or
     -- its schedule.
     (
         policy.missing_origination = 'first_row' or implied.loan_key is not null
+        or stated.is_revolving
     ) and (
         stated.originated_on is null
         or stated.original_principal is null
-        and stated.seen_principal is not null
+        and stated.seen_principal is not null and not stated.is_revolving
     ) as is_inferred
-from stated
+from typed as stated
 left join core.implied_originations as implied
     on stated.loan_key = implied.loan_key
 cross join meta.policy as policy
+left join core.first_tapes as tapes
+    on
+        stated.lender = tapes.stated_lender
+        and (year(stated.seen_on) * 12 + month(stated.seen_on) - 1)
+        // policy.months_per_period = tapes.period_index

@@ -37,8 +37,12 @@ history as (
         lives.term_months,
         lives.interest_rate,
         windowed.closed_as is null as is_open,
-        coalesce(windowed.last_principal, lives.original_principal)
-            as principal_before
+        -- A card has no original principal: it enters with its first balance.
+        coalesce(windowed.last_principal, lives.original_principal, case
+            when not lives.is_revolving then null
+            when windowed.period_index > lives.entry_index then 0
+            else coalesce(windowed.principal, 0)
+        end) as principal_before
     from windowed
     inner join core.loan_lives as lives on windowed.loan_key = lives.loan_key
     where coalesce(windowed.period_index <= lives.closing_index, true)

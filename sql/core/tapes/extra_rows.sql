@@ -18,6 +18,7 @@ select
     loaded.interest_paid,
     loaded.fees_paid,
     loaded.credit_limit,
+    loaded.in_credit_amount,
     loaded.is_forborne
 from core.loaded_extras as loaded
 inner join core.batches as batches on loaded.batch_id = batches.batch_id

@@ -17,6 +17,7 @@ judged as (
         case
             when ambiguous.loan_key is not null then 'lender'
             when terms.originated_on is null then 'no_loan'
+            when terms.is_revolving then null
             when balances.has_balances and terms.original_principal is null
                 then 'no_principal'
         end as fault,

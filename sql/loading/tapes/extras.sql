@@ -10,6 +10,7 @@ select
     accepted.interest_paid,
     accepted.fees_paid,
     accepted.credit_limit,
+    if(accepted.principal < 0, -accepted.principal, null) as in_credit_amount,
     accepted.is_forborne <> 0 as is_forborne
 from accepted
 inner join tape_batches as batches

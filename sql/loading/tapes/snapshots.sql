@@ -6,7 +6,8 @@ select
     records.record_id,
     nullif(accepted.status, 'open') as status,
     accepted.days_past_due,
-    accepted.principal,
+    -- A card in credit owes nothing.
+    if(accepted.principal < 0, 0, accepted.principal) as principal,
     accepted.arrears,
     accepted.lost_principal,
     accepted.sale_proceeds

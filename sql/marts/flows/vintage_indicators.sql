@@ -29,12 +29,21 @@ so_far as (
             and totals.age = signs.age
 ),
 
+undated as (
+    select periods.period
+    from core.entry_cube as entries
+    inner join core.periods as periods
+        on entries.vintage_index = periods.period_index
+    where entries.undated_loans > 0
+),
+
 known as (
     select
         *,
         -- If no file covers age 2, only the loans closed by then can be judged,
         -- and they are not a fair sample.
-        age >= 2 and 2 * judged_loans > originated_loans as has_fpd,
+        age >= 2 and 2 * judged_loans > originated_loans
+        and vintage not in (select undated.period from undated) as has_fpd,
         if(has_balances, nullif(originated_amount, 0), null) as base_amount
     from so_far
 )
