@@ -87,7 +87,7 @@ def read_file(
     with _naming(label):
         if options.unit and not kind.has_ages:
             raise ConfigError('unit is only for kind = "triangle".')
-        if options.side_by_side and kind is not KINDS["snapshots"]:
+        if options.side_by_side and kind.key != KINDS["snapshots"].key:
             raise ConfigError('side_by_side is only for kind = "snapshots".')
         if options.latest_by and not kind.key:
             raise ConfigError('latest_by is not for kind = "table", which has no key.')
