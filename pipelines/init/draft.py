@@ -61,6 +61,7 @@ class SourceDraft:
     segments: list[str] = field(default_factory=list)
     months: set[int] = field(default_factory=set)
     materiality: int = 0
+    has_only_cards: bool = False
 
 
 def as_toml(sources: Sequence[SourceDraft], policy: Settings) -> str:

@@ -80,6 +80,10 @@ def draft_policy(sources: Sequence[SourceDraft]) -> Settings:
             "older than the tape.",
         )
     segments = dict.fromkeys(name for source in sources for name in source.segments)
+    if {source.has_only_cards for source in tapes} == {True, False} and any(
+        "original_principal" in source.fields for source in sources
+    ):
+        segments = {"term_or_revolving": None} | segments
     if segments:
         why = "Each gets its own curves. Any column that is fixed at granting will do."
         policy.put("segments", value=list(segments)[:_MOST_SEGMENTS], why=why)
@@ -91,6 +95,8 @@ def _is_quarterly(months: set[int]) -> bool:
 
 
 def _lacks(tape: SourceDraft) -> str | None:
+    if tape.has_only_cards:
+        return None
     if "originated_on" not in tape.fields:
         return "the date of granting (originated_on)"
     if "principal" in tape.fields and "original_principal" not in tape.fields:

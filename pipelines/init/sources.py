@@ -8,6 +8,7 @@ from vintagelab.pipelines.init import shapes
 from vintagelab.pipelines.init.columns import Column
 from vintagelab.pipelines.init.draft import SourceDraft
 from vintagelab.pipelines.init.groups import Group
+from vintagelab.pipelines.init.guesses.cards import cards_in
 from vintagelab.pipelines.init.guesses.doubts import ask_unit
 from vintagelab.pipelines.init.guesses.fields import map_fields
 from vintagelab.pipelines.init.guesses.formats import settle_dates, settle_decimal
@@ -165,12 +166,21 @@ def _describe_columns(
             skip.add("as_of")
     if match.kind == "outcomes":
         _extract_date(draft, group)
+    cards = cards_in(match)
+    if cards == "none":
+        skip.add("credit_limit")
+    elif cards == "all":
+        skip |= {"original_principal", "term_months"} - set(found)
+        draft.about += " They have limits, so they are taken for cards or credit lines."
     draft.fields = map_fields(match, draft.columns, skip)
     draft.segments = suggest_segments(match)
+    draft.has_only_cards = cards == "all"
     shapes.settle_refilings(match, draft)
     draft.months |= shapes.vintage_months(across)
     if match.personal and KINDS[match.kind].has_attributes:
         _without_people(draft, group, match)
+    if cards == "some":  # Or the term loans would have no share of the amount lent.
+        draft.segments.insert(0, "term_or_revolving")
     if dates := found.get("vintage" if match.kind == "triangle" else "as_of"):
         draft.months = _months(dates)
 

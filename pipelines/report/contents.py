@@ -18,7 +18,12 @@ from vintagelab.pipelines.report.sections.monitoring import (
     limits,
     maturity,
 )
-from vintagelab.pipelines.report.sections.portfolio import book, returns, vintages
+from vintagelab.pipelines.report.sections.portfolio import (
+    book,
+    cards,
+    returns,
+    vintages,
+)
 from vintagelab.pipelines.report.sections.threshold import thresholds
 from vintagelab.pipelines.report.sections.var import economy
 from vintagelab.warehouse import Warehouse
@@ -31,6 +36,7 @@ SECTIONS: tuple[Callable[[Warehouse], Section | None], ...] = (
     early_warning.section,
     vintages.section,
     returns.section,
+    cards.section,
     roll_rates.section,
     indicators.section,
     maturity.section,

@@ -30,6 +30,7 @@ _MEANINGS = {
     "principal": "the principal outstanding",
     "originated_on": "the date of granting",
     "original_principal": "the amount lent",
+    "credit_limit": "the limit of a card or a credit line",
     "lost_principal": "the principal written off so far",
     "repaid_on": "the date on which the loan was repaid in full",
     "last_paid_on": "the date of the last payment",

@@ -7,7 +7,7 @@ from typing import Any
 
 from vintagelab.models.drawing.chart import Row
 from vintagelab.models.drawing.glossary import measure_name
-from vintagelab.pipelines.report.measures import Basis
+from vintagelab.pipelines.report.measures import Basis, granted_basis
 from vintagelab.pipelines.report.queries import read
 from vintagelab.pipelines.report.sections.portfolio.vintages import year_curves
 from vintagelab.pipelines.report.workbook.cells import (
@@ -67,14 +67,16 @@ def triangles(warehouse: Warehouse, basis: Basis) -> Iterator[Sheet]:
     oldest = cells[0]["oldest"]
     ages += " They stop at the age by which every loan seen had closed."
     labels |= {"loans": "Loans", "granted": "Granted", "note": "Note"}
-    if not basis.by_value:
+    granted = granted_basis(warehouse)
+    if not granted.by_value:
         del labels["granted"]
     for by_value, by_count, meaning in _MEASURES:
-        measure = by_value if basis.by_value else by_count
+        own = basis if by_value == "npl_ratio" else granted
+        measure = by_value if own.by_value else by_count
         name = measure_name(measure)
         yield from grid(
             name[0].upper() + name[1:],
-            f"The share of each vintage's {meaning.format(noun=basis.noun)}. {ages} "
+            f"The share of each vintage's {meaning.format(noun=own.noun)}. {ages} "
             + _EMPTY
             + " Or nothing was outstanding." * measure.startswith("npl"),
             labels,
@@ -90,12 +92,13 @@ def triangles(warehouse: Warehouse, basis: Basis) -> Iterator[Sheet]:
         "age",
         "bad_share",
     )
+    bad_share = "bad_share" if granted.by_value else "bad_loan_share"
     yield from grid(
         "Bad share by segment",
         "The mean, weighted by size, of the vintages seen at each age, so it can fall "
         f"as fewer remain. {ages}",
         _SEGMENT,
-        read(warehouse, "workbook/segment_curves", oldest=oldest),
+        read(warehouse, "workbook/segment_curves", oldest=oldest, measure=bad_share),
         "age",
         "mean",
     )

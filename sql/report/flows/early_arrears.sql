@@ -2,7 +2,8 @@
 with cells as (
     select
         *,
-        (select has_balances from core.book) as by_value,
+        (select has_balances from core.book)
+        and bool_and(originated_amount is not null) over () as by_value,
         12 // (select months_per_period from meta.policy) as a_year
     from slices.vintage_indicators
     where

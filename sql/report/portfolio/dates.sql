@@ -29,7 +29,9 @@ select
     min(vintage) as first_vintage,
     max(vintage) as last_vintage,
     sum(originated_loans) as loans,
-    sum(originated_amount) as granted,
+    -- NULL if it holds cards, which have no original principal.
+    if(count(originated_amount) = count(*), sum(originated_amount), null)
+        as granted,
     sum(if(by_value, lost_amount, lost_loans))
     / nullif(if(bool_or(by_value), granted, loans), 0) as lost_share,
     count(*) filter (where is_survivors_only) as survivors_only,

@@ -9,9 +9,10 @@ with dates as (
         if(has_balances, sum(outstanding_amount), open_loans) as outstanding,
         if(has_balances, sum(default_amount), sum(default_loans))
         / nullif(outstanding, 0) as npl,
+        if(count(originated_amount) = count(*), sum(originated_amount), null)
+            as granted,
         if(has_balances, sum(lost_amount), sum(lost_loans))
-        / nullif(if(has_balances, sum(originated_amount), loans), 0)
-            as lost_share
+        / nullif(if(has_balances, granted, loans), 0) as lost_share
     from marts.risk_profile_by_segment
     cross join core.book
     where is_reported

@@ -3,9 +3,11 @@ with cells as (
     select
         *,
         year(vintage) as year,
-        if(has_balances, default_amount, default_loans)
-        + if(has_balances, lost_amount, lost_loans) as bad,
-        if(has_balances, originated_amount, originated_loans) as base
+        has_balances
+        and bool_and(originated_amount is not null) over () as by_value,
+        if(by_value, default_amount, default_loans)
+        + if(by_value, lost_amount, lost_loans) as bad,
+        if(by_value, originated_amount, originated_loans) as base
     from slices.risk_profile
     cross join core.book
     where

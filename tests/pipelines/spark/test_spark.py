@@ -32,6 +32,7 @@ ACCOUNTS = (
     "select source, rows_loaded, rows_duplicate, rows_rejected from meta.loads",
     "from model_inputs.forecast_cells select * exclude (interest_rate)",
     "from model_inputs.pd_outcomes_by_segment",
+    "from core.drawdown_cube",
 )
 GOOD = {
     "lender": "north",
@@ -62,11 +63,17 @@ def synthetic_tape():
             "term_months": 12 + n,
             "interest_rate": n / 100,
             "predicted_pd": n / 200,
+            "credit_limit": Decimal(15_000 * (n % 3 == 0)),
             "interest_paid": Decimal(n + row["as_of"].day),
             "recovered": (row["lost_principal"] or Decimal(0))
             * row["as_of"].year
             // 9999,
         }
+        if n % 3 == 0:  # A card, which may be in credit or have no opening date.
+            row["original_principal"] = None
+            row["originated_on"] = row["originated_on"] if n else None
+            if row["as_of"].month == 6:
+                row["principal"] = Decimal(-5)
     first, second, *_ = (row for row in rows if row["lender"] == "west")
     return [*rows, first | {"days_past_due": -1}, second | {"as_of": date(2015, 1, 3)}]
 

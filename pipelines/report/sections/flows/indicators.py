@@ -6,7 +6,12 @@ from functools import partial
 from vintagelab.models.drawing import charts
 from vintagelab.models.drawing.chart import Chart, Row
 from vintagelab.models.drawing.formats import listed, percent
-from vintagelab.pipelines.report.measures import Basis, read_basis
+from vintagelab.pipelines.report.measures import (
+    Basis,
+    granted_basis,
+    read_basis,
+    undated_cards,
+)
 from vintagelab.pipelines.report.parts import Block, Column, Figures, Section, Table
 from vintagelab.pipelines.report.queries import read
 from vintagelab.pipelines.report.segments import Segment
@@ -30,18 +35,23 @@ def section(warehouse: Warehouse, segment: Segment | None = None) -> Section | N
     now = history[-1]
     known = {name: percent(now[name]) for name in _RATES if now[name] is not None}
     span = basis.calendar.span(now["since"], now["period"])
+    granted = granted_basis(warehouse, segment)
     blocks: list[Block] = [
         f"Rates pool the latest year of data ({span}). Defaults, prepayments and net "
         f"loss rest on loans reported at both ends of a {basis.calendar.unit}. "
         "Losses are of principal, before any recovery after a loan closes."
         + _coverage(now, basis)
+        * (now["coverage"] != 0 or granted.by_value)
     ]
     if known:
         blocks.append(Figures({_RATES[name][0]: rate for name, rate in known.items()}))
     # A young book's first, part-year points would set the scale for all the rest.
     drawn = history[a_year - 1 :] if len(history) > 2 * a_year else history
-    years = read(warehouse, "flows/early_arrears", segment)
-    blocks += [*_trends(drawn, basis), *_by_year(years, basis)]
+    blocks += _trends(drawn, basis)
+    _, is_ageless = undated_cards(warehouse)
+    if not is_ageless:
+        years = read(warehouse, "flows/early_arrears", segment)
+        blocks += _by_year(years, granted)
     return Section(
         "Indicators",
         blocks,

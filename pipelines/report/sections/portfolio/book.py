@@ -14,7 +14,7 @@ from vintagelab.models.drawing.formats import (
     percent,
     whole,
 )
-from vintagelab.pipelines.report.measures import Basis, read_basis
+from vintagelab.pipelines.report.measures import Basis, read_basis, undated_cards
 from vintagelab.pipelines.report.parts import Figures, Section
 from vintagelab.pipelines.report.queries import only, read
 from vintagelab.pipelines.report.sections.portfolio import totals
@@ -38,7 +38,16 @@ def section(warehouse: Warehouse, segment: Segment | None = None) -> Section:
         for chart in drawn[:1]
     ]
     tables = [] if segment else by_segment(warehouse, book["as_of"], basis)
+    undated, is_ageless = undated_cards(warehouse)
+    if is_ageless:
+        book |= {"vintages": 0, "survivors_only": 0}
     cautions = list(_cautions(book, history, basis))
+    if undated and not segment:
+        cautions.append(
+            f"No opening date is given for {counted(undated, 'card')} on the first "
+            "tape. They count as one vintage, just before it, so no figure by age or "
+            "by vintage can be trusted for them."
+        )
     return Section(
         "The book",
         [_definition(warehouse, basis), *drawn, *tables],
@@ -51,7 +60,9 @@ def section(warehouse: Warehouse, segment: Segment | None = None) -> Section:
 
 def _size(book: Row, basis: Basis, segment: Segment | None) -> str:
     loans = counted(book["loans"], "loan")
-    if basis.by_value:
+    if not book["vintages"]:
+        return f"The {'segment' if segment else 'book'} covers {loans} of unknown age."
+    if basis.by_value and book["granted"] is not None:
         loans += f" with an original principal of {amount(book['granted'])},"
     return (
         f"The {'segment' if segment else 'book'} covers {loans} in "
@@ -92,6 +103,12 @@ def _cautions(book: Row, history: Sequence[Row], basis: Basis) -> Iterator[str]:
             "Every rate is by count of loans, not by value, because a tape has no "
             "balances."
         )
+    elif book["granted"] is None:
+        yield (
+            "Cards have no original principal, so where they count there is no share "
+            "of the amount lent, and vintage curves go by number of accounts. A "
+            "segment with only term loans keeps its curves by value."
+        )
     if count := book["survivors_only"]:
         yield (
             f"Only survivors were seen of {counted(count, 'vintage')} older than the "
@@ -116,7 +133,7 @@ def _cautions(book: Row, history: Sequence[Row], basis: Basis) -> Iterator[str]:
 
 
 def _thinness(warehouse: Warehouse, book: Row) -> Iterator[str]:
-    each = book["loans"] / book["vintages"]
+    each = book["loans"] / max(book["vintages"], 1)
     if each < warehouse.value("select min_loans from meta.monitoring"):
         yield (
             f"A vintage of this segment has {counted(round(each), 'loan')} on average, "

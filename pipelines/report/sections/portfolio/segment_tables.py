@@ -22,9 +22,11 @@ def by_segment(warehouse: Warehouse, now: date, basis: Basis) -> list[Table]:
         Column("of_book", "Of the book", percent),
         Column("npl", "NPL ratio", percent),
         Column("npl_before", "A year earlier", percent),
-        Column("lost_share", "Lost so far", percent),
     ]
-    caption = f"Largest first. Losses are a share of the {basis.noun} granted."
+    caption = "Largest first."
+    if any(row["lost_share"] is not None for row in rows):
+        columns.append(Column("lost_share", "Lost so far", percent))
+        caption += f" Losses are a share of the {basis.noun} granted."
     groups = [(by, list(own)) for by, own in groupby(rows, itemgetter("segment_by"))]
     return [
         Table(f"The book by {by}", columns, own, caption, len(own) > 12, most_rows=60)

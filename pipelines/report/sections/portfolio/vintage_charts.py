@@ -51,7 +51,9 @@ def by_age(
     return Chart(f"{name} by age", caption, spec, cells)
 
 
-def by_year(cells: Sequence[Row], calendar: Calendar) -> Chart:
+def by_year(
+    cells: Sequence[Row], calendar: Calendar, title: str = "Bad share"
+) -> Chart:
     """Of cells with a `year` in place of a vintage and a period."""
     first, last = cells[0]["year"], cells[-1]["year"]
     colour = {
@@ -64,7 +66,7 @@ def by_year(cells: Sequence[Row], calendar: Calendar) -> Chart:
     tips = [
         {"field": "year", "title": "Year"},
         charts.whole_tip("age", f"Age in {calendar.unit}s"),
-        charts.rate_tip("bad_share", "Bad share"),
+        charts.rate_tip("bad_share", title),
     ]
     name = {"type": "text", "align": "left", "dx": 4, "color": charts.INK}
     layers = [
@@ -87,7 +89,7 @@ def by_year(cells: Sequence[Row], calendar: Calendar) -> Chart:
         "bad_share", top=None if any(c["bad_share"] for c in cells) else 0.01
     )
     return Chart(
-        "Bad share by age, a year at a time",
+        f"{title} by age, a year at a time",
         "One line a year of granting, as far as all of its vintages have been seen. "
         "Lines are named where there is room.",
         {"height": 300, "encoding": {"x": x, "y": y}, "layer": layers},

@@ -6,7 +6,7 @@ from operator import itemgetter
 
 from vintagelab.models.drawing.chart import Row
 from vintagelab.models.drawing.formats import counted, percent, whole
-from vintagelab.pipelines.report.measures import Basis, read_basis
+from vintagelab.pipelines.report.measures import Basis, granted_basis, undated_cards
 from vintagelab.pipelines.report.parts import Block, Column, Section, Table
 from vintagelab.pipelines.report.queries import only, read
 from vintagelab.pipelines.report.sections.portfolio import vintage_charts
@@ -19,13 +19,15 @@ _MILESTONES = (6, 12, 24, 36)  # months on book
 
 
 def section(warehouse: Warehouse, segment: Segment | None = None) -> Section | None:
-    basis = read_basis(warehouse)
+    basis = granted_basis(warehouse, segment)
     calendar = basis.calendar
     cells = read(warehouse, "portfolio/vintages", segment)
-    if not cells:
+    _, is_ageless = undated_cards(warehouse)
+    if not cells or is_ageless:
         return None
     oldest = max(cell["age"] for cell in cells)
-    mean = read(warehouse, "portfolio/mean_curve", segment)
+    measure = "bad_share" if basis.by_value else "bad_loan_share"
+    mean = read(warehouse, "portfolio/mean_curve", segment, measure=measure)
     mean = [row for row in mean if row["age"] <= oldest]
     year_ages = read(warehouse, "portfolio/years", segment)
     blocks: list[Block] = [
