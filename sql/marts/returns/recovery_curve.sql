@@ -3,7 +3,7 @@
 -- with no date, such as those of an `outcomes` source, are left out.
 -- Grain: months_since_default.
 -- split: by segment
-with cube as (
+with defaults as (
     select
         members.slice_id,
         members.segment_by,
@@ -17,17 +17,17 @@ with cube as (
 
 cohorts as (
     select
-        cube.slice_id,
-        cube.segment_by,
-        cube.segment,
-        sum(cube.loans) as loans,
-        sum(cube.lost_amount) as lost_amount,
-        unnest(generate_series(0, book.last_index - cube.default_index))
+        defaults.slice_id,
+        defaults.segment_by,
+        defaults.segment,
+        sum(defaults.loans) as loans,
+        sum(defaults.lost_amount) as lost_amount,
+        unnest(generate_series(0, book.last_index - defaults.default_index))
             as periods
-    from cube
+    from defaults
     cross join core.book as book
     group by
-        cube.slice_id, cube.segment_by, cube.segment, cube.default_index,
+        defaults.slice_id, defaults.segment_by, defaults.segment, defaults.default_index,
         book.last_index
 ),
 
@@ -48,7 +48,7 @@ recovered as (
         slice_id,
         period_index - default_index as periods,
         sum(recovered_amount) as recovered_amount
-    from cube
+    from defaults
     group by slice_id, period_index - default_index
 ),
 

@@ -22,14 +22,14 @@ with cover as (
 cash as (
     select
         members.slice_id,
-        cube.vintage_index,
-        cube.period_index - cube.vintage_index as age,
-        sum(cube.recovered_amount) as recovered_amount,
-        sum(cube.interest_amount) as interest_amount,
-        sum(cube.fee_amount) as fee_amount
-    from core.cash_cube as cube
-    inner join slices.members as members on cube.segment_id = members.segment_id
-    group by members.slice_id, cube.vintage_index, cube.period_index
+        flows.vintage_index,
+        flows.period_index - flows.vintage_index as age,
+        sum(flows.recovered_amount) as recovered_amount,
+        sum(flows.interest_amount) as interest_amount,
+        sum(flows.fee_amount) as fee_amount
+    from core.cash_cube as flows
+    inner join slices.members as members on flows.segment_id = members.segment_id
+    group by members.slice_id, flows.vintage_index, flows.period_index
 ),
 
 cells as (
