@@ -27,8 +27,8 @@ cohorts as (
     from defaults
     cross join core.book as book
     group by
-        defaults.slice_id, defaults.segment_by, defaults.segment, defaults.default_index,
-        book.last_index
+        defaults.slice_id, defaults.segment_by, defaults.segment,
+        defaults.default_index, book.last_index
 ),
 
 reached as (

@@ -28,7 +28,8 @@ cash as (
         sum(flows.interest_amount) as interest_amount,
         sum(flows.fee_amount) as fee_amount
     from core.cash_cube as flows
-    inner join slices.members as members on flows.segment_id = members.segment_id
+    inner join slices.members as members
+        on flows.segment_id = members.segment_id
     group by members.slice_id, flows.vintage_index, flows.period_index
 ),
 
