@@ -144,8 +144,18 @@ def _read_fields(
     provided = stacked or mapping.fields()
     others = mapping.attributes() if kind.has_attributes else {}
     others |= _extras_as_attributes(rows, kind, provided)
-    attributes = rows.each(others, _as_attribute)
     fields = _typed_fields(rows, kind, provided, months_per_period)
+    if paid := provided.get("repaid_on"):
+        if not mapping.is_mapped("repaid_on") and payoffs.is_in_doubt(
+            rows, paid, fields
+        ):
+            del provided["repaid_on"]
+            fields["repaid_on"] = _empty(rows, "repaid_on", "date")
+            others |= {"repaid_on": paid} if rows.options.attributes is None else {}
+            rows.notes.append(payoffs.NOT_A_PAYOFF)
+        else:
+            fields = payoffs.with_payoffs(rows, fields)
+    attributes = rows.each(others, _as_attribute)
     workings = {filings.FILED: filings.filing_order(rows, filing)} if filing else {}
     checks = [
         check
@@ -192,11 +202,14 @@ def _typed_fields(
                 waived = f"{convert(rows, waiver, 'money').sql} is not null"
             fields[field.name] = _as_field(rows, provided[field.name], field, waived)
         elif not field.is_extra:
-            null = rows.derive(f"cast(null as {SQL_TYPES[field.type]})")
-            fields[field.name] = Value(null, "", field.name, "null")
+            fields[field.name] = _empty(rows, field.name, SQL_TYPES[field.type])
     if kind.has_ages:
         return in_policy_units(rows, provided, fields, months_per_period)
-    return payoffs.with_payoffs(rows, fields) if "repaid_on" in provided else fields
+    return fields
+
+
+def _empty(rows: Rows, name: str, sql_type: str) -> Value:
+    return Value(rows.derive(f"cast(null as {sql_type})"), "", name, "null")
 
 
 def _rule_checks(kind: Kind, fields: dict[str, Value]) -> Iterator[Check]:

@@ -74,6 +74,9 @@ class Mapping:
     def provides(self, name: str) -> bool:
         return name in self._origins or self._has(name)
 
+    def is_mapped(self, name: str) -> bool:
+        return name in self._origins
+
     def fields(self, without: Collection[str] = ()) -> dict[str, Value]:
         """The canonical fields that the file provides, not yet converted."""
         fields = [field for field in self._kind.fields if field.name not in without]

@@ -2,13 +2,17 @@
 
 from dataclasses import replace
 
-from vintagelab.pipelines.readers.rows import CELLS_IN_A_LINE, Rows, Value
+from vintagelab.pipelines.readers.rows import CELLS_IN_A_LINE, Rows, Value, is_present
 from vintagelab.warehouse.quoting import identifier
 
 _IS_OPEN = "coalesce({}, 'open') in ('open', 'default')"
 _STILL_OWED = (
     "the loan is still owed after that day; if the column is the date of maturity or "
     'of the last payment, give repaid_on = { sql = "null" }'
+)
+NOT_A_PAYOFF = (
+    "repaid_on closes no loan, as its values do not look like dates of payoff. "
+    'If they are, give columns = { repaid_on = "repaid_on" }.'
 )
 
 
@@ -37,6 +41,19 @@ def with_payoffs(rows: Rows, fields: dict[str, Value]) -> dict[str, Value]:
         "repaid_on": replace(paid, checks=(*paid.checks, check)),
         "status": replace(status, sql=repaid),
     }
+
+
+def is_in_doubt(rows: Rows, raw: Value, fields: dict[str, Value]) -> bool:
+    """Whether the column is not of dates, or would close a loan that runs on."""
+    paid, status = fields["repaid_on"].sql, fields["status"].sql
+    if not rows.any(f"{paid} is not null"):
+        return rows.any(is_present(f"cast({raw.sql} as varchar)"))
+    closes = f"{_IS_OPEN.format(status)} and {paid} is not null"
+    is_live = f"{status} is not null"
+    if as_of := fields.get("as_of"):
+        closes += f" and {paid} <= last_day({as_of.sql})"
+        is_live += f" or {fields['days_past_due'].sql} > 0"
+    return rows.any(f"{closes} and coalesce({fields['principal'].sql} > 0, {is_live})")
 
 
 def leaves_early(rows: Rows, fields: dict[str, Value]) -> bool:

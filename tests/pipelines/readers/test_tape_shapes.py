@@ -130,11 +130,20 @@ def test_a_date_of_maturity_or_of_a_payment_is_no_payoff(read):
         "paying,2024-03-31,100,0,open,2024-03-05\n"
         "closing,2024-03-31,100,0,,2024-03-05\n"
     )
-    problems = read(text).problems
+    problems = read(text, columns={"repaid_on": "repaid_on"}).problems
     assert list(problems) == [2, 3]
     assert "still owed" in problems[2]["cause"]
     as_attribute = read(text, attributes=["repaid_on"])
     assert (as_attribute["status"], as_attribute.problems) == ([None, "open", None], {})
+
+
+@pytest.mark.parametrize("value", ["2024-03-05", "time"])
+def test_a_column_that_is_only_called_repaid_on_closes_no_loan(read, value):
+    header = "loan_id,as_of,principal,days_past_due,repaid_on"
+    tape = read(f"{header}\na,2024-03-31,90,0,{value}\n")
+    assert (tape["status"], tape.problems) == ([None], {})
+    assert tape.reading.attributes == ("repaid_on",)
+    assert "closes no loan" in tape.reading.notes[-1]
 
 
 def test_a_date_of_payoff_in_outcomes(read):
@@ -144,6 +153,7 @@ def test_a_date_of_payoff_in_outcomes(read):
         "b,2024-01-05,100,open,2024-01-31,2024-02-29\n"
         "c,2024-01-05,100,open,2024-01-31,\n",
         "outcomes",
+        columns={"repaid_on": "repaid_on"},
     )
     assert listed(loans, "loan_id", "status", "closed_on") == [
         ("a", "repaid", MARCH),
