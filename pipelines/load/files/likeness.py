@@ -28,7 +28,7 @@ _ROWS = {
     "payments": """(
         select
             load_id, lender as stated_lender, loan_id, last_day(paid_on) as as_of,
-            amount
+            paid_on, amount, payment_id
         from core.loaded_payments
     )""",
 }

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from vintagelab.pipelines.load.files.likeness import VALUES
 from vintagelab.warehouse import Warehouse
 
 _MOST = 8
@@ -62,9 +63,10 @@ def _replaced(warehouse: Warehouse, before: Mapping[int, int]) -> Iterator[str]:
 def _doubt(row: Mapping[str, Any]) -> str:
     source = f'source "{row["source"]}"'
     if not row["is_version"]:
-        whole = f', or give {source} restates = "months"' * (row["kind"] == "snapshots")
+        whole = f', or give {source} restates = "months"' * (row["kind"] in VALUES)
+        rows = "payments" if row["kind"] == "payments" else "loans"
         return (
-            f"Warning: {row['file']} gives most loans of {row['earlier_file']} again. "
+            f"Warning: {row['file']} gives most {rows} of {row['earlier_file']} again. "
             "Those that it leaves out still count. If they should not, run "
             f"`vintagelab withdraw {row['load_id']}`{whole}. If they should, say "
             'restates = "rows".'

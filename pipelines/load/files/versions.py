@@ -95,9 +95,25 @@ def _settle_new_file(source: _Source, load: Load, gone: Collection[int]) -> None
             load["may_correct"] = None
             _note(load, old, _verdict(source, old, load))
             return
-        # Payments of one month may well come in several files.
-        if not loans.is_all and source.kind != "payments":
+        is_payments = source.kind == "payments"
+        if _amends_payments(source, old, load) if is_payments else not loans.is_all:
             load["may_correct"] = load_id
+
+
+def _amends_payments(source: _Source, old: Load, new: Load) -> bool:
+    """A month's payments may come in several files, but not for the same days."""
+    warehouse, old_id, new_id = source.warehouse, old["load_id"], new["load_id"]
+    old_days, new_days = (
+        rows_by_day(warehouse, "payments", i) for i in (old_id, new_id)
+    )
+    if not old_days or not new_days or min(new_days) > min(old_days):
+        return False
+    payment = ["payment_id"] if "payment_id" in new["fields"] else ["paid_on", "amount"]
+    days, payments = (
+        shared(warehouse, "payments", [*LOAN, *columns], new_id, [old_id])[old_id]
+        for columns in (["paid_on"], payment)
+    )
+    return days.is_most and not payments.is_all
 
 
 def _is_exported_again(source: _Source, old: Load, new: Load) -> bool:

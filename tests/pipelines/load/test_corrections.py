@@ -98,6 +98,21 @@ def test_a_patch_leaves_the_other_loans_of_an_archived_file_and_warns(january):
 
 
 @LONG
+def test_payments_corrected_under_a_new_name_warn_and_later_days_do_not(book):
+    due = "loan_id,originated_on,due_on,principal_due\na,2024-01-05,2024-02-05,100"
+    book.source("due", "schedule", due).source("paid", "payments", path="paid_*.csv")
+    header = "loan_id,paid_on,amount\n"
+    book.write("paid_1.csv", f"{header}a,2024-02-05,10\na,2024-02-12,10").build()
+    book.write("paid_2.csv", f"{header}a,2024-02-12,10\na,2024-02-19,60").build()
+    assert book.cases("partly_repeated_files") == 0
+    book.write("paid_2b.csv", f"{header}a,2024-02-12,10\na,2024-02-19,6")
+    assert "gives most payments of paid_2.csv again" in refreshed(book)
+    withdraw("paid_2.csv", book.config)
+    assert owed(book.build())[2] == 100 - 10 - 10 - 6
+    assert book.cases("partly_repeated_files") == 0
+
+
+@LONG
 def test_a_file_moved_onto_another_corrects_it_from_then_on(january):
     january.write("tape_fixed.csv", tape(JANUARY, a=100, b=20)).build()
     move(january, "tape_fixed.csv", "tape_01.csv")
