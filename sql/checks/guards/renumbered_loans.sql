@@ -113,8 +113,10 @@ select
         ' of loans that have just left the tape, as ', counted.loan_id,
         ' has those of ', counted.former_id
     ) as evidence,
-    -- Whether it stops the refresh.
+    -- Whether it stops the refresh. Loans may well close as others arrive, a
+    -- month after their granting.
     counted.telling_loans >= 2
+    and counted.vanished_loans + counted.old_loans > 0
     and counted.telling_loans * 2 > counted.joined_loans
     and counted.telling_loans * 2 > least(counted.old_loans, 19) as is_certain
 from counted

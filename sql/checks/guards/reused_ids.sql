@@ -47,6 +47,20 @@ earlier as (
         on sightings.record_id = records.record_id
     where records.originated_on < placed.originated_on
     group by placed.loan_key, placed.originated_on
+),
+
+-- A tape with no status shows a repayment only as a balance of 0.
+paid_down as (
+    select
+        earlier.loan_key,
+        earlier.originated_on
+    from core.keyed_snapshots as snapshots
+    inner join earlier
+        on
+            snapshots.loan_key = earlier.loan_key
+            and snapshots.period_index = earlier.last_index
+    group by earlier.loan_key, earlier.originated_on
+    having min(snapshots.principal) = 0
 )
 
 select
@@ -60,10 +74,14 @@ select
         ', is granted again on ', placed.originated_on,
         ' for ' || cast(cast(placed.principal as decimal(18, 2)) as varchar)
     ) as evidence,
-    -- Whether it stops the refresh: the first loan had closed, or had left the
-    -- tape and was for another sum. A renewal may only rewrite the date.
+    -- Whether it stops the refresh: the first loan had closed, or was for
+    -- another sum and had left the tape or owed nothing. A renewal may only
+    -- rewrite the date.
     earlier.closing_index is not null
-    or placed.first_index > earlier.last_index + 1
+    or (
+        placed.first_index > earlier.last_index + 1
+        or paid_down.loan_key is not null
+    )
     and coalesce(placed.principal <> placed.first_principal, false)
         as is_certain
 from placed
@@ -71,6 +89,10 @@ inner join earlier
     on
         placed.loan_key = earlier.loan_key
         and placed.originated_on = earlier.originated_on
+left join paid_down
+    on
+        placed.loan_key = paid_down.loan_key
+        and placed.originated_on = paid_down.originated_on
 where
     placed.vintage_index >= coalesce(earlier.closing_index, earlier.last_index)
     or placed.first_index > earlier.closing_index

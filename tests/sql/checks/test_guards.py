@@ -155,12 +155,13 @@ def test_a_renewal_only_warns_and_a_corrected_date_is_no_second_loan(book):
     again = {"originated_on": MARCH, "original_principal": 500}
     tape = loan("left", row()) + loan("left", None, None, row(), **again)
     tape += loan("renewed", row(), row()) + loan("renewed", None, None, row(), **again)
+    tape += loan("paid", row(), row(0, 0)) + loan("paid", None, None, row(), **again)
     tape += loan("corrected", row(), row())
     tape += loan("corrected", None, None, row(), originated_on=date(2024, 1, 20))
     book.source("tape", "snapshots", tape).policy(accept=["reused_ids"]).build()
 
     found = book.rows("select loan_id, is_certain from checks.reused_ids")
-    assert dict(found) == {"left": True, "renewed": False}
+    assert dict(found) == {"left": True, "paid": True, "renewed": False}
 
 
 def renumbered(new_ids, lender="a", last=None):
@@ -171,6 +172,15 @@ def renumbered(new_ids, lender="a", last=None):
         tape += loan(f"{number:03}", row(), last or row(), **terms)
         tape += loan(new_id, None, None, row(0, 80), **terms)
     return tape
+
+
+@pytest.mark.long
+def test_loans_that_close_as_last_months_lending_arrives_only_warn(book):
+    tape = []
+    for closed, new in ("ax", "by"):
+        tape += loan(closed, row(), row(0, 0, "repaid")) + loan(new, None, row())
+    book.source("tape", "snapshots", tape).build()
+    assert book.rows("select is_certain from checks.renumbered_loans") == [(False,)]
 
 
 def test_renumbered_loans_are_refused_until_their_old_ids_are_given(book):
