@@ -54,6 +54,18 @@ class Policy(Section):
         description="Days past due count towards default only when arrears exceed "
         "this. Nor is a loss within it a default, if under 5% of the loan.",
     )
+    probation_months: int = Field(
+        0,
+        ge=0,
+        le=9999,
+        strict=True,
+        description="A loan stays in default until it has been out of it this long.",
+    )
+    default_level: Literal["loan", "borrower"] = Field(
+        "loan",
+        description="`loan`, or `borrower` if a default spreads to the open loans "
+        "with the same borrower_id.",
+    )
     dpd_edges: Annotated[list[Days], AfterValidator(_rising)] = [*range(30, 181, 30)]
     segments: list[str] = []
     bands: dict[str, Annotated[list[FiniteFloat], AfterValidator(_rising)]] = {}

@@ -188,7 +188,7 @@ def _describe_columns(
 def _without_people(draft: SourceDraft, group: Group, match: Match) -> None:
     """Unless `attributes` lists some, every spare column goes into the warehouse."""
     shared = frozenset.intersection(*(table.keys for table in group.tables))
-    kept = [column.name for column in match.spare if key(column.name) in shared]
+    kept = [c.name for c in (*match.spare, *match.links) if key(c.name) in shared]
     count = len(match.personal)
     why = (
         f"The other columns to keep. Not listed: {count} that seem{'s' * (count == 1)} "

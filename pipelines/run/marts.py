@@ -109,6 +109,11 @@ def _check_attributes(warehouse: Warehouse, config: Config) -> None:
     named += [("[returns] cut_offs", name) for name in config.returns.cut_offs]
     if grade := config.monitoring.grade:
         named.append(("[monitoring] grade", grade))
+    if config.policy.default_level == "borrower" and "borrower_id" not in known:
+        raise ConfigError(
+            '[policy] default_level is "borrower", but no source gives loans a '
+            'borrower_id. Name its column with columns = { borrower_id = "..." }.'
+        )
     for key, name in named:
         if name not in known:
             raise ConfigError(

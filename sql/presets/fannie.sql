@@ -2,6 +2,7 @@
 -- kind: snapshots
 -- date_format: %m%Y
 -- decimal: .
+-- may_lack: column_102
 -- segments: channel, purpose, occupancy
 -- looks_like: ^\w*\|\d{9,12}\|\d{5,6}\|[RCB]?\|([^|]*\|){55}
 select
@@ -33,6 +34,8 @@ select
         coalesce(net_sale_proceeds, 0) + coalesce(insurance_proceeds, 0)
         + coalesce(make_whole_proceeds, 0) + coalesce(other_proceeds, 0), 0
     ), 0) as sale_proceeds,
+    -- Field 102 is the borrower's assistance plan, and F is forbearance.
+    column_102 = 'F' as is_forborne,
     origination_month as originated_on,
     original_upb as original_principal,
     original_term as term_months,

@@ -2,6 +2,7 @@
 -- kind: snapshots
 -- date_format: %Y%m
 -- decimal: .
+-- may_lack: assistance
 -- looks_like: ^[FA]1?\d\dQ[1-4]\d+\|\d{6}\|([^|]*\|){8}
 select
     sequence_number as loan_id,
@@ -50,7 +51,8 @@ select
             )
             + coalesce(insurance_proceeds, 0) + coalesce(other_proceeds, 0)
         ), 0
-    ), 0) as sale_proceeds
+    ), 0) as sale_proceeds,
+    assistance = 'F' as is_forborne
 from publisher_file as by_position ( -- noqa: AL05
     sequence_number, reporting_month, current_upb, delinquency, loan_age,
     months_left, defect_month, modified, zero_balance_code, zero_balance_month,

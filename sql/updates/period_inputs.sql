@@ -36,6 +36,29 @@ with inputs as (
 
     union all
 
+    select
+        first_index as period_index,
+        hash('replaces', loan_key, first_key, earlier_loss) as input_hash
+    from core.restructurings
+    where loan_key <> first_key
+
+    union all
+
+    select
+        replaced_index as period_index,
+        hash('replaced', loan_key) as input_hash
+    from core.restructurings
+    where replaced_index is not null
+
+    union all
+
+    select
+        period_index,
+        hash('held', loan_key) as input_hash
+    from core.held_defaults
+
+    union all
+
     -- The lender goes in twice, for the reason in core.loan_combinations.
     select
         least(entry_index, first_index) as period_index,

@@ -15,7 +15,7 @@ from vintagelab.warehouse.sql_files import our_sql
 POOLED = "core.pooled_moves"
 _EVENTS = "core.loan_events"
 # period_inputs.sql covers these. Any other input counts for all periods alike.
-_BY_PERIOD = {"core.observations", "core.loan_lives", "core.book"}
+_BY_PERIOD = {"core.observations", "core.held_defaults", "core.loan_lives", "core.book"}
 # A move is settled once its loan has closed, or has a later row.
 _UNSETTLED = """
     coalesce(if(is_open, next_index, period_index) >= getvariable('from_index'), true)

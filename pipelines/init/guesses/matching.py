@@ -16,6 +16,8 @@ from vintagelab.pipelines.load.kinds import KINDS, Field
 from vintagelab.pipelines.readers.names import key
 
 _FIXED_AT_GRANTING = ("originated_on", "original_principal")
+# Attributes that tie loans together. They are kept, and are no field and no segment.
+_LINKS = frozenset(map(key, ("replaces", "borrower_id")))
 _OPENING = re.compile(r"(?i)ini[ct]ial|pocz[aą]tkow")
 
 
@@ -28,6 +30,9 @@ class Match:
     def __init__(self, columns: Sequence[Column], kind: str) -> None:
         self.kind = kind
         self.fields = {f.name: f for f in KINDS[kind].fields}
+        has_links = KINDS[kind].has_attributes and "loan_id" in self.fields
+        self.links = [c for c in columns if has_links and key(c.name) in _LINKS]
+        columns = [column for column in columns if column not in self.links]
         # Only rows about single loans are about people. Names we gave are not guesses.
         self.personal = [
             column

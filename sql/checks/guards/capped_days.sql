@@ -17,6 +17,10 @@ with late as (
             partition by moves.lender, moves.period_index
         ) as most_days
     from core.pooled_moves as moves
+    anti join core.held_defaults as held
+        on
+            moves.loan_key = held.loan_key
+            and moves.period_index = held.period_index
     cross join core.book as book
     where moves.counted_dpd >= 59 and moves.counted_dpd < book.default_event_dpd
     group by moves.lender, moves.period_index, moves.counted_dpd

@@ -4,5 +4,7 @@ select
     terms.lender,
     terms.loan_id
 from core.originations as terms
-anti join core.loan_lives as lives on terms.loan_key = lives.loan_key
+left join core.restructurings as chained on terms.loan_key = chained.loan_key
+anti join core.loan_lives as lives
+    on coalesce(chained.first_key, terms.loan_key) = lives.loan_key
 where terms.is_current

@@ -42,14 +42,23 @@ with cash as (
 
 placed as (
     select
-        cash.*,
+        lives.loan_key,
+        cash.period_index,
+        cash.recovered_amount,
+        cash.interest_amount,
+        cash.fee_amount,
+        cash.fallen_column,
+        cash.load_id,
+        cash.line,
         lives.source,
         lives.segment_id,
         lives.vintage_index,
         cash.recovered_amount <> 0 or cash.fallen_column is not null
             as is_followed
     from cash
-    inner join core.loan_lives as lives on cash.loan_key = lives.loan_key
+    left join core.restructurings as chained on cash.loan_key = chained.loan_key
+    inner join core.loan_lives as lives
+        on coalesce(chained.first_key, cash.loan_key) = lives.loan_key
 )
 
 select

@@ -28,14 +28,18 @@ opened as (
     select
         totals.*,
         coalesce(totals.recovered_before, 0) as recovered_from,
-        coalesce(
-            totals.interest_before,
-            if(lives.is_survivor, totals.interest_paid, 0)
-        ) as interest_from,
-        coalesce(totals.fees_before, if(lives.is_survivor, totals.fees_paid, 0))
+        -- A loan that replaces an old one during the data starts from nothing.
+        lives.is_survivor
+        and coalesce(chained.first_index = lives.first_index, true) as is_old,
+        coalesce(totals.interest_before, if(is_old, totals.interest_paid, 0))
+            as interest_from,
+        coalesce(totals.fees_before, if(is_old, totals.fees_paid, 0))
             as fees_from
     from totals
-    inner join core.loan_lives as lives on totals.loan_key = lives.loan_key
+    left join core.restructurings as chained
+        on totals.loan_key = chained.loan_key
+    inner join core.loan_lives as lives
+        on coalesce(chained.first_key, totals.loan_key) = lives.loan_key
     where totals.period_index >= lives.entry_index
 )
 

@@ -41,15 +41,33 @@ spans as (
     from one_by_one
 ),
 
+-- A restructured loan starts as its first loan does, and ends as its last does.
+joined as (
+    select
+        spans.source,
+        spans.first_index,
+        spans.last_index,
+        spans.closing_index,
+        spans.last_open_index,
+        coalesce(chained.first_key, spans.loan_key) as loan_key,
+        chained.loan_id,
+        chained.replaced_index is null as is_last
+    from spans
+    left join core.restructurings as chained
+        on spans.loan_key = chained.loan_key
+    where coalesce(spans.first_index < chained.replaced_index, true)
+),
+
 seen as (
     select
         loan_key,
         min(first_index) as first_index,
-        max(last_index) as last_index,
-        arg_max(source, last_index) as source,
-        min(closing_index) as closing_index,
-        max(last_open_index) as last_open_index
-    from spans
+        max(if(is_last, last_index, null)) as last_index,
+        arg_max(source, if(is_last, last_index, null)) as source,
+        min(if(is_last, closing_index, null)) as closing_index,
+        max(if(is_last, last_open_index, null)) as last_open_index,
+        max(if(is_last, loan_id, null)) as last_id
+    from joined
     group by loan_key
 ),
 
@@ -95,7 +113,7 @@ placed as (
     left join core.quarantined_loans as quarantined
         on
             seen.source = quarantined.source
-            and terms.loan_id = quarantined.loan_id
+            and coalesce(seen.last_id, terms.loan_id) = quarantined.loan_id
     cross join meta.policy as policy
     cross join core.book as book
 )

@@ -7,12 +7,8 @@
 with seen as (
     select
         seen.*,
-        case
-            when seen.status is not null
-                then if(seen.status = 'default', book.default_event_dpd, 0)
-            when seen.arrears <= policy.materiality then 0
-            else coalesce(seen.days_past_due, 0)
-        end as counted_dpd,
+        if(held.loan_key is null, seen.own_dpd, policy.default_dpd + 1)
+            as counted_dpd,
         least(
             coalesce(
                 seen.days_past_due,
@@ -21,8 +17,11 @@ with seen as (
             (select max(classes.min_dpd) from meta.risk_classes as classes)
         ) as band_dpd
     from core.observations as seen
+    left join core.held_defaults as held
+        on
+            seen.loan_key = held.loan_key
+            and seen.period_index = held.period_index
     cross join meta.policy as policy
-    cross join core.book as book
 )
 
 select
@@ -35,7 +34,8 @@ select
     days_past_due,
     -- Days past due as the test of default counts them: 0 where arrears are
     -- immaterial or the loan is closed, and core.book.default_event_dpd where
-    -- its status is `default`.
+    -- its status is `default`. On probation, or in default through its
+    -- borrower, it is default_dpd + 1.
     counted_dpd,
     -- Days past due as core.dpd_bands looks them up.
     band_dpd,

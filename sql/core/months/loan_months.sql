@@ -42,9 +42,15 @@ history as (
             when not lives.is_revolving then null
             when windowed.period_index > lives.entry_index then 0
             else coalesce(windowed.principal, 0)
-        end) as principal_before
+        end) as principal_before,
+        -- Being held in default is no reason to presume a loss.
+        if(held.loan_key is null, windowed.dpd_before, 0) as own_dpd_before
     from windowed
     inner join core.loan_lives as lives on windowed.loan_key = lives.loan_key
+    left join core.held_defaults as held
+        on
+            windowed.loan_key = held.loan_key
+            and windowed.period_index = held.next_index
     where coalesce(windowed.period_index <= lives.closing_index, true)
 ),
 
@@ -72,12 +78,12 @@ exposures as (
         end as is_price_missing,
         case history.closed_as
             when 'written_off' then true
-            when 'sold' then history.dpd_before > policy.default_dpd
+            when 'sold' then history.own_dpd_before > policy.default_dpd
             when 'vanished'
                 then
                     policy.vanished = 'lost'
                     or policy.vanished = 'by_last_state'
-                    and history.dpd_before > policy.default_dpd
+                    and history.own_dpd_before > policy.default_dpd
             else false
         end as is_presumed_lost
     from history
@@ -124,7 +130,7 @@ waivers as (
             when not losses.is_presumed_lost then true
             else
                 losses.closed_as = 'written_off'
-                and losses.dpd_before <= policy.default_dpd
+                and losses.own_dpd_before <= policy.default_dpd
                 and coalesce(losses.sale_proceeds, 0) = 0
         end as is_waived
     from losses

@@ -31,7 +31,10 @@ select
     case
         when given.fault is not null or loans.loan_key is null then 'left_out'
         when given.period_index >= loans.closing_index then 'after_closing'
+        when given.period_index >= chained.replaced_index then 'after_closing'
         else 'open'
     end as standing
 from given
-left join core.loan_lives as loans on given.loan_key = loans.loan_key
+left join core.restructurings as chained on given.loan_key = chained.loan_key
+left join core.loan_lives as loans
+    on coalesce(chained.first_key, given.loan_key) = loans.loan_key
