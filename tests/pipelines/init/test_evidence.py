@@ -128,6 +128,18 @@ def test_people_are_neither_segments_nor_attributes(init, book):
     assert "Not listed: 16 that seem" in book.config.read_text("utf-8")
 
 
+def test_the_ids_that_tie_loans_together_are_kept_and_are_no_segments(init):
+    rows = [
+        {"loan_id": n, "originated_on": "2024-01-05", "original_principal": 1}
+        | {"as_of": "2024-01-31", "days_past_due": 0, "email": f"{n}@example.com"}
+        | {"Borrower ID": "xyz"[n % 3], "replaces": {8: "a", 9: "b"}.get(n)}
+        for n in range(60)
+    ]
+    config = init({"tape.csv": rows})
+    assert config["source"][0]["attributes"] == ["Borrower ID", "replaces"]
+    assert "segments" not in config["policy"]
+
+
 def test_what_may_be_names_is_no_segment(init):
     rows = [
         {"loan_id": n, "as_of": "2024-01-31", "days_past_due": 0}

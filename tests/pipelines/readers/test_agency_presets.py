@@ -158,6 +158,18 @@ def test_freddie_loans_are_granted_in_the_quarter_of_their_id(read, width):
     assert {k: v for k, v in loans["attributes"][0].items() if v} == {"state": "MD"}
 
 
+def test_only_a_forbearance_plan_is_forborne(read):
+    plans = list(enumerate("FRT", start=1))
+    tapes = {
+        "fannie": [fannie(108, n, "062020", 9, "00", {102: plan}) for n, plan in plans],
+        "freddie_performance": [
+            freddie(32, n, "202006", 9, "0", {30: plan}) for n, plan in plans
+        ],
+    }
+    for preset, rows in tapes.items():
+        assert read("".join(rows), preset=preset)["is_forborne"] == [1, 0, 0]
+
+
 def test_a_parquet_copy_goes_by_position_too(read, tmp_path):
     cells = freddie(32, "A", "201201", "900.00", "2").strip().split("|")
     copy = pl.DataFrame({f"x{n}": [cell] for n, cell in enumerate(cells)})

@@ -16,6 +16,7 @@ from support.services.spark import (
     needs_spark,
     start_session,
 )
+from support.synthetic.changes import POLICY, with_changes
 from support.synthetic.ledgers import synthetic_ledger
 from support.synthetic.messy_tapes import MONEY, messy_outcomes, messy_tape
 from vintagelab.pipelines.errors import ConfigError, DataError
@@ -56,7 +57,7 @@ def write(book, name, rows):
 
 def synthetic_tape():
     """Gaps, cures, closings and mid-month dates, with terms and some bad rows."""
-    rows = messy_tape(seed=1, loans=20)
+    rows = with_changes(messy_tape(seed=1, loans=20), seed=1)
     for row in rows:
         n = int(row["loan_id"])
         row |= {
@@ -117,7 +118,7 @@ def books(session, tmp_path_factory):
             "tape", "snapshots", path="tape_*.parquet", for_the_month=["interest_paid"]
         )
         book.source("west", "snapshots", path="west.parquet", on_error="quarantine")
-        book.policy(segments=["region", "interest_rate"])
+        book.policy(segments=["region", "interest_rate"], **POLICY)
         book.write("sql/marts/sizes.sql", OWN_MART)
     table = session.read.parquet(str(on_duckdb.folder / "west.parquet"))
     table.createOrReplaceTempView("west")
@@ -133,6 +134,7 @@ def test_spark_gives_every_mart_of_duckdb(books):
     assert_same(on_spark, on_duckdb)
     assert on_spark.cases("gaps") and on_spark.cases("several_in_a_period")
     assert on_spark.value("select sum(loans) from core.flow_cube where is_cure")
+    assert on_spark.value("select sum(restructured_loans) from marts.forbearance")
 
 
 @needs_spark
