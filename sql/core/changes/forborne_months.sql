@@ -59,7 +59,7 @@ months as (
         lives.vintage_index,
         states.counted_dpd,
         states.is_restructured,
-        coalesce(states.principal, lives.original_principal) as principal,
+        coalesce(states.principal, lives.original_principal, 0) as principal,
         unnest(generate_series(states.period_index, least(
             states.next_index - 1, lives.ending_index - 1, book.last_index
         ))) as period_index

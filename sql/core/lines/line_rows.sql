@@ -19,13 +19,17 @@ with accounts as (
 
 limits as (
     select
-        loan_key,
-        period_index,
-        max(credit_limit) as credit_limit,
-        max(in_credit_amount) as in_credit_amount
-    from core.extra_rows
-    where is_latest and credit_limit is not null
-    group by loan_key, period_index
+        coalesce(chained.first_key, extras.loan_key) as loan_key,
+        extras.period_index,
+        max(extras.credit_limit) as credit_limit,
+        max(extras.in_credit_amount) as in_credit_amount
+    from core.extra_rows as extras
+    left join core.restructurings as chained
+        on extras.loan_key = chained.loan_key
+    where
+        extras.is_latest and extras.credit_limit is not null
+        and coalesce(extras.period_index < chained.replaced_index, true)
+    group by coalesce(chained.first_key, extras.loan_key), extras.period_index
 ),
 
 losses as (
