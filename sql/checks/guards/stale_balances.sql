@@ -4,10 +4,12 @@
 with held as (
     select distinct loans.loan_key
     from core.loans as loans
+    left join core.restructurings as chained
+        on loans.loan_key = chained.first_key and chained.replaced_index is null
     inner join core.quarantined_loans as quarantined
         on
             loans.source = quarantined.source
-            and loans.loan_id = quarantined.loan_id
+            and coalesce(chained.loan_id, loans.loan_id) = quarantined.loan_id
     cross join meta.policy as policy
     where
         loans.last_index

@@ -22,7 +22,7 @@ with given as (
 )
 
 select
-    given.loan_key,
+    coalesce(chained.first_key, given.loan_key) as loan_key,
     loans.segment_id,
     given.period_index,
     -- Principal on the row. An empty one is 0, as in a spreadsheet's sum.

@@ -1,11 +1,14 @@
 """What holds on messy synthetic tapes with every kind of change at once."""
 
+from unittest.mock import patch
+
 import pytest
 
 from support.books import Book
 from support.steps import sql_of
 from support.synthetic.changes import POLICY, with_changes
 from support.synthetic.messy_tapes import END, MONTHLY, messy_tape
+from vintagelab.warehouse.build import builder
 
 CASES = [
     (1, {}),
@@ -35,7 +38,10 @@ def changed(request, tmp_path_factory):
     book.policy(segments=["product"], **POLICY, **policy)
     book.source("tape", "snapshots", path="t_*.csv")
     book.write("t_0.csv", [row for row in tape if month_of(row) <= END - 2]).build()
-    book.write("t_1.csv", [row for row in tape if month_of(row) > END - 2]).build()
+    book.write("t_1.csv", [row for row in tape if month_of(row) > END - 2])
+    with patch.object(builder, "top_up", wraps=builder.top_up) as top_up:
+        book.build()
+    assert top_up.called
     assert book.value("select count(replaced_index) from core.restructurings") > 30
     assert book.value("select count(distinct reason) from core.held_defaults") == 2
     return book

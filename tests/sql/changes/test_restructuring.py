@@ -113,6 +113,13 @@ def test_a_top_up_is_a_drawing_and_the_book_ties(stories):
         assert stories.value(f"select bool_and(is_tied) from marts.{mart}")
 
 
+def test_the_loans_behind_a_segments_tape_include_the_new_loans_row(stories):
+    assert stories.rows("""
+        select loan_id, amount from loans_behind(
+            'reconciliation', 'tape', segment_by := 'story', segment := 'topped'
+        )""") == [("topped_a", 800)]
+
+
 def test_each_loans_income_is_counted_from_its_own_start(stories):
     """The first loan's total reaches 30, and the second's 20."""
     assert by_month(stories, "returns", "interest_amount", "plain")[-1] == 30 + 20
