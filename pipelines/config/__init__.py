@@ -3,7 +3,9 @@
 import re
 import tomllib
 from collections import Counter
-from pathlib import Path
+from collections.abc import Mapping
+from datetime import date, datetime
+from pathlib import Path, PurePath
 from typing import Annotated, Any, Self, get_args
 
 from pydantic import (
@@ -50,6 +52,16 @@ class Model(BaseModel):
     kind: str
     relation: str | None = Field(None, alias="from")
     segment_by: list[str] = []
+    as_of: date | None = None
+
+    @field_validator("as_of", mode="before")
+    @classmethod
+    def _as_day(cls, given: object) -> date | None:
+        """Pydantic would take a bare year for a count of seconds."""
+        try:
+            return None if given is None else datetime.fromisoformat(str(given)).date()
+        except ValueError:
+            raise ValueError(f"give a date such as 2011-12-31, not {given!r}") from None
 
     @field_validator("segment_by", mode="before")
     @classmethod
@@ -157,24 +169,43 @@ class Config(Section):
 def read_config(path: str | Path) -> Config:
     path = Path(path)
     try:
-        config = Config.model_validate(tomllib.loads(_text(path)))
+        sections = tomllib.loads(_text(path))
     except tomllib.TOMLDecodeError as error:
         hint = ""
         if any(word in str(error) for word in ("Unescaped", "hex value")):
             hint = " Write paths with /, or in 'single quotes'."
         raise ConfigError(f"{path} is not valid TOML: {error}.{hint}") from error
+    return as_config(sections, path.absolute().parent, str(path))
+
+
+def as_config(
+    sections: Mapping[str, object], folder: Path, label: str = "The config"
+) -> Config:
+    """Check what a config file would hold. Its paths are relative to `folder`."""
+    try:
+        config = Config.model_validate(_as_in_toml(sections))
     except ValidationError as error:
         # A misspelt key also shows as a missing one; the misspelling says more.
         first = min(error.errors(), key=lambda e: e["type"] != "extra_forbidden")
-        raise ConfigError(f"{path}: {_explain(first)}") from error
-    config._folder = path.absolute().parent
+        raise ConfigError(f"{label}: {_explain(first)}") from error
+    config._folder = folder
     if config.report_path.suffix.lower() not in (".html", ".htm"):
-        raise ConfigError(f"{path}: report.path must end in .html.")
-    _check_places(config, path)
+        raise ConfigError(f"{label}: report.path must end in .html.")
+    _check_places(config, label)
     return config
 
 
-def _check_places(config: Config, path: Path) -> None:
+def _as_in_toml(value: object) -> object:
+    """Python may give a path or a tuple, where a file gives text or a list."""
+    match value:
+        case Mapping():
+            return {key: _as_in_toml(item) for key, item in value.items()}
+        case list() | tuple():
+            return list(map(_as_in_toml, value))
+    return str(value) if isinstance(value, PurePath) else value
+
+
+def _check_places(config: Config, label: str) -> None:
     """Two writers of one place would undo each other's work at every refresh."""
     taken: dict[object, str] = {
         config.warehouse_path.resolve(): "the warehouse",
@@ -184,7 +215,7 @@ def _check_places(config: Config, path: Path) -> None:
         place = target.location(config.folder) or (target.url, target.schema_name)
         if place in taken:
             raise ConfigError(
-                f'{path}: the target "{target.name}" is in the same place as '
+                f'{label}: the target "{target.name}" is in the same place as '
                 f"{taken[place]}. Give it a place of its own."
             )
         taken[place] = f'"{target.name}"'

@@ -43,7 +43,7 @@ def arguments_for(function: Callable[..., Any], job: Job) -> dict[str, Any]:
     names = [parameter.name for parameter in parameters]
     for key, value in job.arguments.items():
         if key not in names and not takes_any:
-            hint = suggest(key, [*names, *job.frames, "from", "segment_by"])
+            hint = suggest(key, [*names, *job.frames, "from", "segment_by", "as_of"])
             if key == "automatic_models":
                 hint = "Put it at the top of the config, above the first section."
             raise ConfigError(f'Model "{job.name}": unknown key "{key}". {hint}')
@@ -57,6 +57,12 @@ def arguments_for(function: Callable[..., Any], job: Job) -> dict[str, Any]:
                 else f"{key}: {cause}"
             )
             raise ConfigError(f'Model "{job.name}": {cause}, not {value!r}.') from error
+    if job.as_of and "as_of" in names:
+        wants_text = getattr(function, "__annotations__", {}).get("as_of") in (
+            str,
+            "str",
+        )
+        arguments["as_of"] = str(job.as_of) if wants_text else job.as_of
     if isinstance(seed := arguments.get("seed"), int) and seed >= 2**63:
         raise ConfigError(f'Model "{job.name}": seed must be below 2^63 to be stored.')
     if missing := [name for name in names if name not in arguments]:

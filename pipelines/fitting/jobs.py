@@ -1,6 +1,7 @@
 """Which models a config asks for, or implies."""
 
 from dataclasses import dataclass, field, replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +35,8 @@ class Job:
     """Nobody asked for it, so unsuitable data skips it and is no failure."""
     code: OwnCode | None = None
     """Where a user's own model is."""
+    as_of: date | None = None
+    """The day at which all that it reads ends."""
 
     @property
     def settings_hash(self) -> str:
@@ -112,4 +115,5 @@ def _listed(model: Model, folder: Path) -> Job:
         {key: current_name(name) for key, name in frames.items() if name},
         (*model.segment_by,),
         code=find_code(model.kind, folder) if is_own(model.kind) else None,
+        as_of=model.as_of,
     )

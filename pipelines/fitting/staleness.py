@@ -22,6 +22,7 @@ LEFT = "it has left the config"
 
 def parameters_of(job: Job) -> dict[str, object]:
     parameters = {"from": job.relation, **job.frames, **checked_arguments(job)}
+    parameters |= {"as_of": job.as_of} if job.as_of else {}
     return parameters | ({"segment_by": job.segment_by} if job.segment_by else {})
 
 
@@ -32,6 +33,11 @@ def inputs_of(warehouse: Warehouse, job: Job) -> Facts:
         rows, total = count_and_hash(warehouse, relation(name))
         content = digest(warehouse.columns(name), total)
         inputs["table", name] = f"{rows:,} rows, {content}"
+    if job.as_of:
+        # The past can be corrected in ways that today's rows do not show.
+        inputs["table", "meta.loads"] = warehouse.value(
+            "select arg_max(input_hash, run_id) from meta.runs where kind = 'marts'"
+        )
     return inputs
 
 

@@ -6,7 +6,8 @@ from importlib.metadata import version
 
 from vintagelab.models.errors import ModelError
 from vintagelab.pipelines.fitting import staleness
-from vintagelab.pipelines.fitting.call import Outcome, call
+from vintagelab.pipelines.fitting.as_of import call_as_of
+from vintagelab.pipelines.fitting.call import Outcome
 from vintagelab.pipelines.fitting.jobs import Job
 from vintagelab.pipelines.fitting.order import (
     all_reads,
@@ -67,7 +68,7 @@ def fit_models(
 def _fit(store: "_Store", job: Job, inputs: Facts, task: Task) -> None:
     warehouse, parameters = store.warehouse, staleness.parameters_of(job)
     run = Run(last_run_id(warehouse) + 1, job.kind, parameters, job.name)
-    outcome = call(warehouse, job)
+    outcome = call_as_of(warehouse, job, store.jobs, store.graph)
     input_hash = staleness.input_hash(job, inputs)
     inputs = inputs | {("package", name): version(name) for name in _PACKAGES}
 

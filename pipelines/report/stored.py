@@ -42,6 +42,8 @@ class Stored(Generic[Result]):
         yield Heading(title or f'Model "{self.name}"')
         if self.is_stale:
             yield Notice(_STALE)
+        if day := self.parameters.get("as_of"):
+            yield Notice(f"This model was fitted on what was known at {day}.")
 
 
 def read_stored(
