@@ -8,6 +8,7 @@ from vintagelab.pipelines.errors import ConfigError, DataError, FitError, Publis
 if TYPE_CHECKING:
     from vintagelab.pipelines.history.comparison import compare_runs
     from vintagelab.pipelines.history.runs import list_runs, prune_runs
+    from vintagelab.pipelines.notebook.analysis import analyze
     from vintagelab.pipelines.run.refreshing import refresh
     from vintagelab.pipelines.run.status import read_status
 
@@ -16,6 +17,7 @@ __all__ = [
     "DataError",
     "FitError",
     "PublishError",
+    "analyze",
     "compare_runs",
     "list_runs",
     "prune_runs",
@@ -25,6 +27,7 @@ __all__ = [
 
 # Imported on first use, so that `vintagelab --help` answers at once.
 _MODULES = {
+    "analyze": "notebook.analysis",
     "compare_runs": "history.comparison",
     "list_runs": "history.runs",
     "prune_runs": "history.runs",

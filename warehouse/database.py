@@ -24,6 +24,10 @@ if TYPE_CHECKING:
 # Each of a hundred small tables takes a whole block, which is 256 KB by default. Below
 # 64 KB, large tables compress badly. The format of DuckDB 1.2 halves a small file.
 _LAYOUT = {"default_block_size": "65536", "storage_compatibility_version": "v1.2.0"}
+_SESSION = (
+    "set autoinstall_known_extensions = false; set enable_progress_bar = false;"
+    "set python_enable_replacements = false"
+)
 
 
 class Database:
@@ -110,6 +114,14 @@ class Warehouse(Database):
         except BaseException:
             warehouse.close()
             raise
+        return warehouse
+
+    @classmethod
+    def in_memory(cls, settings: Mapping[str, str]) -> Self:
+        """An empty warehouse with no file, which lasts until it is closed."""
+        warehouse = cls(duckdb.connect(config={**settings}))
+        warehouse.execute(_SESSION)
+        migrate(direct(warehouse).execute)
         return warehouse
 
     def table(self, name: str) -> ibis.Table:
@@ -218,10 +230,7 @@ def _connect(
                 f"wait_seconds. ({error})"
             ) from error
         raise WarehouseError(f"Cannot open {path}: {error}") from error
-    connection.execute(
-        "set autoinstall_known_extensions = false; set enable_progress_bar = false;"
-        "set python_enable_replacements = false"
-    )
+    connection.execute(_SESSION)
     return connection
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from vintagelab.pipelines.errors import ConfigError
-from vintagelab.pipelines.init.draft import as_toml
+from vintagelab.pipelines.init.draft import SourceDraft, as_toml
 from vintagelab.pipelines.init.groups import group_files
 from vintagelab.pipelines.init.policy import draft_policy
 from vintagelab.pipelines.init.sources import draft_sources
@@ -33,6 +33,16 @@ def write_config(
             f"{config} already exists. Name another with --config, or replace it "
             "with --force."
         )
+    sources = guess_sources(files, config.parent.resolve())
+    config.parent.mkdir(parents=True, exist_ok=True)
+    config.write_text(as_toml(sources, draft_policy(sources)), encoding="utf-8")
+    return {source.name: source.kind for source in sources}
+
+
+def guess_sources(
+    files: Sequence[str | Path], folder: Path, kind: str | None = None
+) -> list[SourceDraft]:
+    """Their paths are relative to `folder`, if they are in it."""
     paths = sorted({path.resolve() for file in files for path in _data_in(Path(file))})
     if not paths:
         raise ConfigError("There are no data files to look at. Name at least one.")
@@ -40,11 +50,7 @@ def write_config(
         TemporaryDirectory() as scratch,
         in_memory(temp_directory=scratch) as database,
     ):
-        groups = group_files(database, paths)
-        sources = draft_sources(groups, config.parent.resolve())
-    config.parent.mkdir(parents=True, exist_ok=True)
-    config.write_text(as_toml(sources, draft_policy(sources)), encoding="utf-8")
-    return {source.name: source.kind for source in sources}
+        return draft_sources(group_files(database, paths), folder, kind)
 
 
 def _data_in(given: Path) -> Iterator[Path]:

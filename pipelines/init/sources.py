@@ -44,8 +44,10 @@ _ROWS = {
 }
 
 
-def draft_sources(groups: Sequence[Group], folder: Path) -> list[SourceDraft]:
-    kinds = [_kind(group) for group in groups]
+def draft_sources(
+    groups: Sequence[Group], folder: Path, stated_kind: str | None = None
+) -> list[SourceDraft]:
+    kinds = [stated_kind or _kind(group) for group in groups]
     has_loans = "loans" in kinds or "outcomes" in kinds
     # Payments alone cannot name the lender: theirs is the bank that paid.
     has_lenders = any(

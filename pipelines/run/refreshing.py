@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Literal
 
-from vintagelab.pipelines.config import Config, read_config
+from vintagelab.pipelines.config import Config, as_config, read_config
 from vintagelab.pipelines.config.limits import open_breaches
 from vintagelab.pipelines.config.questions import refuse_open_questions
 from vintagelab.pipelines.errors import ConfigError, FitError, PublishError
@@ -23,7 +23,7 @@ Frames = Mapping[str, object]
 
 
 def refresh(
-    config: str | Path = "vintagelab.toml",
+    config: str | Path | Mapping[str, object] = "vintagelab.toml",
     *,
     frames: Frames | None = None,
     only: Literal["marts"] | None = None,
@@ -34,6 +34,8 @@ def refresh(
 ) -> Refreshed:
     """Bring the warehouse, its published copies and the report up to date.
 
+    `config` is a file, or its sections as a dictionary, whose paths are relative to
+    the working folder.
     `frames` gives a Polars, pandas or Arrow frame for a source that has no path.
     `rebuild` builds every mart again from the stored rows, stale or not.
     `dry_run` writes nothing, and returns the tasks that are due with their reasons.
@@ -45,7 +47,11 @@ def refresh(
     """
     if only not in (None, "marts"):
         raise ConfigError(f'only must be "marts", not "{only}".')
-    settings, account = runnable_config(Path(config)), Refreshed()
+    if isinstance(config, Mapping):
+        settings = as_config(config, Path.cwd())
+    else:
+        settings = runnable_config(Path(config))
+    account = Refreshed()
     if spark is not None:
         engine = settings.warehouse.with_session(spark)
         settings = settings.model_copy(update={"warehouse": engine})

@@ -1,0 +1,1 @@
+"""From a frame to its vintage tables, with no config. Start at `analysis.py`."""
