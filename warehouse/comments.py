@@ -46,7 +46,7 @@ def defining(execute: Execute) -> Iterator[None]:
 
 
 def selected_columns(tokens: Tokens) -> dict[str, str]:
-    """The described output columns of a query's final SELECT."""
+    """The described output columns of a query's final SELECT. `x.*` is "*"."""
     words = tokens.words
     outer = list(_outermost(words, 0, len(words)))
     start = next((i for i in outer if words[i] == "select"), len(words))
@@ -61,7 +61,7 @@ def selected_columns(tokens: Tokens) -> dict[str, str]:
         len(words),
     )
     return {
-        unquoted(item[-1]): meaning
+        "*" if item[1:3] == [".", "*"] else unquoted(item[-1]): meaning
         for item, meaning in _items(tokens, start + 1, end)
         if meaning
     }

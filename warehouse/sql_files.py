@@ -18,6 +18,7 @@ _OUR_FOLDERS = (
 )
 # Nothing of ours reads these, and a user may have had their own before we did.
 _REPLACEABLE = (
+    "marts.cohorts",
     "marts.dim_date",
     "marts.dim_segment",
     "marts.dim_vintage",

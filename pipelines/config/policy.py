@@ -97,6 +97,12 @@ class Policy(Section):
         description="A lender whose data starts more than this after the book's has "
         "no past.",
     )
+    max_cohort_rows: int = Field(
+        5_000_000,
+        ge=0,
+        lt=2**31,
+        description="marts.cohorts is left empty if it would have more rows than this.",
+    )
     accept: list[str] = []
 
     @computed_field(description="1 or 3.")  # type: ignore[prop-decorator]

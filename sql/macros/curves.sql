@@ -1,12 +1,15 @@
 -- A measure by row and age, as a long table. Each loan is taken at its own age,
 -- so a quarter or year has a cell only once its last period has reached that
 -- age, and only if all of its vintages were observed at that age. An
--- attribute's row pools the vintages that have reached it.
+-- attribute's row pools the vintages that have reached it. A cell is thin if it
+-- rests on fewer loans than [monitoring] min_loans.
 create macro curves(
     measure := null,
     rows_by := 'month',
     database_date := null,
-    analysis_date := null
+    analysis_date := null,
+    filter := null,
+    flag_thin := null
 ) as table
     with cells as (
         select
@@ -15,14 +18,15 @@ create macro curves(
             count(distinct found.vintage) over (partition by found.label)
                 as vintages
         from
-            curve_cells(measure, rows_by, database_date, analysis_date) as found
+            curve_cells(measure, rows_by, database_date, analysis_date, filter)
+                as found
     ),
 
     spans as (
         select
             cells.*,
             to_months(cells.age * policy.months_per_period) as lived,
-            case rows_by
+            case row_span(rows_by)
                 when 'year'
                     then date_trunc('year', cells.vintage) + to_years(1)
                 when 'quarter'
@@ -30,18 +34,30 @@ create macro curves(
             end - to_months(policy.months_per_period) as last_vintage
         from cells
         cross join meta.policy as policy
+    ),
+
+    pooled as (
+        select
+            label as vintage,
+            age,
+            sum(numerator) as numerator,
+            sum(denominator) as denominator,
+            sum(numerator) / nullif(sum(denominator), 0) as value,
+            cast(sum(loans) as bigint) as loans,
+            sum(spans.loans) < (select min_loans from meta.monitoring)
+                as is_thin
+        from spans
+        group by label, age
+        having
+            max(last_vintage) is null
+            or bool_and(last_vintage + lived <= last_period)
+            and count(*) = max(vintages)
     )
 
     select
-        label as vintage,
-        age,
-        sum(numerator) as numerator,
-        sum(denominator) as denominator,
-        sum(numerator) / nullif(sum(denominator), 0) as value
-    from spans
-    group by label, age
-    having
-        max(last_vintage) is null
-        or bool_and(last_vintage + lived <= last_period)
-        and count(*) = max(vintages)
-    order by try_cast(label as double), label, age
+        columns(
+            lambda heading: heading not in ('loans', 'is_thin')
+            or shows_thin(flag_thin, rows_by, filter)
+        )
+    from pooled
+    order by try_cast(vintage as double), vintage, age

@@ -214,8 +214,8 @@ create macro loans_behind(
                 inner join marts.segments as segments
                     on members.segment_id = segments.segment_id
                 where
-                    segments.segment_by = cast(segment_by as varchar)
-                    and segments.segment = cast(segment as varchar)
+                    segments.segment_by = asked.attribute
+                    and segments.segment = asked.label
             )
         )
         and (book.has_balances or listed.is_counted)

@@ -4,7 +4,9 @@ create macro vintage_table(
     database_date := null,
     rows_by := 'month',
     basis := null,
-    analysis_date := null
+    analysis_date := null,
+    filter := null,
+    flag_thin := null
 ) as table
     with cells as (
         select
@@ -21,11 +23,15 @@ create macro vintage_table(
                 else true
             end as is_by_value
         from
-            slices.vintage_matrix(analysis_date, row_attribute(rows_by))
-                as matrix
+            slices.vintage_matrix(
+                analysis_date, row_attribute(rows_by), cut_of(rows_by, filter)
+            ) as matrix
         cross join meta.policy as policy
         where
-            matrix.segment_by is not distinct from row_attribute(rows_by)
+            (
+                cut_of(rows_by, filter) is not null
+                or matrix.segment_by is not distinct from row_attribute(rows_by)
+            )
             and matrix.as_of = database_period(database_date, analysis_date)
     ),
 
@@ -41,8 +47,22 @@ create macro vintage_table(
             ) as share
         from cells
         group by label, as_of, risk_class
+    ),
+
+    pivoted as (
+        select
+            *,
+            originated_loans < (select min_loans from meta.monitoring)
+                as is_thin
+        from (
+            pivot shares on risk_class in class_columns using any_value(share)
+        )
     )
 
-    select *
-    from (pivot shares on risk_class in class_columns using any_value(share))
+    select
+        columns(
+            lambda heading: heading <> 'is_thin'
+            or shows_thin(flag_thin, rows_by, filter)
+        )
+    from pivoted
     order by try_cast(vintage as double), vintage

@@ -30,7 +30,8 @@ def test_each_layer_reads_only_those_before_it():
         f"{step.label} reads {name}"
         for step in RELATIONS.values()
         for name in step.reads
-        if name.partition(".")[0] not in MAY_READ[step.label.split("/")[1]]
+        if "." in name
+        and name.partition(".")[0] not in MAY_READ[step.label.split("/")[1]]
     ] == []
 
 

@@ -176,9 +176,12 @@ def _describe(warehouse: Warehouse, steps: Sequence[Step]) -> None:
             known: dict[str, str] = {}
             for name in reversed(step.reads):
                 known |= {c.lower(): m for c, m in meanings.get(name, {}).items() if m}
+            unnamed = fallback = f"Defined in {step.label}."
+            if step.file.is_ours and "*" in step.columns:
+                # The user names these columns, so an input's namesake is no guide.
+                known, unnamed = {}, step.columns["*"]
             known |= step.columns
-            fallback = f"Defined in {step.label}."
-            columns = {c: known.get(c.lower(), fallback) for c in meanings[step.name]}
+            columns = {c: known.get(c.lower(), unnamed) for c in meanings[step.name]}
             meanings[step.name] = columns
             description = step.description or fallback
             warehouse.execute(comment_sql(step.kind, step.name, description, columns))

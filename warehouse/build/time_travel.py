@@ -3,10 +3,10 @@
     from marts.risk_profile(analysis_date := '2024-03-15')
     from marts.risk_profile_by_segment(attribute := 'purpose')
 
-The macro is the mart's upstream SQL strung together as CTEs, with two small
-relations swapped: the analysis date, and the list of segments. So there is no
-second copy of any formula. The CTEs' text is stored once, in a macro that they all
-call: every connection reads the whole catalogue.
+The macro is the mart's upstream SQL strung together as CTEs, with small relations
+swapped: the analysis date, the list of segments, and a table macro's cut. So there is
+no second copy of any formula. The CTEs' text is stored once, in a macro that they
+all call: every connection reads the whole catalogue.
 """
 
 from collections.abc import Sequence
@@ -17,12 +17,17 @@ from vintagelab.warehouse.quoting import identifier, literal, relation
 
 # What each of the macro's arguments swaps.
 _SWAPPED = {
-    "analysis_date": ("core.analysis_date", "meta.segments"),
-    "attribute": ("meta.segments",),
+    "analysis_date": ("core.analysis_date", "meta.segments", "slices.cut"),
+    "attribute": ("meta.segments", "slices.cut"),
+    "cut": ("slices.cut",),
 }
 
 # Appended where the mart has segments: a stored twin holds every configured attribute.
 _ONE_ATTRIBUTE = " where coalesce(segment_by = attribute::varchar, true)"
+# The attributes that a call needs.
+_NEEDED = """coalesce(
+    from_json({cut}::json -> 'attributes', '["varchar"]'), [{attribute}::varchar]
+)"""
 
 # A bare date means the end of that day.
 _ANALYSIS_DATE = """
@@ -39,22 +44,30 @@ from (
     end as known_at
     from (select cast({analysis_date} as varchar) as given)
 )"""
-_SEGMENTS = """
-select segment_by from meta.segments where {attribute} is null
+_SEGMENTS = f"""
+select segment_by from meta.segments where {{attribute}} is null and {{cut}} is null
 union all
 select case
-    when list_contains(list(attribute), {attribute}) then {attribute}
-    else error(concat('Loans have no attribute ', {attribute}, '. They have: ',
-        coalesce(string_agg(attribute, ', ' order by attribute), 'none'), '.'))
+    when list_contains(known, needed) then needed
+    else error(concat('Loans have no attribute ', needed, '. They have: ',
+        coalesce(array_to_string(known, ', '), 'none'), '.'))
 end
-from core.attributes
-having {attribute} is not null"""
+from (select unnest(list_distinct({_NEEDED})) as needed),
+    (select list(attribute order by attribute) as known from core.attributes)"""
+_SWAPS = {
+    "core.analysis_date": _ANALYSIS_DATE,
+    "meta.segments": _SEGMENTS,
+    "slices.cut": "select {cut}::varchar as asked",
+}
 
 
 class TimeTravel:
     """The macro of each mart that depends on loaded loans."""
 
     def __init__(self, graph: Sequence[Step]) -> None:
+        # A type only lists a pivot's columns, which stay those of today.
+        types = {step.name for step in graph if step.kind == "type"}
+        graph = [step for step in graph if step.name not in types]
         self._rerun = {key: downstream(graph, names) for key, names in _SWAPPED.items()}
         called = {r.name for step in graph for r in step.references if r.is_call}
         # A macro call or a model's result would stay at today's state: a wrong past.
@@ -64,6 +77,7 @@ class TimeTravel:
             if any(
                 r.is_call or r.name.startswith(("results.", "history.", "inputs."))
                 for r in step.references
+                if r.name not in types
             )
         ]
         excluded = {*fixed, *(step.name for step in downstream(graph, fixed))}
@@ -74,6 +88,8 @@ class TimeTravel:
             and "." in step.name
             and (step.name.startswith("marts.") or step.name in called)
         }
+        # A mart may read the cubes past the slices, and would ignore a cut.
+        self._take_cuts = self._names & {"slices.measures", "slices.vintage_matrix"}
 
     def covers(self, step: Step) -> bool:
         return step.name in self._names
@@ -83,9 +99,10 @@ class TimeTravel:
         ctes = []
         for key, steps in self._rerun.items():
             names = {*_SWAPPED[key], *(step.name for step in steps)}
+            macros = self._take_cuts if key == "cut" else self._names
             ctes += [
                 [key, step.name, f", {as_cte(step, names)}"]
-                for step in upstream(steps, *self._names)
+                for step in upstream(steps, *macros)
             ]
         warehouse.execute(f"""
             create or replace macro meta.steps_as_ctes(argument, names) as list_aggr(
@@ -105,15 +122,21 @@ class TimeTravel:
                 warehouse.execute(f"drop macro table if exists {name}")
             return
         is_twin = "segment_by" in warehouse.columns(step.name)
+        takes_cut = step.name in self._take_cuts
+        needed = _NEEDED.format(
+            attribute="attribute", cut="cut" if takes_cut else "null"
+        )
+        by_cut = f"when cut is not null then {self._query(step.name, 'cut')}"
         # `query` binds only the branch that is asked for, so the usual call is quick.
         warehouse.execute(f"""
             create or replace macro {name}(
-                analysis_date := null, attribute := null
+                analysis_date := null, attribute := null{", cut := null" * takes_cut}
             ) as table from query(case
                 when analysis_date is not null
                     then {self._query(step.name, "analysis_date")}
-                when not list_contains(meta.stored_segments(), attribute::varchar)
+                when not list_has_all(meta.stored_segments(), {needed})
                     then {self._query(step.name, "attribute")}
+                {by_cut * takes_cut}
                 else {literal(f"from {name}")}
             end){_ONE_ATTRIBUTE * is_twin}""")
 
@@ -122,9 +145,10 @@ class TimeTravel:
         names = [step.name for step in upstream(self._rerun[key], name)]
         if not names:
             return literal(f"from {relation(name)}")
-        swaps = {"core.analysis_date": _ANALYSIS_DATE, "meta.segments": _SEGMENTS}
-        head = ", ".join(f"{identifier(n)} as ({swaps[n]})" for n in _SWAPPED[key])
+        head = ", ".join(f"{identifier(n)} as ({_SWAPS[n]})" for n in _SWAPPED[key])
         text = literal(f"with {head}")
+        if name not in self._take_cuts:
+            text = text.replace("{cut}", "null")
         for argument in _SWAPPED:
             quoted = f"'''' || replace({argument}::varchar, '''', '''''') || ''''"
             text = text.replace(

@@ -16,7 +16,13 @@ select
     -- The top of the measure's ratio: an amount or a number of loans.
     cells.terms[1] as numerator,
     -- The bottom of the measure's ratio.
-    cells.terms[2] as denominator
+    cells.terms[2] as denominator,
+    -- The loans behind the denominator: open ones for a ratio, all for a share.
+    if(
+        ends_with(cells.measure, '_ratio'),
+        cells.outstanding_loans,
+        cells.originated_loans
+    ) as loans
 from (
     unpivot slices.measure_formulas on columns('_(share|ratio)$')
     into name measure value terms

@@ -30,7 +30,7 @@ NO_RATES = {
 NO_TWIN = {
     *("cycle", "factors", "macro", "time_series"),
     *("dim_date", "dim_segment", "dim_vintage"),
-    *("vintage_cube", "segments", "segment_effects", "risk_series"),
+    *("vintage_cube", "cohorts", "segments", "segment_effects", "risk_series"),
     *("limit_readings", "breaches", "attribution"),
 }
 # A tool that ignores case would take the first two for one.

@@ -1,5 +1,7 @@
 """42,535 real loans, one row each, against cells computed in pandas."""
 
+from decimal import Decimal
+
 import pandas as pd
 import pytest
 
@@ -100,3 +102,26 @@ def test_what_each_grade_and_term_earned_and_lost(lendingclub, reference_data):
     assert float(stop["forgone_net_income_amount"]) == pytest.approx(
         worst.sum() - 2 * worst.lost, abs=0.005
     )
+
+
+def test_a_group_by_of_the_cohorts_gives_what_loans_earned(lendingclub, reference_data):
+    page = (reference_data / "loans/expected.md").read_text(encoding="utf-8")
+    table = page.partition("## What LendingClub's loans earned")[2].split("\n## ")[0]
+    lines = [line.split("|")[1:-2] for line in table.splitlines() if line[:2] == "| "]
+    expected = {
+        label.strip(): tuple(Decimal(cell.replace(",", "")) for cell in cells)
+        for label, *cells in lines[1:]
+    }
+    found = lendingclub.rows("""
+        select
+            coalesce('Grade ' || grade || ', ' || term[:2] || ' months', 'All'),
+            sum(originated_amount), sum(interest_amount), sum(fee_amount),
+            sum(lost_amount), sum(recovered_amount)
+        from marts.cohorts where as_of = (select max(as_of) from marts.cohorts)
+        group by grouping sets ((grade, term), ())""")
+    assert len(expected) >= 3
+    assert expected == {
+        label: tuple(round(amount, 2) for amount in sums)
+        for label, *sums in found
+        if label in expected
+    }
