@@ -21,7 +21,7 @@ DEFAULT_LOANS = 36_000
 
 Append = Callable[[pl.DataFrame], None]
 
-_DEMO_WORLD = World()
+_DEMO_WORLD = World(cards_per_loan=0.05, has_cash=True)
 _CONFIG_NAME = "vintagelab.toml"
 _PATHS = {
     "csv": {

@@ -2,7 +2,7 @@
 
 import calendar
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
@@ -11,9 +11,11 @@ import polars as pl
 
 from vintagelab.models.shared.arrays import Ints
 from vintagelab.pipelines.demo.book import Book
+from vintagelab.pipelines.demo.cards import CARD, limits_of, spend
+from vintagelab.pipelines.demo.cash import Ledger
 from vintagelab.pipelines.demo.economy import planted_factors
 from vintagelab.pipelines.demo.lending import GRADES, grant
-from vintagelab.pipelines.demo.servicing import DEFAULT, MonthEnd, service
+from vintagelab.pipelines.demo.servicing import DEFAULT, WRITTEN_OFF, MonthEnd, service
 from vintagelab.pipelines.demo.streams import stream
 from vintagelab.pipelines.demo.world import World
 from vintagelab.pipelines.errors import ConfigError
@@ -33,13 +35,31 @@ def simulate(world: World, *, loans: int, seed: int = 0) -> Iterator[Month]:
     """Grant `loans` loans, spread evenly over the months, and yield each month."""
     if loans < 1:
         raise ConfigError(f"The number of loans is {loans}. Give 1 or more.")
-    return _months(world, planted_factors(world, seed=seed), loans, seed)
+    factors = planted_factors(world, seed=seed)
+    months = _months(world, factors, loans, seed)
+    if not (count := round(loans * world.cards_per_loan)):
+        return months
+    cards = _months(replace(world, products=(CARD,)), factors, count, seed)
+    return map(_together, months, cards)
+
+
+def _together(loans: Month, cards: Month) -> Month:
+    return Month(
+        loans.period,
+        pl.concat([loans.loans, cards.loans], how="diagonal"),
+        pl.concat([loans.snapshots, cards.snapshots], how="diagonal"),
+    )
 
 
 def _months(
     world: World, factors: pl.DataFrame, loans: int, seed: int
 ) -> Iterator[Month]:
     lending, repayment = stream(seed, "lending"), stream(seed, "repayment")
+    if are_cards := world.products == (CARD,):
+        lending = repayment = stream(seed, "cards")
+    ledger = Ledger(loans * world.has_cash, stream(seed, "cash"))
+    limits = np.zeros(loans * are_cards + 1, np.int64)
+    lenders = np.zeros(loans * world.has_cash + 1, np.int64)
     cyclicality = np.array([lender.cyclicality for lender in world.lenders])
     # Rounded up, so that even the smallest book starts in the first month.
     granted_before = -(-loans * np.arange(world.months + 1) // world.months)
@@ -49,16 +69,33 @@ def _months(
         new = grant(world, numbers, vintage_factor, lending)
         granted = _loans(world, period, new)
         book = new if book is None else book.plus(new)
-        month_end = service(book, (period_factor**cyclicality)[book.lender], repayment)
-        yield Month(period, granted, _snapshots(world, period, book, month_end))
-        book = book.where(month_end.status <= DEFAULT)
+        extras = {}
+        if are_cards:
+            granted = granted.drop("term_months", "interest_rate")
+            limits[numbers] = limits_of(new)
+            spend(book, limits[book.number], repayment)
+            extras["credit_limit"] = _money(limits[book.number])
+        missed, owed = book.missed, book.principal
+        end = service(book, (period_factor**cyclicality)[book.lender], repayment)
+        if world.has_cash:
+            lenders[numbers] = new.lender
+            payers = ledger.recover()
+            ledger.collect(book, missed, owed, end)
+            extras |= _cash(ledger, book.number)
+            extras["is_forborne"] = pl.Series(ledger.is_forborne(book))
+        tape = _snapshots(world, period, book, end, extras)
+        if world.has_cash:
+            recoveries = _recoveries(world, period, ledger, payers, lenders[payers])
+            tape = pl.concat([tape, recoveries], how="diagonal")
+        yield Month(period, granted, tape)
+        book = book.where(end.status <= DEFAULT)
         book.age += 1
 
 
 def _loans(world: World, period: date, new: Book) -> pl.DataFrame:
     return pl.DataFrame(
         {
-            **_keys(world, new),
+            **_keys(world, new.number, new.lender),
             "originated_on": np.datetime64(period) + (new.due_day - 1),
             "original_principal": _money(new.principal),
             "term_months": new.term,
@@ -70,27 +107,59 @@ def _loans(world: World, period: date, new: Book) -> pl.DataFrame:
     )
 
 
-def _snapshots(world: World, period: date, book: Book, end: MonthEnd) -> pl.DataFrame:
-    as_of = period.replace(day=calendar.monthrange(period.year, period.month)[1])
+def _snapshots(
+    world: World, period: date, book: Book, end: MonthEnd, extras: dict[str, pl.Series]
+) -> pl.DataFrame:
     is_reported = (book.age != book.unreported_age) | (end.status > DEFAULT)
     return pl.DataFrame(
         {
-            **_keys(world, book),
-            "as_of": np.full(len(book.age), np.datetime64(as_of)),
+            **_keys(world, book.number, book.lender),
+            "as_of": np.full(len(book.age), _last_day(period)),
             "principal": _money(end.principal),
             "days_past_due": end.days_past_due,
             "arrears": _money(end.arrears),
             "status": _labels(STATUSES, end.status),
             "lost_principal": _money(end.lost_principal),
             "sale_proceeds": _money(end.sale_proceeds),
+            **extras,
         }
     ).filter(is_reported)
 
 
-def _keys(world: World, book: Book) -> dict[str, pl.Series]:
+def _recoveries(
+    world: World, period: date, ledger: Ledger, numbers: Ints, lenders: Ints
+) -> pl.DataFrame:
+    """A written-off loan comes back on the tape in a month in which it pays."""
+    return pl.DataFrame(
+        {
+            **_keys(world, numbers, lenders),
+            "as_of": np.full(len(numbers), _last_day(period)),
+            "principal": _money(np.zeros_like(numbers)),
+            "status": _labels(STATUSES, np.full_like(numbers, WRITTEN_OFF)),
+            "lost_principal": _money(ledger.lost[numbers]),
+            **_cash(ledger, numbers),
+        }
+    )
+
+
+def _cash(ledger: Ledger, numbers: Ints) -> dict[str, pl.Series]:
     return {
-        "loan_id": "L" + pl.Series(book.number).cast(pl.String).str.zfill(8),
-        "lender": _labels([each.name for each in world.lenders], book.lender),
+        "recovered": _money(ledger.recovered[numbers]),
+        "interest_paid": _money(ledger.interest[numbers]),
+        "fees_paid": _money(ledger.fees[numbers]),
+    }
+
+
+def _last_day(period: date) -> np.datetime64:
+    days = calendar.monthrange(period.year, period.month)[1]
+    return np.datetime64(period.replace(day=days))
+
+
+def _keys(world: World, numbers: Ints, lenders: Ints) -> dict[str, pl.Series]:
+    letter = "C" if world.products == (CARD,) else "L"
+    return {
+        "loan_id": letter + pl.Series(numbers).cast(pl.String).str.zfill(8),
+        "lender": _labels([each.name for each in world.lenders], lenders),
     }
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from vintagelab.pipelines.errors import ConfigError
 
-Purpose = Literal["cycle", "macro", "lending", "repayment"]
+Purpose = Literal["cycle", "macro", "lending", "repayment", "cash", "cards"]
 
 
 def stream(seed: int, purpose: Purpose) -> np.random.Generator:

@@ -70,7 +70,7 @@ PRODUCTS = (
 
 @dataclass(frozen=True)
 class World:
-    """A banking system and its history. The defaults are the demo's."""
+    """A banking system and its history. The demo's adds cards and cash."""
 
     start: date = date(2010, 1, 1)
     months: int = 180
@@ -87,6 +87,10 @@ class World:
     # Shares of loans that get each of two flaws of real tapes.
     unpaid_fee_share: float = 0.005
     missing_month_share: float = 0.005
+    # Cards opened for each loan granted. They come on top, and change no loan.
+    cards_per_loan: float = 0.0
+    # Whether the tape shows interest, fees, recoveries and forbearance.
+    has_cash: bool = False
 
     def __post_init__(self) -> None:
         if self.months < 1 or not self.lenders or not self.products:
