@@ -47,7 +47,7 @@ def curves(
     check_level(level)
     check_counts(0, origins=origins, tail_months=tail_months)
     check_counts(1, every_months=every_months)
-    moves = read_moves(frame)
+    moves = read_moves(frame, of_granted=True)
     history = History(moves, int(moves["period"].to_numpy().max()), tail_months)
     check_defaults(history)
 

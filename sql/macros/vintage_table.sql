@@ -1,5 +1,6 @@
 -- Shares of each vintage by risk class, one column a class, at a database date.
--- `basis` is 'amount' or 'loans'; by default amount, if there are balances.
+-- `basis` is 'amount' or 'loans'; by default amount, if there are balances and
+-- no card lacks an original principal.
 create macro vintage_table(
     database_date := null,
     rows_by := 'month',
@@ -14,11 +15,16 @@ create macro vintage_table(
             row_label(rows_by, matrix.vintage, matrix.segment, policy.frequency)
                 as label,
             case
-                when basis is null then matrix.amount is not null
+                when basis is null
+                    then bool_and(matrix.amount is not null) over ()
                 when basis = 'loans' then false
                 when basis <> 'amount'
                     then error('basis is ''amount'' or ''loans''.')
-                when matrix.amount is null
+                when
+                    matrix.originated_amount is null
+                    and (select book.has_balances from core.book as book)
+                    then error('Cards have no amount lent: basis is ''loans''.')
+                when not (select book.has_balances from core.book as book)
                     then error('This book has no balances: basis is ''loans''.')
                 else true
             end as is_by_value
@@ -40,7 +46,11 @@ create macro vintage_table(
             label as vintage,
             as_of,
             cast(sum(originated_loans) as bigint) as originated_loans,
-            sum(originated_amount) as originated_amount,
+            if(
+                count(originated_amount) = count(*),
+                sum(originated_amount),
+                null
+            ) as originated_amount,
             risk_class,
             sum(if(is_by_value, amount, loans)) / nullif(
                 sum(if(is_by_value, originated_amount, originated_loans)), 0

@@ -21,13 +21,17 @@ _STAGES = ("from_stage", "to_stage")
 _FLAGS = ("has_defaulted", "is_new_default", "is_reconstructed")
 _AMOUNTS = ("opening_amount", "closing_amount", "default_amount", "default_squares")
 _LOSSES = ("lost_amount", "presumed_lost_amount")
+_SIZED = "has_original_principal"
 _OTHERS = ("term_months", "loans", "interest_rate", "months_per_period")
 
 
-def read_moves(frame: Frame) -> pl.DataFrame:
-    """The rows of `model_inputs.forecast_cells`, with dates as counts of periods."""
+def read_moves(frame: Frame, *, of_granted: bool = False) -> pl.DataFrame:
+    """The rows of `model_inputs.forecast_cells`, with dates as counts of periods.
+
+    For shares `of_granted`, a book with cards goes by count: they have no such amount.
+    """
     keys = [*_DATES, "term_months", *_STAGES, *_FLAGS]
-    moves = to_polars(frame, [*keys, *_AMOUNTS, *_LOSSES, *_OTHERS])
+    moves = to_polars(frame, [*keys, *_AMOUNTS, *_LOSSES, *_OTHERS], [_SIZED])
     if moves.is_empty():
         raise NotEnoughData(
             "There are no loans to forecast. Load a tape, or complete a triangle with "
@@ -41,6 +45,8 @@ def read_moves(frame: Frame) -> pl.DataFrame:
         # A rebuilt loan is late only if it never pays again, so lateness is hindsight.
         stages = stages.clip(upper_bound=0)
     has_balances = bool(moves["opening_amount"].count())
+    if of_granted and _SIZED in moves.columns and not moves[_SIZED].all():
+        has_balances = False
     if not has_balances:
         moves = moves.with_columns(
             opening_amount=loans,

@@ -87,6 +87,8 @@ steps as (
                 labelled.is_missing desc,
                 labelled.place * directions.direction asc
         ) as step,
+        count(labelled.originated) over (partition by labelled.segment_by)
+        = count(*) over (partition by labelled.segment_by) as is_sized,
         count(labelled.net_income) over (partition by labelled.segment_by)
         = count(*) over (partition by labelled.segment_by) as has_income
     from labelled
@@ -115,10 +117,10 @@ select
     -- Loans in this step and the safer ones.
     cast(sum(loans) over kept as bigint) as kept_loans,
     -- Their principal at granting.
-    sum(originated) over kept as kept_amount,
+    if(is_sized, sum(originated) over kept, null) as kept_amount,
     -- kept_amount, as a share of all lending.
-    sum(originated) over kept / nullif(sum(originated) over whole, 0)
-        as kept_share,
+    if(is_sized, sum(originated) over kept, null)
+    / nullif(sum(originated) over whole, 0) as kept_share,
     -- Their net loss.
     sum(net_lost) over kept as kept_net_lost_amount,
     -- Their net income.

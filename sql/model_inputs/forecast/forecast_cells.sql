@@ -134,6 +134,11 @@ select
         as presumed_lost_amount,
     -- The mean yearly rate of the loans that enter.
     sums.interest_rate,
+    -- False if any loan of the book, such as a card, has no original principal.
+    (
+        select sum(entries.loans_with_principal) = sum(entries.loans)
+        from core.entry_cube as entries
+    ) as has_original_principal,
     policy.months_per_period,
     book.is_reconstructed
 from sums

@@ -21,7 +21,8 @@ years as (
         bool_or(is_survivors_only) as is_survivors_only,
         count(*) as vintages,
         sum(originated_loans) as loans,
-        sum(originated_amount) as granted,
+        if(count(originated_amount) = count(*), sum(originated_amount), null)
+            as granted,
         sum(bad) / nullif(sum(base), 0) as latest
     from cells
     where as_of = (select max(as_of) from core.periods)

@@ -5,7 +5,8 @@ select
     segment,
     year(vintage) as year,
     sum(originated_loans) as loans,
-    sum(originated_amount) as granted,
+    if(count(originated_amount) = count(*), sum(originated_amount), null)
+        as granted,
     sum(lost_amount) as lost,
     sum(recovered_amount) as recovered,
     sum(net_lost_amount) as net_lost,

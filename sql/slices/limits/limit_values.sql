@@ -30,6 +30,8 @@ profile as (
             and cells.segment_by is not distinct from wanted.segment_by
             and cells.age = coalesce(wanted.age, cells.age)
     group by all
+    -- A vintage of cards has losses, but no original principal to pool.
+    having count(cells.denominator) = count(*)
 ),
 
 wanted_indicators as (

@@ -6,6 +6,8 @@ import pytest
 
 from support.books import Book
 from support.same_marts import assert_same_marts
+from vintagelab.models import forecast
+from vintagelab.warehouse import WarehouseError
 
 HEADER = (
     "loan_id,as_of,originated_on,original_principal,credit_limit,principal,"
@@ -101,8 +103,23 @@ def test_only_term_loans_have_shares_of_the_amount_lent(cards):
         order by segment""") == [("revolving", None), ("term", 4000 / 5000)]
     assert cards.cases("no_original_principal") == 1
     assert cards.cases("principal_above_original") == 0
+    assert cards.cases("empty_balances") == 0
     page = (cards.folder / "report.html").read_text("utf-8")
     assert "Cards and credit lines" in page and "no original principal" in page
+
+
+def test_no_table_pools_cards_losses_over_term_loans_principal(cards):
+    by_year = "from vintage_table(rows_by := 'year'{}) where vintage = '2024'"
+    (year,) = cards.records(by_year.format(""))
+    assert (year["originated_amount"], year["lost"]) == (None, 1 / 4)
+    with pytest.raises(WarehouseError, match="Cards have no amount lent"):
+        cards.records(by_year.format(", basis := 'amount'"))
+
+
+def test_curves_are_forecast_by_accounts(cards):
+    with cards.reader() as warehouse:
+        cells = warehouse.query("from model_inputs.forecast_cells")
+    assert forecast.curves(cells).info["measure"][0] == "loans"
 
 
 def test_a_card_with_no_opening_date_is_older_than_the_tape(cards):
