@@ -2,7 +2,7 @@
 -- them, and has no opening date, was opened at some time before.
 -- Grain: stated_lender × period_index.
 with firsts as (
-    select distinct
+    select
         stated_lender,
         min(period_index) as period_index
     from core.batches
@@ -18,7 +18,7 @@ months as (
     cross join meta.policy as policy
 )
 
-select
+select distinct
     stated_lender,
     period_index,
     -- The last day before the period.

@@ -31,7 +31,8 @@ _CURVES = {
     "by_accounts": ("Accounts ever in default", "Of the accounts opened."),
     "by_balance": (
         "Defaults over average balance",
-        "What was owed at default, over the mean of the vintages' balances so far.",
+        "What was owed at default, over the mean of the vintages' balances so far. It "
+        "also rises as those balances run down.",
     ),
 }
 
