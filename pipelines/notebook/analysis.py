@@ -54,12 +54,20 @@ class Analysis(Warehouse):
         return self.query(_call("curves", {"measure": measure, **arguments}))
 
     def plot(self, measure: str | None = None, **arguments: object) -> Plot:
-        """The triangle as a line for each row. A notebook shows it."""
-        measure = self.value(f"select known_measure({literal(measure)})")
+        """The triangle as a line for each row. A notebook shows it.
+
+        By default it is of `bad_share`, as in the report, or of its like by count.
+        """
+        measure = measure or self.value("""
+            select if(count(bad_share) > 0, 'bad_share', 'bad_loan_share')
+            from marts.risk_profile""")
         cells = self.curves(measure, **arguments | {"flag_thin": True})
         rows = cells.drop("numerator", "denominator").drop_nulls("value").to_dicts()
         if not rows:
-            raise DataError("There is nothing to plot: no row of loans has a cell yet.")
+            raise DataError(
+                "There is nothing to plot. That takes loans, and a quarter or year has "
+                "a line only once it has ended. A triangle's cells are in marts.lexis."
+            )
         calendar = Calendar(self.value("select months_per_period from meta.policy"))
         return Plot([curves_chart(rows, str(measure), calendar)])
 

@@ -16,6 +16,7 @@ def curves_chart(cells: Sequence[Row], measure: str, calendar: Calendar) -> Char
     labels = [*dict.fromkeys(cell["vintage"] for cell in cells)]
     colour: Spec = {"field": "vintage", "type": "nominal", "sort": labels}
     colour["legend"] = {"title": None, "orient": "right", "symbolType": "stroke"}
+    colour["legend"] |= {"symbolOpacity": 1, "symbolStrokeWidth": 3}
     if len(labels) > _MOST_COLOURS:
         colour |= {"type": "ordinal", "scale": {"scheme": "viridis", "reverse": True}}
     if len(labels) > _MOST_NAMED:

@@ -129,3 +129,25 @@ def test_as_of_must_be_a_date(book, given):
     book.add("model", name="apc", kind="apc.intrinsic", as_of=given)
     with pytest.raises(ConfigError, match="as_of: give a date such as"):
         book.fit()
+
+
+@pytest.mark.long
+def test_a_triangle_a_panel_and_funding_count_once_their_period_has_ended(book):
+    cells = [{"vintage": "2021-01-01", "age": age, "value": 0.01} for age in range(4)]
+    quarters = ["2020-10-01", "2021-01-01"]
+    panel = [{"lender": "X", "period": day, "default_rate": 0.01} for day in quarters]
+    funding = [{"period": day, "cost_of_funds": 0.01} for day in quarters]
+    book.source("cells", "triangle", cells).source("panel", "lender_panel", panel)
+    book.source("funding", "funding", funding)
+    last = {
+        "marts.lexis": date(2021, 2, 1),
+        "core.lender_quarters": date(2020, 10, 1),
+        "model_inputs.funding_costs": date(2020, 10, 1),
+    }
+    for name in last:
+        seeing(book, name.partition(".")[2], name, as_of="2021-03-30")
+    book.fit()
+    assert last == {
+        name: book.value(f"select max(period) from results.{name.split('.')[1]}_rows")
+        for name in last
+    }

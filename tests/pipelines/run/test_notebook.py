@@ -40,18 +40,22 @@ def test_a_frame_becomes_a_table_and_a_plot_and_leaves_no_file(tmp_path):
         grade = book.vintage_table(filter={"grade": "B"})
         assert grade.select("dpd_0_30", "is_thin").rows() == [(0.5, True)]
         assert book.table("marts.cohorts").count().execute() == 8
-        plot = book.plot("bad_share", rows_by="grade")
+        plot = book.plot(rows_by="grade")
         assert plot.spec["data"]["values"][-1]["value"] == 0.5
         assert "Bad share by age" in plot.to_svg()
     assert [*(tmp_path / "here").iterdir()] == []
 
 
-def test_a_question_is_an_error_and_a_setting_answers_it(tmp_path):
+def test_a_question_is_an_error(tmp_path):
     vague = TAPE.drop("Origination Date")
     with pytest.raises(ConfigError, match="missing_origination: no column was found"):
         analyze(vague)
     assert [*(tmp_path / "here").iterdir()] == []
-    vague.write_csv(tmp_path / "tape.csv")
+
+
+@pytest.mark.long
+def test_settings_answer_a_question_and_overrule_a_guess(tmp_path):
+    TAPE.drop("Origination Date").write_csv(tmp_path / "tape.csv")
     book = analyze(
         tmp_path / "tape.csv", missing_origination="first_row", default_dpd=60
     )
