@@ -18,6 +18,9 @@ from vintagelab.warehouse.quoting import literal, relation
 
 Segment = tuple[str, str]
 
+_BY_AGE = ("drivers.fit", "apc.intrinsic")
+_MOST_UNDATED = 0.05
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -29,6 +32,7 @@ class Outcome:
 
 def call(warehouse: Warehouse, job: Job) -> Outcome:
     try:
+        _check_ages(warehouse, job)
         with function_of(job) as function:
             frames = {key: _read(warehouse, name) for key, name in job.frames.items()}
             fit = partial(function, **arguments_for(function, job), **frames)
@@ -39,6 +43,21 @@ def call(warehouse: Warehouse, job: Job) -> Outcome:
         is_skipped = job.is_default and isinstance(error, ModelError)
         return Outcome("skipped" if is_skipped else "failed", _message(job, error))
     return Outcome("ok", "\n".join(thin) or None, result, by_segment)
+
+
+def _check_ages(warehouse: Warehouse, job: Job) -> None:
+    """Unasked, no model splits a ratio by age when much of the book has none."""
+    if not (job.is_default and job.kind in _BY_AGE):
+        return
+    if "undated_loans" not in warehouse.columns("core.entry_cube"):
+        return
+    query = "select sum(undated_loans) / sum(loans) from core.entry_cube"
+    if (share := warehouse.value(query) or 0) > _MOST_UNDATED:
+        raise NotEnoughData(
+            f"{share:.0%} of the loans are cards with no opening date, so ageing "
+            "cannot be told from the economy. Map originated_on, or leave them out "
+            'of every table with old_vintages = "exclude" under [policy].'
+        )
 
 
 def _message(job: Job, error: BaseException) -> str:

@@ -127,6 +127,8 @@ def test_a_card_with_no_opening_date_is_older_than_the_tape(cards):
         select originated_on, is_survivor from core.loans
         where loan_id = 'old'""") == [(date(2023, 12, 31), True)]
     assert cards.cases("undated_cards") == 1
+    why = cards.value("select message from meta.models where model = 'drivers'")
+    assert why.startswith("20% of the loans are cards with no opening date")
 
 
 def test_the_balances_reconcile(cards):
