@@ -6,7 +6,6 @@ from typing import Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from vintagelab.pipelines.errors import nearest
-from vintagelab.warehouse.database import in_memory
 
 
 class Section(BaseModel):
@@ -92,6 +91,8 @@ class ReadOptions(Section):
     @classmethod
     def _known_zone(cls, zone: str | None) -> str | None:
         if zone is not None:
+            from vintagelab.warehouse.database import in_memory
+
             with in_memory() as database:  # Windows has no list of its own.
                 known = "select list(name) from pg_timezone_names()"
                 if zone not in (zones := database.value(known)):

@@ -76,7 +76,7 @@ def settle_versions(
 
 def _settle_new_file(source: _Source, load: Load, gone: Collection[int]) -> None:
     """A new name may be a file that was renamed and corrected at once."""
-    if source.kind not in (*VALUES, "outcomes"):
+    if source.kind not in (*VALUES, "outcomes", "triangle"):
         return
     earlier = {
         other["load_id"]: other
@@ -84,9 +84,8 @@ def _settle_new_file(source: _Source, load: Load, gone: Collection[int]) -> None
         if other["arrival"] < load["arrival"]
     }
     compared = (load["load_id"], list(earlier), load["as_of"])
-    for load_id, loans in shared(
-        source.warehouse, source.kind, LOAN, *compared
-    ).items():
+    key = subject("triangle") if source.kind == "triangle" else LOAN
+    for load_id, loans in shared(source.warehouse, source.kind, key, *compared).items():
         old = earlier[load_id]
         if not loans.is_most:
             continue

@@ -1,39 +1,18 @@
--- A total to date cannot fall, so the highest stands, and interest, fees or
--- recoveries that fall often are not used at all. If the column holds each
--- month's own amount, list it in the source's for_the_month.
+-- Interest, fees and recoveries to date cannot fall, so the highest stands. A
+-- column that falls often is not used at all. If it holds each month's own
+-- amount, list it in the source's for_the_month.
 -- severity: warning
-with fallen as (
+with ranked as (
     select
-        loan_key,
-        load_id,
-        line,
-        fallen_column
-    from core.pooled_cash
-    where fallen_column is not null
-
-    union all
-
-    select
-        snapshots.loan_key,
-        snapshots.load_id,
-        snapshots.line,
-        'lost_principal' as fallen_column
-    from core.keyed_snapshots as snapshots
-    inner join core.pooled_moves as moves
-        on
-            snapshots.loan_key = moves.loan_key
-            and snapshots.period_index = moves.period_index
-            and moves.is_loss_lower
-),
-
-ranked as (
-    select
-        fallen.*,
+        fallen.loan_key,
+        fallen.line,
+        fallen.fallen_column,
         loads.source,
         loads.file,
         count(*) over (partition by loads.source, fallen.fallen_column) as falls
-    from fallen
+    from core.pooled_cash as fallen
     inner join core.loan_loads as loads on fallen.load_id = loads.load_id
+    where fallen.fallen_column is not null
     qualify row_number() over (
         partition by loads.source, fallen.fallen_column
         order by fallen.load_id, fallen.line

@@ -1,4 +1,4 @@
--- Files that give most of an earlier file's loans again. The loans that they
+-- Files that give most of an earlier file's rows again. The rows that they
 -- leave out still count. If those should go, withdraw the earlier file, or give
 -- the source restates = "months". If they should stay, say restates = "rows".
 select

@@ -53,7 +53,7 @@ select
         as default_index,
     -- The period of its first loss. NULL if it has only recoveries.
     min(events.loss_index) as loss_index,
-    -- Principal lost.
+    -- What has been written off, or sold net of the proceeds.
     sum(events.lost_amount) as lost_amount,
     -- What has been recovered.
     sum(events.recovered_amount) as recovered_amount,

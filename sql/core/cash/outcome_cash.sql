@@ -89,10 +89,14 @@ select
     flows.loan_key,
     flows.load_id,
     flows.line,
+    -- The period as a count.
     cast(flows.month_index // policy.months_per_period as integer)
         as period_index,
+    -- What was recovered of its loss.
     flows.recovered_amount,
+    -- Interest received in the month.
     flows.interest_amount,
+    -- Fees received in the month.
     flows.fee_amount
 from flows
 cross join meta.policy as policy

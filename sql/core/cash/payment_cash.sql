@@ -4,12 +4,17 @@
 -- kind: view
 select
     loan_key,
+    -- The load that gave a recovery. NULL for income.
     cast(null as integer) as load_id,
+    -- Its line in the file.
     cast(null as bigint) as line,
     period_index,
+    -- What was paid after the write-off.
     0 as recovered_amount,
+    -- Interest received in the period.
     interest_paid - coalesce(lag(interest_paid) over life, 0)
         as interest_amount,
+    -- Fees received in the period.
     fees_paid - coalesce(lag(fees_paid) over life, 0) as fee_amount
 from core.scheduled_snapshots
 window life as (partition by loan_key order by period_index)

@@ -123,7 +123,7 @@ select
     / nullif(sum(originated) over whole, 0) as kept_share,
     -- Their net loss.
     sum(net_lost) over kept as kept_net_lost_amount,
-    -- Their net income.
+    -- What they earned, less their net loss and costs.
     if(has_income, sum(net_income) over kept, null) as kept_net_income_amount,
     -- The gross loss of the riskier steps, which stopping here would avoid.
     sum(lost) over whole - sum(lost) over kept as avoided_lost_amount,

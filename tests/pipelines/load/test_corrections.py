@@ -215,3 +215,11 @@ def test_weekly_payments_on_one_path_are_warned_of_and_can_add_up(book):
     assert 'change_replaces = "rows"' in refreshed(pay("2024-02-12", 50))
     book.sections["source"][1]["change_replaces"] = "rows"
     assert owed(book.build()) == {1: 100, 2: 100 - 30 - 50}
+
+
+@LONG
+def test_a_triangle_under_a_new_name_that_drops_a_vintage_is_warned_of(book):
+    cells = "vintage,0,1\n2024-01,0,1%\n2024-02,0,2%"
+    book.write("t.csv", f"{cells}\n2023-12,0,9%").source("t", "triangle", path="t*.csv")
+    (book.build().folder / "t.csv").unlink()
+    assert "`vintagelab withdraw 1`" in refreshed(book.write("t2.csv", cells))
