@@ -8,10 +8,10 @@ import polars as pl
 from vintagelab.models.drawing import charts
 from vintagelab.models.drawing.chart import Chart, Row, Spec
 from vintagelab.models.drawing.formats import Calendar
+from vintagelab.models.forecast.loss.tables import ExpectedLossFrames
 from vintagelab.models.forecast.tables import (
     ChainLadderFrames,
     CurvesFrames,
-    ExpectedLossFrames,
 )
 
 METHOD_NAMES = {

@@ -6,9 +6,11 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
-from vintagelab.models.errors import NotEnoughData, check_choice
+from vintagelab.models.errors import check_choice
 from vintagelab.models.forecast import tables
-from vintagelab.models.forecast.book.history import History, read_moves
+from vintagelab.models.forecast.book.history import History
+from vintagelab.models.forecast.book.moves import read_moves
+from vintagelab.models.forecast.engine.fitted import check_defaults
 from vintagelab.models.forecast.projection import backtest
 from vintagelab.models.forecast.projection.intervals import PRIOR_ERROR, check_level
 from vintagelab.models.forecast.projection.methods import METHODS, Method
@@ -26,6 +28,8 @@ def curves(
     origins: int = 8,
     every_months: int = 6,
     tail_months: int = 0,
+    *,
+    segments: Frame = None,
 ) -> Curves:
     """Forecast the share of each vintage's principal that will ever default.
 
@@ -38,6 +42,8 @@ def curves(
         every_months: The time between them.
         tail_months: For how long past the oldest age seen the hazard and the roll
             rates are assumed to go on. The other methods have no tail.
+        segments: The rows of `model_inputs.forecast_segments`, with which the hazard
+            and the roll rates allow for each vintage's mix.
 
     Raises:
         NotEnoughData: No loan that was seen to perform has defaulted.
@@ -47,8 +53,8 @@ def curves(
     check_level(level)
     check_counts(0, origins=origins, tail_months=tail_months)
     check_counts(1, every_months=every_months)
-    moves = read_moves(frame, of_granted=True)
-    history = History(moves, int(moves["period"].to_numpy().max()), tail_months)
+    moves = read_moves(frame, segments, of_granted=True)
+    history = History(moves, moves.last, tail_months)
     check_defaults(history)
 
     ahead = backtest.forecasts(history).with_columns(outcome=pl.lit(None, pl.Float64))
@@ -70,7 +76,7 @@ def curves(
     is_chosen = (pl.col("method") == chosen).alias("chosen")
     info = {
         "period": history.dates(np.array([history.now]))[0],
-        "measure": "principal" if history.has_balances else "loans",
+        "measure": "principal" if moves.has_balances else "loans",
         "method": chosen,
         "chosen_by": rule,
         "origins": trials["origin"].n_unique(),
@@ -90,15 +96,7 @@ def curves(
     )
 
 
-def check_defaults(history: History) -> None:
-    if not history.default_size:
-        raise NotEnoughData(
-            "No loan that was seen to perform has defaulted, so there is nothing to "
-            "forecast from. Load a longer history."
-        )
-
-
-def about_tail(history: History, months: int) -> str:
+def _about_tail(history: History, months: int) -> str:
     oldest = f"{history.oldest * history.months} months, the oldest age seen"
     if months:
         return f"Defaults are assumed to go on for {months} months past {oldest}."
@@ -129,14 +127,14 @@ def _dated(history: History, cells: pl.DataFrame) -> pl.DataFrame:
 
 
 def _assumptions(history: History, trials: pl.DataFrame, tail: int) -> Iterator[str]:
-    yield about_tail(history, tail)
+    yield _about_tail(history, tail)
     yield "The curves use no macro series: the future is taken to resemble the past."
     if trials.is_empty():
         yield (
             "There is no back-test, so intervals assume that a method is typically "
             f"off by {PRIOR_ERROR:.0%}, besides chance."
         )
-    if history.is_reconstructed:
+    if history.book.is_reconstructed:
         yield (
             "The history was rebuilt from outcomes, so no method uses lateness before "
             "default."

@@ -1,7 +1,8 @@
 """What the forecasts of a book return."""
 
 from vintagelab.models.forecast import charts
-from vintagelab.models.forecast.tables import CurvesFrames, ExpectedLossFrames
+from vintagelab.models.forecast.loss.tables import ExpectedLossFrames
+from vintagelab.models.forecast.tables import CurvesFrames
 from vintagelab.models.results import Plots, Result
 from vintagelab.models.shared import summary as text
 

@@ -23,6 +23,10 @@ class ModelKind:
     """Further arguments that are frames, with the relation that each reads."""
 
 
+_LOSS = {
+    name: f"model_inputs.forecast_{name}"
+    for name in ("segments", "recoveries", "exposures", "drawdowns")
+} | {"economy": "marts.macro", "paths": ""}
 MODEL_KINDS = {
     "drivers.fit": ModelKind(
         "model_inputs.driver_cells",
@@ -60,15 +64,11 @@ MODEL_KINDS = {
         default_if="count(gap_lag) > 0 and count(distinct lender) > 1",
     ),
     "threshold.series": ModelKind("marts.system_default_rate", has_segments=True),
-    "forecast.curves": ModelKind("model_inputs.forecast_cells"),
-    "forecast.expected_loss": ModelKind(
+    "forecast.curves": ModelKind(
         "model_inputs.forecast_cells",
-        frames={
-            "segments": "model_inputs.forecast_segments",
-            "economy": "marts.macro",
-            "paths": "",
-        },
+        frames={"segments": "model_inputs.forecast_segments"},
     ),
+    "forecast.expected_loss": ModelKind("model_inputs.forecast_cells", frames=_LOSS),
     "forecast.triangle": ModelKind("marts.lexis"),
     "var.fit": ModelKind("marts.time_series"),
 }

@@ -1,1 +1,1 @@
-"""What the tape shows: the book's history, its hazard and its loss given default."""
+"""What the tape shows: its moves, its pools, and their sums by term and age."""

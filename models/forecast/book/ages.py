@@ -1,14 +1,14 @@
 """Rates by term and age. A term with little history borrows from the others."""
 
 import numpy as np
-import polars as pl
 
 from vintagelab.models.forecast.book.history import History
-from vintagelab.models.shared.arrays import Floats, Ints, Mask
+from vintagelab.models.shared.arrays import Floats, Ints
 
-# A rate gets half credibility at this many expected events, or this many loans.
+# A rate gets half credibility at this many expected events.
 CREDIBLE_EVENTS = 10
-CREDIBLE_LOANS = 20
+# The rate past the oldest age rests on so many events, or on half of all of them.
+TAIL_EVENTS = 100
 # Ages within about this share of each other are neighbours.
 BANDWIDTH = 0.12
 # Up to this age, terms are compared at equal ages: a default takes months to form.
@@ -35,12 +35,21 @@ def age_curve(
         weight = np.bincount(place.ravel(), (exposure * level).ravel())
         shape = near @ seen / (near @ weight)
         shape *= (seen + prior) / (shape * weight + prior)
+        _continue(shape, seen, weight, TAIL_EVENTS * size)
         expected = (exposure * shape[place]).sum(axis=1, keepdims=True)
         level = (events.sum(axis=1, keepdims=True) + prior) / (expected + prior)
     rate = level * shape[place]
     near = neighbours(len(history.ages))
     departure = (events @ near + prior) / (rate * exposure @ near + prior)
     return np.asarray(rate * departure)
+
+
+def _continue(shape: Floats, seen: Floats, weight: Floats, enough: float) -> None:
+    """Past the oldest age, hold the rate of the last ages that have enough events."""
+    last = int(np.flatnonzero(weight)[-1])
+    so_far = seen[last::-1].cumsum()
+    count = int(np.searchsorted(so_far, min(enough, so_far[-1] / 2))) + 1
+    shape[last + 1 :] = so_far[count - 1] / weight[last::-1][:count].sum()
 
 
 def neighbours(ages: int) -> Floats:
@@ -59,44 +68,3 @@ def _places(history: History, usual: int) -> Ints:
             inside = np.interp(place, [0, early, term], [0, early, terms[usual]])
             place[:] = inside + np.maximum(place - term, 0)
     return np.asarray(np.rint(places), dtype=np.int64)
-
-
-def kept_share(history: History, stock: tuple[Floats, Floats], stays: Mask) -> Floats:
-    """By term and age, the principal left after amortisation and prepayment.
-
-    It is a share of the `stock` that neither defaults nor changes stage: `stays` marks
-    those moves, closings included. Where few loans have been seen, it is the annuity's
-    share, less the book's usual prepayment.
-    """
-    loans, amount = (history.opening(part).sum(axis=1) for part in stock)
-    paid = history.total("opening_amount", stays)
-    paid = (paid - history.total("closing_amount", stays)).sum(axis=1)
-    scheduled = _annuity(history)
-    is_due = scheduled > 0
-    due = (amount * scheduled)[is_due].sum()
-    not_prepaid = min((amount - paid)[is_due].sum() / due, 1) if due else 1
-    seen = 1 - np.divide(paid, amount, out=np.zeros_like(paid), where=amount > 0)
-    trust = loans / (loans + CREDIBLE_LOANS)
-    # Nothing is scheduled past maturity, so there the loans seen are all the evidence.
-    trust = np.where(is_due, trust, loans > 0)
-    return np.asarray((trust * seen + (1 - trust) * scheduled * not_prepaid).clip(0))
-
-
-def _annuity(history: History) -> Floats:
-    """Each age's scheduled principal, as a share of the age before's."""
-    shares = np.ones((len(history.terms), len(history.ages)))
-    # On average, a loan is granted in the middle of its quarter.
-    paid = np.append(0, history.ages * history.months + history.months // 2)
-    for index, term in enumerate(history.terms):
-        if not term:
-            continue
-        left = np.maximum(term - paid, 0).astype(float)
-        rated = history.moves.filter(history.term == index).drop_nulls("interest_rate")
-        mean = pl.col("interest_rate").dot("loans") / pl.sum("loans")
-        rate = rated.select(mean).item() if rated.height else 0
-        if not history.has_balances:
-            left = np.sign(left)
-        elif rate > 0:
-            left = 1 - (1 + rate / 12) ** -left
-        shares[index] = left[1:] / np.where(left[:-1] > 0, left[:-1], 1)
-    return shares

@@ -6,96 +6,40 @@ import numpy as np
 import polars as pl
 
 from vintagelab.models.apc.inputs.timeline import Timeline
-from vintagelab.models.errors import ModelError, NotEnoughData
-from vintagelab.models.frames import Frame, to_polars
+from vintagelab.models.forecast.book.moves import IN_DEFAULT, OUTSIDE, Moves
 from vintagelab.models.shared.arrays import Floats, Ints, Mask
 
-# Stages from 0 up count months late, and those below 0 periods in default. OUTSIDE is
-# the stage of a loan that has yet to enter the book, or has left it.
-IN_DEFAULT, OUTSIDE = -1, np.iinfo(np.int32).min
 # Only this many terms are kept, the commonest. Each other one joins the nearest.
 MAX_TERMS = 12
-
-_DATES = ("vintage", "first_seen", "period")
-_STAGES = ("from_stage", "to_stage")
-_FLAGS = ("has_defaulted", "is_new_default", "is_reconstructed")
-_AMOUNTS = ("opening_amount", "closing_amount", "default_amount", "default_squares")
-_LOSSES = ("lost_amount", "presumed_lost_amount")
-_SIZED = "has_original_principal"
-_OTHERS = ("term_months", "loans", "interest_rate", "months_per_period")
-
-
-def read_moves(frame: Frame, *, of_granted: bool = False) -> pl.DataFrame:
-    """The rows of `model_inputs.forecast_cells`, with dates as counts of periods.
-
-    For shares `of_granted`, a book with cards goes by count: they have no such amount.
-    """
-    keys = [*_DATES, "term_months", *_STAGES, *_FLAGS]
-    moves = to_polars(frame, [*keys, *_AMOUNTS, *_LOSSES, *_OTHERS], [_SIZED])
-    if moves.is_empty():
-        raise NotEnoughData(
-            "There are no loans to forecast. Load a tape, or complete a triangle with "
-            'kind = "forecast.triangle".'
-        )
-    for name in _DATES:
-        if moves[name].dtype not in (pl.Date, pl.Datetime) or moves[name].has_nulls():
-            raise ModelError(f"Column {name!r} must hold a date in every row.")
-    loans, stages = pl.col("loans"), pl.col(_STAGES).cast(pl.Int64)
-    if moves["is_reconstructed"].any():
-        # A rebuilt loan is late only if it never pays again, so lateness is hindsight.
-        stages = stages.clip(upper_bound=0)
-    has_balances = bool(moves["opening_amount"].count())
-    if of_granted and _SIZED in moves.columns and not moves[_SIZED].all():
-        has_balances = False
-    if not has_balances:
-        moves = moves.with_columns(
-            opening_amount=loans,
-            closing_amount=loans * pl.col("to_stage").is_not_null(),
-            default_amount=loans * pl.col("is_new_default"),
-            default_squares=loans * pl.col("is_new_default"),
-        )
-    return moves.with_columns(
-        period_count(pl.col(_DATES), int(moves["months_per_period"][0])),
-        stages.fill_null(OUTSIDE),
-        pl.col("term_months").cast(pl.Int64).fill_null(0),
-        pl.col(*_AMOUNTS, *_LOSSES, "loans").cast(pl.Float64).fill_null(0),
-        pl.col("interest_rate").cast(pl.Float64),
-        has_balances=has_balances,
-    ).sort(keys)
-
-
-def period_count(days: pl.Expr, months: int) -> pl.Expr:
-    month = days.dt.strftime("%Y%m").cast(pl.Int64)
-    return (month // 100 * 12 + month % 100 - 1) // months
-
-
-def _one_default_stage(column: pl.Series) -> Ints:
-    stages = column.to_numpy()
-    return np.where(stages == OUTSIDE, OUTSIDE, np.maximum(stages, IN_DEFAULT))
+# Loans with no term are followed to this age.
+LONGEST_LIFE_MONTHS = 360
+# Late loans may take so long after maturity to default.
+OVERRUN_MONTHS = 9
 
 
 class History:
     """The moves up to `now`, and nothing later. Every method reads the book from here.
 
     A loan leaves at its first default, unless `with_cures` lets it perform again.
+    Without `with_arrears`, all that is not in default is one stage. A `tail` of None
+    goes on to the end of the contracts.
     """
 
     def __init__(
-        self, moves: pl.DataFrame, now: int, tail: int = 0, with_cures: bool = False
+        self,
+        book: Moves,
+        now: int,
+        tail: int | None = 0,
+        with_cures: bool = False,
+        with_arrears: bool = True,
     ) -> None:
-        known = moves.filter(pl.col("period") <= now)
-        self.moves = known if with_cures else known.filter(~pl.col("has_defaulted"))
-        self.now = now
-        self.months = int(known["months_per_period"][0])
-        self.has_balances = bool(known["has_balances"][0])
-        self.is_reconstructed = bool(known["is_reconstructed"].any())
-
-        self.source: Ints = _one_default_stage(self.moves["from_stage"])
-        self.target: Ints = _one_default_stage(self.moves["to_stage"])
+        self.book, self.now, self.tail = book, now, tail
+        self.with_cures, self.with_arrears = with_cures, with_arrears
+        self.months, self.pools = book.months, book.pools
+        self.moves = self._known(book.cells)
+        self.source, self.target = self.stages_of(self.moves)
         self.is_entry: Mask = self.source == OUTSIDE
         self.is_default: Mask = self.moves["is_new_default"].to_numpy()
-        if not with_cures:
-            self.target = np.where(self.is_default, IN_DEFAULT, self.target)
 
         entries = self.moves.filter(self.is_entry).group_by("term_months")
         common = entries.agg(pl.sum("loans")).sort(-pl.col("loans"), "term_months")
@@ -104,7 +48,7 @@ class History:
         self.vintages, vintage = np.unique(born, return_inverse=True)
         age = self.moves["period"].to_numpy() - born
         self.oldest = int(age.max())
-        self.ages: Ints = np.arange(self.oldest + 1 + self.periods_in(tail))
+        self.ages: Ints = np.arange(self.oldest + 1 + self.periods_in(self._tail()))
         self.shape = len(self.terms), len(self.vintages), len(self.ages)
         self.term = self.term_of(self.moves["term_months"].to_numpy())
         self._cell = np.ravel_multi_index((self.term, vintage, age), self.shape)
@@ -115,6 +59,57 @@ class History:
         has_entered = self.total("loans", self.is_entry).sum(axis=0).cumsum(axis=1) > 0
         self.is_seen: Mask = has_entered & (self.ahead <= 0)
         self.is_seen[:, self.oldest + 1 :] = False
+
+    def _known(self, moves: pl.DataFrame) -> pl.DataFrame:
+        if self.now < self.book.last:
+            moves = moves.filter(pl.col("period") <= self.now)
+        return moves if self.with_cures else moves.filter(~pl.col("has_defaulted"))
+
+    def _tail(self) -> int:
+        if self.tail is not None:
+            return self.tail
+        longest = np.where(self.terms > 0, self.terms, LONGEST_LIFE_MONTHS).max()
+        return max(int(longest) - self.oldest * self.months, 12) + OVERRUN_MONTHS
+
+    def stages_of(self, moves: pl.DataFrame) -> tuple[Ints, Ints]:
+        """Where each move starts and ends, with one stage for all of default."""
+        source, target = (
+            np.where(
+                stages == OUTSIDE,
+                stages,
+                stages.clip(IN_DEFAULT, None if self.with_arrears else 0),
+            )
+            for stages in (
+                moves[name].to_numpy() for name in ("from_stage", "to_stage")
+            )
+        )
+        if not self.with_cures:
+            target = np.where(moves["is_new_default"].to_numpy(), IN_DEFAULT, target)
+        return source, target
+
+    @cached_property
+    def pooled(self) -> pl.DataFrame:
+        """The same moves, by pool."""
+        return self._known(self.book.pooled)
+
+    @cached_property
+    def pool_term(self) -> Ints:
+        return self.term_of(self.pools.term_months)
+
+    @cached_property
+    def pooled_cell(self) -> Ints:
+        """Each pooled move's place in an array by term, vintage and age."""
+        pools, (_, vintages, ages) = self.pools, self.shape
+        first = self.pool_term * vintages + np.searchsorted(
+            self.vintages, pools.vintage
+        )
+        start = first * ages - pools.vintage
+        pool, period = self.pooled["pool"].to_numpy(), self.pooled["period"].to_numpy()
+        return np.asarray(start[pool] + period)
+
+    @cached_property
+    def late_stages(self) -> int:
+        return max(int(self.target.max()), 0)
 
     def periods_in(self, months: int) -> int:
         return -(-months // self.months)

@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from vintagelab.models.forecast.book.history import History
+from vintagelab.models.forecast.book.moves import Moves
 from vintagelab.models.forecast.projection.intervals import (
     HORIZON_MONTHS,
     PRIOR_ERROR,
@@ -74,9 +75,9 @@ def with_intervals(
     )
 
 
-def origins_of(moves: pl.DataFrame, count: int, every_months: int) -> list[int]:
+def origins_of(book: Moves, count: int, every_months: int) -> list[int]:
     """The latest dates with enough history, on a grid that new data cannot move."""
-    months = int(moves["months_per_period"][0])
+    moves, months = book.cells, book.months
     step = -(-every_months // months)
     events = moves.filter("is_new_default", ~pl.col("has_defaulted"))
     events = events.filter(pl.col("period") > pl.col("first_seen"))
@@ -91,9 +92,10 @@ def origins_of(moves: pl.DataFrame, count: int, every_months: int) -> list[int]:
     return usable[-count:] if count else []
 
 
-def trials_at(moves: pl.DataFrame, origin: int, tail: int) -> pl.DataFrame:
+def trials_at(book: Moves, origin: int, tail: int) -> pl.DataFrame:
     """The forecasts from `origin` whose date has come, each with its `outcome`."""
-    cells = forecasts(History(moves, origin, tail)).filter(
+    moves = book.cells
+    cells = forecasts(History(book, origin, tail)).filter(
         pl.col("horizon_months").is_in(HORIZON_MONTHS),
         pl.col("period") <= moves["period"].max(),
     )

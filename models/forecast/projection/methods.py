@@ -2,15 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
+from vintagelab.models.forecast.book import stock
 from vintagelab.models.forecast.book.ages import CREDIBLE_EVENTS, age_curve, neighbours
-from vintagelab.models.forecast.book.hazards import fit_hazard
 from vintagelab.models.forecast.book.history import History
+from vintagelab.models.forecast.engine.outlook import Horizon
+from vintagelab.models.forecast.engine.run_off import Holdings, run_off
 from vintagelab.models.forecast.projection.mack import develop
-from vintagelab.models.forecast.projection.roll_rates import roll
+from vintagelab.models.forecast.rates.chain import PREPAY, fit_chain
 from vintagelab.models.shared.arrays import Floats
 
 Method = Literal[
@@ -45,16 +48,27 @@ def project(history: History, method: Method) -> Projection:
     return Projection(mean, lump, np.fmax(variance * (mean == total), lump * mean))
 
 
-def _hazard(history: History) -> tuple[Floats, float]:
-    hazard = fit_hazard(history)
-    defaults, _ = hazard.run_off(
-        history.performing[1][:, :, -1],
-        history.now - history.vintages,
-        hazard.vintage.at(history.vintages),
-        hazard.outlook(len(history.ages), history.months),
+def _run(history: History, with_arrears: bool) -> tuple[Floats, float]:
+    """Roll rates hold last year's level, and know no vintage from another."""
+    history = History(history.book, history.now, history.tail, False, with_arrears)
+    chain = fit_chain(history, by_vintage=not with_arrears)
+    horizon = Horizon(history, len(history.ages))
+    outlook = {
+        name: horizon.baseline(PREPAY if with_arrears else name, hazard.effects)
+        + horizon.of_vintages(hazard.effects.vintage)
+        for name, hazard in chain.hazards.items()
+    }
+    owed = stock.principal(history)[:, : history.late_stages + 1]
+    pool = np.flatnonzero(owed.any(axis=1))
+    vintage = history.pools.vintage[pool]
+    holdings = Holdings(pool, vintage, np.pad(owed[pool], ((0, 0), (0, 1)))[None])
+    row, defaults = (
+        np.searchsorted(history.vintages, vintage),
+        np.zeros(history.shape[1:]),
     )
-    step = (history.ahead - 1).clip(0, len(history.ages) - 1)
-    return np.take_along_axis(defaults.sum(axis=0), step, axis=1), 0
+    for step in run_off(history, chain, holdings, outlook):
+        np.add.at(defaults, (row[step.rows], step.age), step.defaults[0])
+    return defaults, 0
 
 
 def _bornhuetter_ferguson(history: History) -> tuple[Floats, float]:
@@ -89,8 +103,8 @@ def _mean_curve(history: History) -> tuple[Floats, float]:
 
 
 METHODS: dict[Method, Callable[[History], tuple[Floats, Floats | float]]] = {
-    "hazard": _hazard,
-    "roll_rate": lambda history: (roll(history), 0),
+    "hazard": partial(_run, with_arrears=False),
+    "roll_rate": partial(_run, with_arrears=True),
     "bornhuetter_ferguson": _bornhuetter_ferguson,
     "chain_ladder": _chain_ladder,
     "mean_curve": _mean_curve,

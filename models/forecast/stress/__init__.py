@@ -1,1 +1,1 @@
-"""From a scenario to its path for the hazard."""
+"""From the economy, and from a scenario, to the multiples of each hazard."""

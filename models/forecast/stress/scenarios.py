@@ -25,6 +25,12 @@ class Scenario(BaseModel):
     severity: float | None = None
     replay: tuple[date, date] | None = None
     months: int | None = Field(default=None, ge=1)
+    from_today: bool = False
+    target_loss: float | None = Field(default=None, gt=0)
+
+    def is_macro(self, has_series: bool) -> bool:
+        """Whether it is told in macro series, and not in the hazard itself."""
+        return bool(self.path or self.shocks or (self.replay and has_series))
 
     @property
     def sources(self) -> list[str]:
@@ -65,4 +71,8 @@ def _read(entry: Mapping[str, Any], place: int) -> Scenario:
         raise ModelError(f"{label} has {' and '.join(scenario.sources)}. Keep one.")
     if scenario.months and scenario.shocks is None and scenario.severity is None:
         raise ModelError(f"{label}: months is only for shocks or a severity.")
+    if scenario.from_today and not scenario.path:
+        raise ModelError(f"{label}: from_today is only for a path.")
+    if scenario.target_loss and not scenario.sources:
+        raise ModelError(f"{label}: a baseline has nothing to scale to target_loss.")
     return scenario

@@ -83,6 +83,7 @@ select
     months.vintage_index,
     -- Outstanding principal: the last known.
     months.principal,
+    months.counted_dpd,
     -- Whether it is in default too.
     months.counted_dpd > policy.default_dpd as is_default,
     -- Whether a new loan has replaced it by then.

@@ -1,8 +1,8 @@
 -- How loans moved between states, as sums that the forecasts read. A loan
 -- enters when first seen and moves only when seen again, so the rows up to a
 -- period hold nothing that was learnt after it.
--- Grain: vintage × first_seen × period × term_months × has_defaulted ×
--- is_new_default × from_stage × to_stage.
+-- Grain: segment_id × vintage × first_seen × period × term_months ×
+-- has_defaulted × is_new_default × from_stage × to_stage.
 -- kind: view
 -- formerly: core.forecast_cells
 with spells as (
@@ -30,6 +30,7 @@ stages as (
 
 moves as (
     select
+        months.segment_id,
         months.vintage_index,
         months.first_index,
         months.period_index,
@@ -72,6 +73,7 @@ moves as (
 
 sums as (
     select
+        segment_id,
         vintage_index,
         first_index,
         period_index,
@@ -94,8 +96,24 @@ sums as (
         sum(interest_rates) / nullif(sum(rated_loans), 0) as interest_rate
     from moves
     group by
-        vintage_index, first_index, period_index, term_months, has_defaulted,
-        is_new_default, from_stage, to_stage
+        segment_id, vintage_index, first_index, period_index, term_months,
+        has_defaulted, is_new_default, from_stage, to_stage
+),
+
+predicted as (
+    select
+        lives.segment_id,
+        lives.vintage_index,
+        lives.first_index,
+        coalesce(lives.term_months, 0) as term_months,
+        sum(cast(terms.predicted_pd as decimal(18, 9))) / count(*)
+            as predicted_pd
+    from core.loan_lives as lives
+    inner join core.originations as terms on lives.loan_key = terms.loan_key
+    where terms.predicted_pd is not null
+    group by
+        lives.segment_id, lives.vintage_index, lives.first_index,
+        coalesce(lives.term_months, 0)
 )
 
 select
@@ -134,14 +152,23 @@ select
         as presumed_lost_amount,
     -- The mean yearly rate of the loans that enter.
     sums.interest_rate,
+    policy.months_per_period,
+    book.is_reconstructed,
     -- False if any loan of the book, such as a card, has no original principal.
     (
         select sum(entries.loans_with_principal) = sum(entries.loans)
         from core.entry_cube as entries
     ) as has_original_principal,
-    policy.months_per_period,
-    book.is_reconstructed
+    sums.segment_id,
+    -- The mean 12-month PD that was predicted for the loans that enter.
+    if(sums.from_stage is null, predicted.predicted_pd, null) as predicted_pd
 from sums
+left join predicted
+    on
+        sums.segment_id = predicted.segment_id
+        and sums.vintage_index = predicted.vintage_index
+        and sums.first_index = predicted.first_index
+        and coalesce(sums.term_months, 0) = predicted.term_months
 inner join core.periods as vintages
     on sums.vintage_index = vintages.period_index
 inner join core.periods as firsts on sums.first_index = firsts.period_index

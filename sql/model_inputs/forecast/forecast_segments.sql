@@ -1,6 +1,6 @@
--- Each segment's balances today and its defaults so far, which a forecast uses
--- to share out the book's expected loss.
--- Grain: segment_by × segment × vintage × term_months.
+-- What each segment_id of the forecasts' cells stands for. Cells that have none
+-- share the book's expected loss out by these balances and defaults.
+-- Grain: segment_by × segment_id × vintage × term_months.
 -- kind: view
 -- formerly: core.forecast_segments
 with marked as (
@@ -37,16 +37,15 @@ select
     -- The contract's term. NULL if unknown.
     sums.term_months,
     -- Loans granted.
-    cast(sum(sums.loans) as bigint) as loans,
+    cast(sums.loans as bigint) as loans,
     -- Those that have ever defaulted or had a loss.
-    cast(sum(sums.defaults) as bigint) as defaults,
+    cast(sums.defaults as bigint) as defaults,
     -- Principal outstanding today and not in default.
-    sum(sums.performing_amount) as performing_amount,
+    sums.performing_amount,
     -- Principal in default today.
-    sum(sums.default_amount) as default_amount
+    sums.default_amount,
+    sums.segment_id
 from sums
 inner join marts.segments as segments on sums.segment_id = segments.segment_id
 inner join core.periods as vintages
     on sums.vintage_index = vintages.period_index
-group by
-    segments.segment_by, segments.segment, vintages.period, sums.term_months

@@ -10,7 +10,6 @@ from polars.testing import assert_frame_equal
 from support.synthetic import forecast_books as books
 from vintagelab.models import forecast
 from vintagelab.models.errors import NotEnoughData
-from vintagelab.models.forecast.book import hazards
 
 ORIGIN = date(2012, 12, 1)
 PERIOD, BOUNDS = pl.col("period"), ["forecast", "lower", "upper"]
@@ -103,23 +102,6 @@ def test_lateness_is_not_used_on_rebuilt_histories(known):
     never_late = known.with_columns(pl.col("from_stage", "to_stage").clip(None, 0))
     assert_frame_equal(curves(known, True), curves(never_late, False))
     assert not np.allclose(curves(known, False), curves(never_late, False))
-
-
-def test_no_forecast_depends_on_the_arbitrary_line(known, monkeypatch):
-    class Tilted(hazards.Binomial):
-        def __init__(self, design, *args, **options):
-            super().__init__(design, *args, **options)
-            self.coefficients = self.coefficients + 0.03 * design.null_vector()
-
-    def run():
-        crisis = [{"name": "crisis", "weight": 1, "severity": 2}]
-        losses = forecast.expected_loss(known, crisis, reversion_months=6)
-        return forecast.curves(known, origins=0).curves, losses.scenarios
-
-    plain = run()
-    monkeypatch.setattr(hazards, "Binomial", Tilted)
-    for before, after in zip(plain, run(), strict=True):
-        assert_frame_equal(before, after)
 
 
 def test_a_tail_is_added_only_when_asked_for(known):

@@ -86,8 +86,10 @@ def test_a_cured_loan_can_default_again():
             rows.append(move(born, seen, 0, -1, owed * 0.1, owed * 0.1))
             rows.append(move(born, seen, 0, 0, owed * 0.9, owed * 0.9))
             owed, held = owed * 0.9 + cured, owed * 0.1
-    newest = forecast.expected_loss(pl.DataFrame(rows)).losses["loss_lifetime"][-1]
-    assert newest == pytest.approx(0.6 * (100e3 + 0.1 * (900e3 + 40e3)), rel=1e-4)
+    fit = forecast.expected_loss(pl.DataFrame(rows), tail_months=1)
+    # The first month's cures are back for the third.
+    defaults = 100e3 + 0.1 * 900e3 + 0.1 * (810e3 + 40e3)
+    assert fit.losses["loss_lifetime"][-1] == pytest.approx(0.6 * defaults, rel=1e-4)
 
 
 def test_by_hand():
@@ -102,7 +104,9 @@ def test_by_hand():
             rows.append(move(born, seen, 0, 0, owed * 0.8, owed * 0.8))
             owed *= 0.8
     frame = pl.DataFrame(rows)
-    fit = forecast.expected_loss(frame, lgd=0.5, discount_rate=1.01**12 - 1)
+    fit = forecast.expected_loss(
+        frame, lgd=0.5, discount_rate=1.01**12 - 1, tail_months=0
+    )
     defaults = [180e3, 100e3 + 80e3 / 1.01, 100e3 / 1.01 + 80e3 / 1.01**2]
     expected = [0.5 * amount for amount in defaults]
     assert fit.losses["loss_lifetime"].to_list() == pytest.approx(expected, rel=1e-4)
@@ -188,11 +192,6 @@ def test_the_total_is_weighted_and_needs_no_macro_series(cells):
             {"path": "bad"},
             {"paths": PATHS.filter(pl.col("period") != date(2016, 5, 1))},
             "Scenario 'x': 'unemployment' has no value for 2016-05",
-        ),
-        (
-            {"path": "bad"},
-            {"reversion_months": None},
-            "Scenario 'x': The path ends after 24 months.*Set reversion_months",
         ),
         (
             {"path": "bad"},

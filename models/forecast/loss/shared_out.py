@@ -1,10 +1,14 @@
-"""Share a vintage's expected loss among its segments, so that they add up to it."""
+"""Share a vintage's loss among its segments, where the cells do not tell them apart.
+
+Such are the cells of an earlier release, or of a user's own query.
+"""
 
 import numpy as np
 import polars as pl
 
 from vintagelab.models.forecast.book.ages import CREDIBLE_EVENTS
-from vintagelab.models.forecast.book.history import History, period_count
+from vintagelab.models.forecast.book.history import History
+from vintagelab.models.forecast.book.moves import period_count
 from vintagelab.models.frames import Frame, to_polars
 from vintagelab.models.shared.arrays import Floats
 
@@ -53,12 +57,13 @@ def read_segments(frame: Frame, history: History) -> pl.DataFrame:
 
 
 def share_out(
-    segments: pl.DataFrame, losses: dict[str, Floats], lgd: float
+    segments: pl.DataFrame, losses: dict[str, Floats], lgd: Floats
 ) -> pl.DataFrame:
-    """`losses` are those on performing principal, by term and vintage."""
+    """By term and vintage: `losses` on performing principal, and `lgd` of the rest."""
     cell = segments["term"].to_numpy(), segments["row"].to_numpy()
     shared = {
-        name: pl.col("share") * pl.Series(loss[cell]) + pl.col("default_amount") * lgd
+        name: pl.col("share") * pl.Series(loss[cell])
+        + pl.col("default_amount") * pl.Series(lgd[cell])
         for name, loss in losses.items()
     }
     return (

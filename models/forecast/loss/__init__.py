@@ -1,0 +1,1 @@
+"""Expected loss: its arguments, its frames and its record."""
