@@ -4,7 +4,7 @@ A date's level is `year * 12 + month`, and an integer's is itself.
 """
 
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
@@ -73,6 +73,11 @@ def level_of(period: Period) -> int:
 def first_day(level: int) -> date:
     year, month = divmod(int(level) - 1, 12)
     return date(year, month + 1, 1)
+
+
+def last_day(period: int, months: int) -> date:
+    """Of a period of so many months, counted from the year 0."""
+    return first_day((period + 1) * months + 1) - timedelta(days=1)
 
 
 def period_of(row: Mapping[str, Any], field: str = "period") -> Period:

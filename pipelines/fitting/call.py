@@ -10,8 +10,10 @@ from polars.exceptions import PanicException
 
 from vintagelab.models.errors import ModelError, NotEnoughData
 from vintagelab.pipelines.fitting.checking import arguments_for, function_of
+from vintagelab.pipelines.fitting.declared import frames_of, result_of
 from vintagelab.pipelines.fitting.jobs import Job
 from vintagelab.pipelines.fitting.own_code import CannotImport, fault_in
+from vintagelab.pipelines.fitting.registry import entry_of
 from vintagelab.pipelines.process.faults import pass_on_interrupt, shortage
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.quoting import literal, relation
@@ -35,6 +37,8 @@ def call(warehouse: Warehouse, job: Job) -> Outcome:
         _check_ages(warehouse, job)
         with function_of(job) as function:
             frames = {key: _read(warehouse, name) for key, name in job.frames.items()}
+            if key := entry_of(job.kind).remembers:
+                frames[key] = _last_result(warehouse, job)
             fit = partial(function, **arguments_for(function, job), **frames)
             result = fit(_read(warehouse, job.relation))
             by_segment, thin = _fit_segments(warehouse, job, fit)
@@ -75,6 +79,24 @@ def _read(warehouse: Warehouse, name: str) -> pl.DataFrame:
     if not warehouse.columns(name):
         raise ModelError(f"It reads {name}, which no model has written yet.")
     return warehouse.query(f"from {relation(name)}")
+
+
+def _last_result(warehouse: Warehouse, job: Job) -> Any:
+    """From `history`, which keeps it even if the model has since failed or left."""
+    tables = frames_of(job.kind)
+    names = {name: relation(f"history.{job.prefix}{name}") for name in tables}
+    run_id = warehouse.value(
+        f"select max(run_id) from {names['info']} where model = {literal(job.name)}"
+    )
+    if run_id is None:
+        return None
+    frames = {
+        name: table.frame(
+            warehouse.query(f"from {names[name]} where run_id = {run_id}")
+        )
+        for name, table in tables.items()
+    }
+    return result_of(job.kind)(**frames)
 
 
 def _fit_segments(

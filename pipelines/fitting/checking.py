@@ -12,7 +12,7 @@ from vintagelab.pipelines.errors import ConfigError, suggest
 from vintagelab.pipelines.fitting.jobs import Job
 from vintagelab.pipelines.fitting.order import awaited, own_reads
 from vintagelab.pipelines.fitting.own_code import CannotImport, own_function
-from vintagelab.pipelines.fitting.registry import model_function
+from vintagelab.pipelines.fitting.registry import entry_of, model_function
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.build.graph import Step
 from vintagelab.warehouse.quoting import relation
@@ -37,7 +37,8 @@ def arguments_for(function: Callable[..., Any], job: Job) -> dict[str, Any]:
     parameters = [
         p
         for p in rest
-        if p.name not in job.frames and p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
+        if p.name not in (*job.frames, entry_of(job.kind).remembers)
+        and p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
     ]
     arguments = {p.name: p.default for p in parameters if p.default is not p.empty}
     names = [parameter.name for parameter in parameters]

@@ -23,10 +23,15 @@ _SQL_TYPES = {
 }
 
 
+def result_of(kind: str) -> type:
+    result: type = get_type_hints(model_function(kind))["return"]
+    return result
+
+
 def frames_of(kind: str) -> dict[str, "Table"]:
     from vintagelab.models.results import tables_of
 
-    return tables_of(get_type_hints(model_function(kind))["return"])
+    return tables_of(result_of(kind))
 
 
 def declared_layouts() -> list[Layout]:

@@ -21,6 +21,8 @@ class ModelKind:
     """Whether it takes `segment_by`, and so has `_by_segment` result tables."""
     frames: Mapping[str, str] = field(default_factory=dict)
     """Further arguments that are frames, with the relation that each reads."""
+    remembers: str | None = None
+    """An argument that takes the result of the model's last good run."""
 
 
 _LOSS = {
@@ -33,6 +35,9 @@ MODEL_KINDS = {
         default_name="drivers",
         has_segments=True,
         frames={"segments": "model_inputs.driver_cells_by_segment"},
+    ),
+    "allowance.estimate": ModelKind(
+        "model_inputs.forecast_cells", frames=_LOSS, remembers="last"
     ),
     "apc.intrinsic": ModelKind("marts.lexis", default_name="apc", has_segments=True),
     "apc.elastic_net": ModelKind("marts.lexis", has_segments=True),

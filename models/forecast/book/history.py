@@ -1,5 +1,6 @@
 """What was known of a book at one date, as arrays by term, vintage and age."""
 
+from datetime import date
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +9,7 @@ import polars as pl
 from vintagelab.models.apc.inputs.timeline import Timeline
 from vintagelab.models.forecast.book.moves import IN_DEFAULT, OUTSIDE, Moves
 from vintagelab.models.shared.arrays import Floats, Ints, Mask
+from vintagelab.models.shared.periods import last_day
 
 # Only this many terms are kept, the commonest. Each other one joins the nearest.
 MAX_TERMS = 12
@@ -116,6 +118,10 @@ class History:
 
     def dates(self, periods: Ints) -> pl.Series:
         return Timeline(True, self.months).dates(periods * self.months + 1)
+
+    @property
+    def as_of(self) -> date:
+        return last_day(self.now, self.months)
 
     def term_of(self, months: Ints) -> Ints:
         """The position of the nearest term. A term of 0 is an unknown one."""

@@ -45,7 +45,7 @@ class Moves:
 def read_moves(
     frame: Frame, segments: Frame = None, *, of_granted: bool = False
 ) -> Moves:
-    """For shares `of_granted`, a book with cards goes by count: they have no such sum."""
+    """For shares `of_granted`, a book with cards goes by count: they have none."""
     rows = to_polars(frame, [*_KEYS, *_SUMS, *_OTHERS], _LATER)
     if rows.is_empty():
         raise NotEnoughData(

@@ -95,7 +95,7 @@ WEIGHTED = Table(
         "level": (pl.Float64, "The share of outcomes that the range should hold."),
         "recoverable_amount": (
             pl.Float64,
-            "What is still to be recovered of earlier write-offs. No loss is net of it.",
+            "What is still to come of earlier write-offs. No loss is net of it.",
         ),
     },
 )

@@ -168,7 +168,7 @@ def _about_severity(fitted: Fitted) -> Iterator[str]:
         share = np.average(
             severity.recovered, weights=fitted.principal.sum(axis=1) + 1e-9
         )
-        yield f"Loss given default is the tape's. {share:.0%} of a write-off comes back."
+        yield f"Loss given default is the tape's. {share:.0%} of write-offs come back."
     else:
         yield "Loss given default is the tape's, which shows no recoveries."
     presumed, lost = fitted.history.moves.select(

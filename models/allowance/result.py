@@ -1,0 +1,47 @@
+"""What `allowance.estimate` returns."""
+
+import polars as pl
+
+from vintagelab.models.allowance.tables import AllowanceFrames
+from vintagelab.models.results import Plots, Result
+from vintagelab.models.shared import summary as text
+
+
+class Allowance(AllowanceFrames, Result):
+    """An allowance by stage, and the movements that led to it."""
+
+    def __repr__(self) -> str:
+        info = self.info.row(0, named=True)
+        return f"<allowance.Allowance: {info['allowance']:,.0f} on {info['as_of']}>"
+
+    def _plots(self) -> Plots:
+        return {}
+
+    def summary(self) -> str:
+        """The stages, the movements and the assumptions."""
+        info = self.info.row(0, named=True)
+        facts = {
+            "As of": info["as_of"],
+            "Standard": info["standard"],
+            "Allowance": f"{info['allowance']:,.2f}",
+        }
+        if info["since"]:
+            facts[f"Charge since {info['since']}"] = f"{info['charge']:,.2f}"
+        stages = [
+            [stage or "all", f"{gross:,.2f}", f"{allowance:,.2f}", coverage]
+            for stage, gross, allowance, coverage in self.stages.sort("stage")
+            .select("stage", "gross_amount", "allowance", "coverage")
+            .rows()
+        ]
+        moved = self.movements.group_by("ordering", "movement").agg(pl.sum("amount"))
+        lines = [
+            [n, f"{x:,.2f}"] for _, n, x in moved.sort("ordering").rows() if round(x, 2)
+        ]
+        notes = f"{info['warnings'] or ''}\n{info['assumptions']}".strip()
+        return text.summary(
+            "Allowance",
+            text.facts(facts),
+            text.table(["stage", "gross", "allowance", "coverage"], stages),
+            text.table(["movement", "amount"], lines),
+            text.notes(notes.splitlines()),
+        )
