@@ -203,7 +203,7 @@ def _result(
 
 
 def _locked(result: Allowance, last: Allowance | None) -> Allowance:
-    """The first figure for a locked date stands, with a note of what it now would be."""
+    """The first figure for a locked date stands, with a note of today's."""
     info = result.info.row(0, named=True)
     same = {"as_of": info["as_of"], "standard": info["standard"]}
     recorded = last.reported.filter(**same) if last else tables.REPORTED.frame()

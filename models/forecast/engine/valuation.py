@@ -74,7 +74,8 @@ def in_default(
 ) -> tuple[Floats, Floats]:
     """By row and period in default: the share written off, and the net loss."""
     severity, history = fitted.severity, fitted.history
-    born = (history.pools.vintage[pool] - history.vintages[0]).clip(0)
+    vintage = np.minimum(history.pools.vintage[pool], history.now)
+    born = (vintage - history.vintages[0]).clip(0)
     effect = outlook[SEVERITY][born, elapsed] * ~severity.is_given[pool]
     lost = np.minimum(severity.lost[pool, 1:] * np.exp(effect)[:, None], 1)
     worth, waiting = (each[pool, None] for each in fitted.discounted)

@@ -16,8 +16,9 @@ MOST_TERMS = 3
 LAG_MONTHS = (0, 3, 6)
 # A term must lower the deviance of the years left out by this much.
 _LEAST_GAIN = 2
-# A path that is worse throughout can have smaller changes, and so cost less. So a
-# change must explain this share of what levels leave, and lower the deviance so much.
+# A path that is worse throughout can have smaller yearly changes, and so cost less, and
+# a change since granting may only mark the vintages of a boom. So a change must
+# explain this share of what levels leave, and lower the deviance so much.
 _CHANGE_SHARE, _CHANGE_GAIN = 0.5, 10
 _FEWEST_FOLDS, _FEWEST_EVENTS = 4, 30
 
@@ -45,10 +46,11 @@ def choose_terms(
     length = max(min(year, len(dates) // _FEWEST_FOLDS), 1)
     fold = np.unique((dates[-1] - counts.period) // length, return_inverse=True)[1]
     lags = sorted({months * year // 12 for months in LAG_MONTHS})
-    steady = [Term(one, "since_granting", 0, sign) for one in series]
+    since = [Term(one, "since_granting", 0, sign) for one in series]
+    steady = [term for term in since if term.series.is_collateral]
     # A price has no usual level. What counts is the borrower's equity, so that is in
     # unless the data gives it the wrong sign.
-    start = [term for term in steady if term.series.is_collateral][:1] * (least_t <= 1)
+    start = steady[:1] * (least_t <= 1)
     steady += [
         Term(one, "level", lag, sign)
         for one in series
@@ -56,6 +58,7 @@ def choose_terms(
         if not one.is_collateral
     ]
     changes = [Term(one, "yearly_change", year, sign) for one in series]
+    changes += [term for term in since if not term.series.is_collateral]
 
     def forward(offered: Sequence[Term]) -> _Trial:
         best = _tried(start, counts, fold, year, 0) or _tried([], counts, fold, year, 0)
