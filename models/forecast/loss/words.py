@@ -133,7 +133,7 @@ def _leaves(fitted: Fitted, part: Part, departure: Departure) -> bool:
         return False
     vintage = np.unique(fitted.history.pools.vintage[fitted.live])[:, None]
     series = departure.future[part.term.series.name]
-    periods = np.arange(fitted.history.now + 1, series.first + len(series.values))
+    periods = np.arange(fitted.history.now + 1, series.last + 1)
     low, high = part.reach
     worst = part.term.values(vintage, periods, departure.future).max()
     return bool(worst > high + 0.1 * (high - low))
@@ -207,6 +207,6 @@ def _about_the_link(fitted: Fitted) -> Iterator[str]:
             )
     if any(part.term.form == "yearly_change" for part in parts):
         yield (
-            "A yearly change fits far better than levels, so a path that worsens late "
-            "can cost more than one that worsens as far at once."
+            "From a year ahead, a series' yearly change is taken as its mean since "
+            "today, so that a worse path never costs less."
         )

@@ -13,7 +13,7 @@ from vintagelab.models.forecast.book.history import History
 from vintagelab.models.forecast.engine.outlook import Horizon
 from vintagelab.models.forecast.engine.run_off import Holdings, run_off
 from vintagelab.models.forecast.projection.mack import develop
-from vintagelab.models.forecast.rates.chain import PREPAY, fit_chain
+from vintagelab.models.forecast.rates.chain import fit_chain
 from vintagelab.models.shared.arrays import Floats
 
 Method = Literal[
@@ -49,12 +49,12 @@ def project(history: History, method: Method) -> Projection:
 
 
 def _run(history: History, with_arrears: bool) -> tuple[Floats, float]:
-    """Roll rates hold last year's level, and know no vintage from another."""
+    """The engine of expected loss, up to each loan's first default."""
     history = History(history.book, history.now, history.tail, False, with_arrears)
-    chain = fit_chain(history, by_vintage=not with_arrears)
+    chain = fit_chain(history)
     horizon = Horizon(history, len(history.ages))
     outlook = {
-        name: horizon.baseline(PREPAY if with_arrears else name, hazard.effects)
+        name: horizon.baseline(name, hazard.effects)
         + horizon.of_vintages(hazard.effects.vintage)
         for name, hazard in chain.hazards.items()
     }

@@ -52,7 +52,6 @@ class Chain:
 
 def fit_chain(
     history: History,
-    by_vintage: bool = True,
     proposers: Mapping[str, Proposer] | None = None,
 ) -> Chain:
     proposers = proposers or {}
@@ -84,7 +83,7 @@ def fit_chain(
     start, end = history.stages_of(rows)
     falls = _is_worse(start, end, rows["is_new_default"].to_numpy())
     slips = (source == 0) & is_worse
-    hazards = {SLIP: fit(SLIP, stocks[0], slips, start == 0, falls, by_vintage)}
+    hazards = {SLIP: fit(SLIP, stocks[0], slips, start == 0, falls)}
 
     is_due = annuity(history)[:, None] > 0
     stayed = [
@@ -93,11 +92,11 @@ def fit_chain(
     ]
     repaid = (source == 0) & (target == OUTSIDE) & ~is_worse
     at_risk = (start == 0) & ~falls
-    hazards[PREPAY] = fit(PREPAY, stayed, repaid, at_risk, end == OUTSIDE, False)
+    hazards[PREPAY] = fit(PREPAY, stayed, repaid, at_risk, end == OUTSIDE)
     if stages > 1:
         due = sum(chances[stage] * stocks[stage][0] for stage in range(1, stages))
         rolls, odds = (source > 0) & is_worse, chances[start.clip(0)]
-        hazards[ROLL] = fit(ROLL, [due], rolls, start > 0, falls, by_vintage, odds)
+        hazards[ROLL] = fit(ROLL, [due], rolls, start > 0, falls, odds)
     return Chain(hazards, kept_share(history), worse, otherwise[1:], rolling[1:])
 
 
@@ -131,7 +130,6 @@ class _Fitter:
         moves: Mask,
         at_risk: Mask,
         is_event: Mask,
-        by_vintage: bool,
         odds: Floats | None = None,
     ) -> Hazard:
         """`exposure` is in loans, and then in principal if the curve is to be of that.
@@ -147,7 +145,7 @@ class _Fitter:
         segment, mixes = self._segments(columns, at_risk, is_event, odds)
         exposure = [stock * mix for stock, mix in zip(exposure, mixes, strict=True)]
         propose = self.proposers.get(name)
-        effects = fit_effects(history, events[0], exposure[0], by_vintage, propose)
+        effects = fit_effects(history, events[0], exposure[0], name != PREPAY, propose)
         size = events[-1].sum() / max(events[0].sum(), 1)
         weighted = exposure[-1] * multiples(history, effects)
         return Hazard(age_curve(history, events[-1], weighted, size), segment, effects)

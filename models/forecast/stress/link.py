@@ -33,14 +33,19 @@ class Term:
     """-1 for prepayment, which an adverse move can only slow."""
 
     def values(self, vintage: Ints, period: Ints, future: Future) -> Floats:
-        """A change is floored at 0, so that a recovery is not a boom."""
+        """No future value lowers it, so a path that is worse throughout costs no less.
+
+        For that a yearly change is floored at 0, and from a year ahead it is the mean
+        since today. Else a deeper slump would earn a reward on the way back.
+        """
         series = future.get(self.series.name, self.series)
         if self.form == "since_granting":
             worse = series.at(period) - series.at(vintage)
             worse = worse - series.trend * (period - vintage)
         elif self.form == "yearly_change":
-            change = series.at(period) - series.at(period - self.lag)
-            worse = (change - series.trend * self.lag).clip(0)
+            start = np.minimum(period - self.lag, self.series.last)
+            change = (series.at(period) - series.at(start)) / (period - start)
+            worse = self.lag * (change - series.trend).clip(0)
         else:
             then = np.maximum(period - self.lag, series.first)
             worse = series.at(then) - series.trend * (then - series.first)

@@ -16,9 +16,9 @@ MOST_TERMS = 3
 LAG_MONTHS = (0, 3, 6)
 # A term must lower the deviance of the years left out by this much.
 _LEAST_GAIN = 2
-# A path that is worse throughout can have smaller yearly changes, and so cost less, and
-# a change since granting may only mark the vintages of a boom. So a change must
-# explain this share of what levels leave, and lower the deviance so much.
+# A yearly change is carried forward only roughly, and a change since granting may only
+# mark the vintages of a boom. So to displace levels, changes must explain this share
+# of what those leave, and lower the deviance so much.
 _CHANGE_SHARE, _CHANGE_GAIN = 0.5, 10
 _FEWEST_FOLDS, _FEWEST_EVENTS = 4, 30
 
@@ -78,7 +78,8 @@ def choose_terms(
     levels, either = forward(steady), forward([*steady, *changes])
     left = levels.deviance - _chance(counts)
     gain = levels.deviance - either.deviance
-    return (either if gain > max(_CHANGE_SHARE * left, _CHANGE_GAIN) else levels).terms
+    needed = max(_CHANGE_SHARE * left * bool(levels.terms), _CHANGE_GAIN)
+    return (either if gain > needed else levels).terms
 
 
 def clustered(counts: Counts, columns: Floats, year: int) -> Floats:

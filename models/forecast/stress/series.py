@@ -49,6 +49,10 @@ class Macro:
     """How much `values` grow in a period, for an index that is no price."""
 
     @property
+    def last(self) -> int:
+        return self.first + len(self.values) - 1
+
+    @property
     def unit(self) -> float:
         """What `words` calls one step: 1% of an index, and else a point."""
         return 0.01 if self.is_log or np.abs(self.values).max() < 1 else 1

@@ -26,7 +26,7 @@ def after_shocks(
     names = [one.name for one in series]
     for name in shocks:
         check_choice("macro series", name, names)
-    end = series[0].first + len(series[0].values)
+    end = series[0].last + 1
     dates = np.arange(max(since, *(one.first for one in series)), end)
     if len(dates) < (len(series) + 1) * lags + 5:
         raise NotEnoughData(
