@@ -12,13 +12,13 @@ from vintagelab.models.errors import ModelError, NotEnoughData
 from vintagelab.models.forecast.book import stock
 from vintagelab.models.forecast.book.history import History
 from vintagelab.models.forecast.book.moves import Moves
+from vintagelab.models.forecast.economy.series import read_macro
 from vintagelab.models.forecast.engine.outlook import Horizon
 from vintagelab.models.forecast.engine.run_off import lives
 from vintagelab.models.forecast.rates.chain import fit_chain
 from vintagelab.models.forecast.rates.hazards import Effects
+from vintagelab.models.forecast.rates.links import Economy
 from vintagelab.models.forecast.rates.severity import Lgd, fit_severity
-from vintagelab.models.forecast.stress.economy import Economy
-from vintagelab.models.forecast.stress.series import read_macro
 from vintagelab.models.frames import Frame
 from vintagelab.models.shared.arrays import Floats, Ints, Mask
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from vintagelab.models.forecast.book.history import History
+from vintagelab.models.forecast.economy.link import Future
 from vintagelab.models.forecast.rates.chain import PREPAY
 from vintagelab.models.forecast.rates.hazards import Effects
-from vintagelab.models.forecast.stress.link import Future
 from vintagelab.models.shared.arrays import Floats, Ints
 
 # Defaults hold today's level so long, and then halve their distance from the long run

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from vintagelab.models.forecast.economy.link import Part
+from vintagelab.models.forecast.economy.path_table import read_path
 from vintagelab.models.forecast.engine.fitted import SEVERITY, Fitted
 from vintagelab.models.forecast.engine.outlook import HOLD_MONTHS
 from vintagelab.models.forecast.rates.chain import PREPAY, ROLL, SLIP
-from vintagelab.models.forecast.stress.link import Part
-from vintagelab.models.forecast.stress.path_table import read_path
 from vintagelab.models.forecast.stress.paths import (
     HIGHEST_MULTIPLE,
     REVERSION_MONTHS,

@@ -10,16 +10,16 @@ import numpy as np
 
 from vintagelab.models.forecast.book.ages import CREDIBLE_EVENTS, age_curve
 from vintagelab.models.forecast.book.history import History
-from vintagelab.models.forecast.rates.poisson import (
+from vintagelab.models.forecast.economy.link import Counts, Link, centred
+from vintagelab.models.forecast.economy.selection import Proposal, clustered
+from vintagelab.models.shared.arrays import Floats, Ints
+from vintagelab.models.shared.poisson import (
     Block,
     age_basis,
     fit_poisson,
     levels,
     plain,
 )
-from vintagelab.models.forecast.stress.link import Counts, Link, centred
-from vintagelab.models.forecast.stress.selection import Proposal, clustered
-from vintagelab.models.shared.arrays import Floats, Ints
 
 # With fewer events or dates, the hazard depends on term, age and segment alone.
 MIN_EVENTS, MIN_LEVELS = 30, 4

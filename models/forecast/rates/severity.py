@@ -8,15 +8,15 @@ import polars as pl
 
 from vintagelab.models.errors import ModelError, NotEnoughData, check_choice
 from vintagelab.models.forecast.book.history import History
+from vintagelab.models.forecast.economy.link import Counts, Link
 from vintagelab.models.forecast.rates.attributes import segment_multiples
+from vintagelab.models.forecast.rates.links import Economy
 from vintagelab.models.forecast.rates.recoveries import Recoveries, fit_recoveries
 from vintagelab.models.forecast.rates.workouts import (
     Workouts,
     default_stage,
     fit_workouts,
 )
-from vintagelab.models.forecast.stress.economy import Economy
-from vintagelab.models.forecast.stress.link import Counts, Link
 from vintagelab.models.shared.arguments import check_fraction
 from vintagelab.models.shared.arrays import Floats, Mask
 

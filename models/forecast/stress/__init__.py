@@ -1,1 +1,1 @@
-"""From the economy, and from a scenario, to the multiples of each hazard."""
+"""From a scenario to the multiples of each hazard."""

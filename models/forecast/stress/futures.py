@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from vintagelab.models.errors import ModelError
+from vintagelab.models.forecast.economy.link import Future
+from vintagelab.models.forecast.economy.path_table import read_path
+from vintagelab.models.forecast.economy.series import Macro, by_period
+from vintagelab.models.forecast.economy.shocks import after_shocks
 from vintagelab.models.forecast.engine.fitted import Fitted
-from vintagelab.models.forecast.stress.link import Future
-from vintagelab.models.forecast.stress.path_table import read_path
 from vintagelab.models.forecast.stress.scenarios import Scenario
-from vintagelab.models.forecast.stress.series import Macro, by_period
-from vintagelab.models.forecast.stress.shocks import after_shocks
 from vintagelab.models.shared.arrays import Floats, Ints
 from vintagelab.models.shared.periods import level_of, month_label
 

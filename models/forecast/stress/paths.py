@@ -10,12 +10,12 @@ from scipy.ndimage import uniform_filter1d
 
 from vintagelab.models.errors import ModelError, NotEnoughData
 from vintagelab.models.forecast.book.history import History
+from vintagelab.models.forecast.economy.link import Future
 from vintagelab.models.forecast.engine.fitted import SEVERITY, Fitted
 from vintagelab.models.forecast.engine.run_off import Outlook
 from vintagelab.models.forecast.rates.chain import PREPAY, SLIP
 from vintagelab.models.forecast.rates.hazards import MIN_EVENTS, Effects, fit_effects
 from vintagelab.models.forecast.stress.futures import macro_future, steady, window
-from vintagelab.models.forecast.stress.link import Future
 from vintagelab.models.forecast.stress.scenarios import Scenario
 from vintagelab.models.shared.arrays import Floats
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from vintagelab.models.errors import ModelError, NotEnoughData, check_choice
-from vintagelab.models.forecast.stress.series import Macro
+from vintagelab.models.forecast.economy.series import Macro
 from vintagelab.models.shared.arrays import Floats
 from vintagelab.models.var.system import estimate, largest_root, project
 

@@ -7,16 +7,16 @@ from functools import partial
 import numpy as np
 
 from vintagelab.models.errors import ModelError
-from vintagelab.models.forecast.rates.chain import PREPAY, ROLL, SLIP
-from vintagelab.models.forecast.rates.hazards import Proposer
-from vintagelab.models.forecast.rates.poisson import fit_poisson, plain
-from vintagelab.models.forecast.stress.link import Counts, Link, Term, centred
-from vintagelab.models.forecast.stress.selection import (
+from vintagelab.models.forecast.economy.link import Counts, Link, Term, centred
+from vintagelab.models.forecast.economy.selection import (
     Proposal,
     choose_terms,
     clustered,
 )
-from vintagelab.models.forecast.stress.series import Macro
+from vintagelab.models.forecast.economy.series import Macro
+from vintagelab.models.forecast.rates.chain import PREPAY, ROLL, SLIP
+from vintagelab.models.forecast.rates.hazards import Proposer
+from vintagelab.models.shared.poisson import fit_poisson, plain
 
 # Missing a real link costs more than taking a weak one. The lesser hazards, whose
 # links would add to that of the first, need better evidence.

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from vintagelab.models.errors import ModelError, check_choice
-from vintagelab.models.forecast.stress.path_table import filled_in
+from vintagelab.models.forecast.economy.path_table import filled_in
 from vintagelab.models.frames import Frame
 from vintagelab.models.shared.arrays import Floats, Ints
 from vintagelab.models.shared.periods import month_label

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import xlogy
 
-from vintagelab.models.forecast.rates.poisson import age_basis
-from vintagelab.models.forecast.stress.link import Counts, Link, Term, centred
-from vintagelab.models.forecast.stress.series import Macro
+from vintagelab.models.forecast.economy.link import Counts, Link, Term, centred
+from vintagelab.models.forecast.economy.series import Macro
 from vintagelab.models.shared.arrays import Floats, Ints
+from vintagelab.models.shared.poisson import age_basis
 
 MOST_TERMS = 3
 LAG_MONTHS = (0, 3, 6)

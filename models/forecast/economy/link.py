@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
-from vintagelab.models.forecast.stress.series import Macro
+from vintagelab.models.forecast.economy.series import Macro
 from vintagelab.models.shared.arrays import Floats, Ints
 
 Form = Literal["level", "since_granting", "yearly_change"]

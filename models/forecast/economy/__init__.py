@@ -1,0 +1,1 @@
+"""The macro series, and the terms through which they move a hazard."""
