@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory, gettempdir
 
-from benchmarks import apc, builds, household, queries, reading, threshold, var
+from benchmarks import apc, builds, household, losses, queries, reading, threshold, var
 from benchmarks.answers import WrongAnswer
 from benchmarks.bench import Bench
 from benchmarks.figures import HEADER, hardware
@@ -23,6 +23,7 @@ from benchmarks.truth import (
     triangle_intervals,
     var_bands,
 )
+from benchmarks.truth import losses as planted_losses
 
 GROUPS = {
     "tapes": {
@@ -43,6 +44,7 @@ GROUPS = {
         "long_book": drivers.speed,
         "var": var.case,
         "household": household.case,
+        "scenarios": losses.case,
         "threshold": threshold.case,
         "pyxthreg": threshold.against_pyxthreg,
     },
@@ -54,6 +56,11 @@ GROUPS = {
         "var_bands": var_bands.case,
         "triangles": triangle_intervals.synthetic,
         "lendingclub": triangle_intervals.lendingclub,
+        "losses": planted_losses.stories,
+        "links": planted_losses.links,
+        "crisis": planted_losses.crisis,
+        "curves": planted_losses.curves,
+        "real_curves": planted_losses.lendingclub,
         "baselines": households.planted,
         "delinquency": households.delinquency,
         "stresses": households.stresses,

@@ -65,7 +65,9 @@ def fit_poisson(
                 shrunk = np.sum(covariance[span, span] * prior[span, span])
                 free = max(len(block.precision) - shrunk, 1e-9)
                 size = effects[span] @ block.precision @ effects[span]
-                variances[place] = np.clip(size / free, _LEAST_VARIANCE, _MOST_VARIANCE)
+                variances[place] = min(
+                    max(float(size / free), _LEAST_VARIANCE), _MOST_VARIANCE
+                )
     errors = np.sqrt(covariance.diagonal())
     return [effects[span] for span in spans], [errors[span] for span in spans]
 

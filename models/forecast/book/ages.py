@@ -3,7 +3,7 @@
 import numpy as np
 
 from vintagelab.models.forecast.book.history import History
-from vintagelab.models.shared.arrays import Floats, Ints
+from vintagelab.models.shared.arrays import Floats, Ints, sums
 
 # A rate gets half credibility at this many expected events.
 CREDIBLE_EVENTS = 10
@@ -29,10 +29,10 @@ def age_curve(
     prior = CREDIBLE_EVENTS * size
     place = _places(history, int(events.sum(axis=1).argmax()))
     near = neighbours(int(place.max()) + 1)
-    seen = np.bincount(place.ravel(), events.ravel())
+    seen = sums(place.ravel(), events.ravel())
     level = np.ones((len(events), 1))
     for _ in range(4):
-        weight = np.bincount(place.ravel(), (exposure * level).ravel())
+        weight = sums(place.ravel(), (exposure * level).ravel())
         shape = near @ seen / (near @ weight)
         shape *= (seen + prior) / (shape * weight + prior)
         _continue(shape, seen, weight, TAIL_EVENTS * size)

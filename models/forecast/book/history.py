@@ -8,7 +8,7 @@ import polars as pl
 
 from vintagelab.models.apc.inputs.timeline import Timeline
 from vintagelab.models.forecast.book.moves import IN_DEFAULT, OUTSIDE, Moves
-from vintagelab.models.shared.arrays import Floats, Ints, Mask
+from vintagelab.models.shared.arrays import Floats, Ints, Mask, sums
 from vintagelab.models.shared.periods import last_day
 
 # Only this many terms are kept, the commonest. Each other one joins the nearest.
@@ -131,8 +131,8 @@ class History:
     def total(self, column: str, where: Mask) -> Floats:
         """The sum of a column over some moves, by term, vintage and age."""
         values = self.moves[column].to_numpy()[where]
-        sums = np.bincount(self._cell[where], values, int(np.prod(self.shape)))
-        return sums.reshape(self.shape).astype(float)
+        size = int(np.prod(self.shape))
+        return sums(self._cell[where], values, size).reshape(self.shape)
 
     def stock(self, first: int, last: float = np.inf) -> tuple[Floats, Floats]:
         """Loans and principal in a range of stages at the end of each age."""

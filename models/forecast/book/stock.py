@@ -11,7 +11,7 @@ from vintagelab.models.forecast.book.moves import (
     pool_keys,
 )
 from vintagelab.models.frames import Frame, to_polars
-from vintagelab.models.shared.arrays import Floats, Ints
+from vintagelab.models.shared.arrays import Floats, Ints, sums
 
 _EXPOSURES = ("forborne_amount", "undrawn_amount", "cards")
 
@@ -37,7 +37,7 @@ def principal(history: History) -> Floats:
     def total(state: Ints, column: str) -> Floats:
         is_in = state >= 0
         values = rows[column].to_numpy()[is_in]
-        return np.bincount((first + state)[is_in], values, size).astype(float)
+        return sums((first + state)[is_in], values, size)
 
     loans = total(target, "loans") - total(source, "loans")
     owed = total(target, "closing_amount") - total(source, "opening_amount")

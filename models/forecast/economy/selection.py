@@ -9,7 +9,7 @@ from scipy.special import xlogy
 
 from vintagelab.models.forecast.economy.link import Counts, Link, Term, centred
 from vintagelab.models.forecast.economy.series import Macro
-from vintagelab.models.shared.arrays import Floats, Ints
+from vintagelab.models.shared.arrays import Floats, Ints, sums
 from vintagelab.models.shared.poisson import age_basis
 
 MOST_TERMS = 3
@@ -115,7 +115,14 @@ def _tried(
 
 
 def _design(counts: Counts, columns: Floats) -> Floats:
-    return np.column_stack([age_basis(counts.period - counts.vintage), columns])
+    """With no link, a trend went into ages and vintages. A term may take it back."""
+    age = counts.period - counts.vintage
+    if np.ptp(age) == 0:
+        return np.column_stack([np.ones(len(age)), columns])
+    trends = [
+        (each - each.mean()) / (each.std() or 1) for each in (age, counts.vintage)
+    ]
+    return np.column_stack([age_basis(age), *trends, columns])
 
 
 def _fit(counts: Counts, design: Floats) -> tuple[Floats, Floats, Floats]:
@@ -139,7 +146,7 @@ def _errors(
 ) -> Floats:
     period = counts.period - counts.period.min()
     misses = design * (counts.observed - mean)[:, None]
-    scores = np.column_stack([np.bincount(period, column) for column in misses.T])
+    scores = np.column_stack([sums(period, column) for column in misses.T])
     pulls = np.linalg.solve(information, scores.T).T
     apart = np.abs(np.arange(len(pulls))[:, None] - np.arange(len(pulls)))
     near = (1 - apart / (year + 1)).clip(0)
@@ -150,7 +157,7 @@ def _errors(
 def _chance(counts: Counts) -> float:
     """The deviance that would be left if each period's level were known."""
     period = np.unique(counts.period, return_inverse=True)[1]
-    levels = np.bincount(period, counts.observed) / np.bincount(period, counts.expected)
+    levels = sums(period, counts.observed) / sums(period, counts.expected)
     return _deviance(counts.observed, counts.expected * levels[period]) + len(levels)
 
 

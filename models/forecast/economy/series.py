@@ -10,7 +10,7 @@ import numpy as np
 from vintagelab.models.errors import ModelError, check_choice
 from vintagelab.models.forecast.economy.path_table import filled_in
 from vintagelab.models.frames import Frame
-from vintagelab.models.shared.arrays import Floats, Ints
+from vintagelab.models.shared.arrays import Floats, Ints, sums
 from vintagelab.models.shared.periods import month_label
 from vintagelab.models.var.inputs.series import Series, read_series
 
@@ -64,7 +64,7 @@ class Macro:
 
     def at(self, periods: Ints) -> Floats:
         """Held at its ends."""
-        return self.values[(periods - self.first).clip(0, len(self.values) - 1)]
+        return self.values.take(periods - self.first, mode="clip")
 
     def turned(self, values: Floats) -> Floats:
         """Other values of the series, as `values` holds them."""
@@ -107,7 +107,7 @@ def by_period(series: Series, months: int) -> tuple[Ints, Floats]:
         raise ModelError("The macro series' periods must be dates.")
     series = filled_in(series, months)
     periods, place = np.unique((series.periods - 1) // months, return_inverse=True)
-    return periods, np.bincount(place, series.values) / np.bincount(place)
+    return periods, sums(place, series.values) / np.unique(place, return_counts=True)[1]
 
 
 def _macro(

@@ -8,7 +8,7 @@ from scipy.signal import convolve
 from vintagelab.models.forecast.engine.fitted import Fitted
 from vintagelab.models.forecast.engine.run_off import Holdings, Outlook
 from vintagelab.models.forecast.engine.valuation import Flows, in_default, value
-from vintagelab.models.shared.arrays import Floats
+from vintagelab.models.shared.arrays import Floats, sums
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def new_lending(fitted: Fitted, outlook: Outlook) -> tuple[float, float]:
     year = min(12 // history.months, history.now - int(history.vintages[0]) + 1)
     rows = history.pooled
     is_entry = history.stages_of(rows)[0] < -1
-    granted = np.bincount(
+    granted = sums(
         rows["pool"].to_numpy()[is_entry],
         rows["opening_amount"].to_numpy()[is_entry],
         len(pools),
@@ -71,7 +71,7 @@ def new_lending(fitted: Fitted, outlook: Outlook) -> tuple[float, float]:
     recent = np.flatnonzero((pools.vintage > history.now - year) & (granted > 0))
     kinds = pools.combination[recent] * len(history.terms) + history.pool_term[recent]
     _, example, kind = np.unique(kinds, return_index=True, return_inverse=True)
-    pace = np.repeat(np.bincount(kind, granted[recent]) / year, periods)
+    pace = np.repeat(sums(kind, granted[recent]) / year, periods)
     principal = np.zeros((1, len(pace), fitted.performing + 1))
     principal[0, :, 0] = pace
     vintage = history.now + 1 + np.tile(np.arange(periods), len(example))

@@ -11,10 +11,11 @@ from scipy.optimize import brentq
 
 from vintagelab.models.forecast.engine.book_loss import BookLoss, book_loss, new_lending
 from vintagelab.models.forecast.engine.fitted import Fitted
+from vintagelab.models.forecast.engine.run_off import Outlook
 from vintagelab.models.forecast.rates.chain import ROLL, SLIP
 from vintagelab.models.forecast.stress.paths import Departure, Outlooks
 from vintagelab.models.forecast.stress.scenarios import Scenario
-from vintagelab.models.shared.arrays import Floats
+from vintagelab.models.shared.arrays import Floats, sums
 
 # A reverse stress test looks no further than this many times its scenario.
 MOST_SCALE = 16
@@ -133,14 +134,14 @@ class ScenarioLoss:
         else:
             born = history.pools.vintage[fitted.live] - history.vintages[0]
             owed = fitted.principal[fitted.live].sum(axis=1)
-            weight = np.bincount(born, owed, len(usual[SLIP])) + 1e-9
+            weight = sums(born, owed, len(usual[SLIP])) + 1e-9
             logs = self._defaulting(stressed, weight) - self._defaulting(usual, weight)
         if not len(logs):
             return 1
         means = np.convolve(logs, np.ones(n := min(year, len(logs))) / n, "valid")
         return float(np.exp(means[np.abs(means).argmax()]))
 
-    def _defaulting(self, outlook: Any, weight: Floats) -> Floats:
+    def _defaulting(self, outlook: Outlook, weight: Floats) -> Floats:
         """By period: the log chance of falling behind and going on to default."""
         logs = np.average(outlook[SLIP], axis=0, weights=weight)
         if ROLL in outlook:

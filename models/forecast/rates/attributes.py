@@ -5,7 +5,7 @@ from scipy.sparse import coo_array
 
 from vintagelab.models.forecast.book.ages import CREDIBLE_EVENTS
 from vintagelab.models.forecast.book.pools import Pools
-from vintagelab.models.shared.arrays import Floats, Ints
+from vintagelab.models.shared.arrays import Floats, Ints, sums
 
 # What the attributes leave unexplained of a combination needs more evidence.
 _COMBINATION_EVENTS = 3 * CREDIBLE_EVENTS
@@ -23,10 +23,10 @@ def segment_multiples(
     count = len(pools.segment_ids)
     if count == 1 or not pools.attributes or not events.any():
         return np.ones(count)
-    in_cell = np.bincount(cell, events)
+    in_cell = sums(cell, events)
     shape = len(in_cell), count
     at_risk = coo_array((exposure, (cell, combination)), shape).tocsr()
-    observed = np.bincount(combination, events, count)
+    observed = sums(combination, events, count)
     factors = [
         (np.unique(labels.to_numpy(), return_inverse=True)[1], CREDIBLE_EVENTS)
         for labels in pools.attributes.values()
@@ -40,10 +40,10 @@ def segment_multiples(
         unit = rates @ at_risk
         for part, (level, prior) in zip(parts, factors, strict=True):
             others = multiples / part
-            seen, due = np.bincount(level, observed), np.bincount(level, unit * others)
+            seen, due = sums(level, observed), sums(level, unit * others)
             part[:] = ((seen + prior) / (due + prior))[level]
             multiples = others * part
         if np.abs(np.log(multiples / before)).max() < _SETTLED:
             break
-    weight = np.bincount(combination, exposure, count)
+    weight = sums(combination, exposure, count)
     return np.asarray(multiples / np.average(multiples, weights=weight))

@@ -17,7 +17,7 @@ from vintagelab.models.forecast.rates.hazards import (
     multiples,
 )
 from vintagelab.models.forecast.rates.paydown import annuity, kept_share
-from vintagelab.models.shared.arrays import Floats, Ints, Mask
+from vintagelab.models.shared.arrays import Floats, Ints, Mask, sums
 
 # The hazards. A current loan falls behind or is repaid early; a late one rolls on.
 SLIP, ROLL, PREPAY = "slip", "roll", "prepay"
@@ -94,7 +94,7 @@ def fit_chain(
     at_risk = (start == 0) & ~falls
     hazards[PREPAY] = fit(PREPAY, stayed, repaid, at_risk, end == OUTSIDE)
     if stages > 1:
-        due = sum(chances[stage] * stocks[stage][0] for stage in range(1, stages))
+        due = np.tensordot(chances[1:], [loans for loans, _ in stocks[1:]], 1)
         rolls, odds = (source > 0) & is_worse, chances[start.clip(0)]
         hazards[ROLL] = fit(ROLL, [due], rolls, start > 0, falls, odds)
     return Chain(hazards, kept_share(history), worse, otherwise[1:], rolling[1:])
@@ -114,7 +114,7 @@ def _destinations(history: History, moves: Mask, unseen: int) -> tuple[float, Fl
     target = np.where(is_default, IN_DEFAULT, history.target[moves])
     amount = np.where(is_default, rows["default_amount"], rows["closing_amount"])
     stays = target != OUTSIDE
-    arrived = np.bincount(target[stays] % (stages + 1), amount[stays], stages + 1)
+    arrived = sums(target[stays] % (stages + 1), amount[stays], stages + 1)
     return opening, arrived / opening
 
 
@@ -172,8 +172,8 @@ class _Fitter:
         size, each = int(np.prod(history.shape)), segment[combination]
         mixes: list[Floats | float] = []
         for weight in weights:
-            whole = np.bincount(cell, weight, size).astype(float)
-            scaled = np.bincount(cell, weight * each, size)
+            whole = sums(cell, weight, size)
+            scaled = sums(cell, weight * each, size)
             mix = np.divide(scaled, whole, out=np.ones(size), where=whole > 0)
             mixes.append(mix.reshape(history.shape))
         return segment, mixes

@@ -12,7 +12,7 @@ from vintagelab.models.forecast.book.ages import CREDIBLE_EVENTS, age_curve
 from vintagelab.models.forecast.book.history import History
 from vintagelab.models.forecast.economy.link import Counts, Link, centred
 from vintagelab.models.forecast.economy.selection import Proposal, clustered
-from vintagelab.models.shared.arrays import Floats, Ints
+from vintagelab.models.shared.arrays import Floats, Ints, sums
 from vintagelab.models.shared.poisson import (
     Block,
     age_basis,
@@ -100,7 +100,7 @@ def fit_effects(
     link, linked, base = link.about(centre), linked - centre, base * np.exp(centre)
     due = base * np.exp(linked)
     usual = _log_mean(shocks[period], due)
-    seen, due = (np.bincount(period, n, dates) for n in (observed, due * np.exp(usual)))
+    seen, due = (sums(period, n, dates) for n in (observed, due * np.exp(usual)))
     fair = base * np.exp(usual - vintage[born])
     typical = _log_mean(vintage[born], fair)
     year = slice(-12 // history.months, None)
@@ -110,7 +110,7 @@ def fit_effects(
         due,
         _robust_level(seen[year], due[year]) if len(found) > 1 else 0,
         link,
-        _known_then(seen, np.bincount(period, fair * np.exp(typical), dates)),
+        _known_then(seen, sums(period, fair * np.exp(typical), dates)),
     )
 
 

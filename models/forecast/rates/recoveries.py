@@ -10,7 +10,7 @@ from vintagelab.models.forecast.book.moves import period_count
 from vintagelab.models.forecast.rates.attributes import segment_multiples
 from vintagelab.models.forecast.rates.workouts import LONGEST_MONTHS
 from vintagelab.models.frames import Frame, to_polars
-from vintagelab.models.shared.arrays import Floats
+from vintagelab.models.shared.arrays import Floats, sums
 
 _COLUMNS = ("segment_id", "defaulted", "period", "is_dated", "loans")
 # A step of the curve is drawn toward 0 by the weight of so many losses.
@@ -56,9 +56,9 @@ def fit_recoveries(history: History, rows: pl.DataFrame | None) -> Recoveries:
     size = lost.sum() / rows["loans"].sum()
     waited = (now - defaulted).clip(0, periods - 1)
     lag = (period - defaulted).clip(0, periods - 1)
-    reached = np.bincount(waited, lost * is_dated, periods)[::-1].cumsum()[::-1]
+    reached = sums(waited, lost * is_dated, periods)[::-1].cumsum()[::-1]
     thin = _CREDIBLE_LOSSES * size * (reached < 10 * size) + 1e-9
-    curve = np.bincount(lag, back * is_dated, periods).clip(0) / (reached + thin)
+    curve = sums(lag, back * is_dated, periods).clip(0) / (reached + thin)
     whole = curve.sum()
     timing = curve / whole if whole else np.eye(periods)[history.periods_in(12)]
     # With no dates, what has come is taken to be all that will.
@@ -74,8 +74,8 @@ def fit_recoveries(history: History, rows: pl.DataFrame | None) -> Recoveries:
         back.clip(0) / (share * size),
         lost * done / size,
     )
-    owed = np.bincount(waited, lost * is_dated * shares[combination], periods)
+    owed = sums(waited, lost * is_dated * shares[combination], periods)
     to_come = np.correlate(np.pad(timing, (0, periods)), owed)[:periods]
     to_come[0] = 0
-    received = np.bincount((dates - 1 - now + period).clip(0), back, dates)
+    received = sums((dates - 1 - now + period).clip(0), back, dates)
     return Recoveries(shares.clip(0, 1), timing, to_come, received)

@@ -12,7 +12,7 @@ import polars as pl
 
 from vintagelab.models.forecast.book.history import History
 from vintagelab.models.forecast.book.moves import DEFAULT_STAGES, OUTSIDE
-from vintagelab.models.shared.arrays import Floats, Ints
+from vintagelab.models.shared.arrays import Floats, Ints, sums
 
 # Timings are followed for so long.
 LONGEST_MONTHS = 120
@@ -54,7 +54,7 @@ def fit_workouts(history: History) -> Workouts:
     )
     # Stage 0 stands for a new default as a source, and for an exit as a target.
     started = np.where(source, opening, defaulted)
-    entered = np.bincount(source, started, stages)
+    entered = sums(source, started, stages)
     moved = np.zeros((stages, stages))
     np.add.at(moved, (source, target), closing * (target > 0))
     ended = defaulted.sum() - (moved.sum(axis=0) - entered)[1:].clip(0).sum()
@@ -67,7 +67,7 @@ def fit_workouts(history: History) -> Workouts:
     is_cure = ((source > 0) | history.is_default) & (history.target >= 0)
     is_sale = (history.target == OUTSIDE) & (lost > 0)
     losses, cures, sales = (
-        (np.bincount(source, amount, stages) + prior * amount.sum() / ended)
+        (sums(source, amount, stages) + prior * amount.sum() / ended)
         / (entered + prior)
         for amount in (lost, closing * is_cure, (started - lost).clip(0) * is_sale)
     )
@@ -83,7 +83,7 @@ def fit_workouts(history: History) -> Workouts:
         timing.append(held @ losses)
         held = held @ steps
         lasting.append(held.sum(axis=1))
-    when, still = np.array(timing).T, np.array(lasting).T
+    when, still = np.array(timing, float).T, np.array(lasting, float).T
     # What is in default today makes its first move a period from now.
     when[1:], still[1:] = np.roll(when[1:], 1, axis=1), np.roll(still[1:], 1, axis=1)
     when[1:, 0], still[1:, 0] = 0, 1

@@ -22,7 +22,8 @@ COLUMNS = {
         "values": {"0": "open", "1": "written_off", "2": "repaid"},
     },
     "lost_principal": {
-        "sql": "if(status_time = 1, balance_time * least(greatest(lgd_time, 0), 1), null)"
+        "sql": "if(status_time = 1, balance_time * "
+        "least(greatest(lgd_time, 0), 1), null)"
     },
 }
 

@@ -1,14 +1,17 @@
-"""Synthetic books, loan by loan, whose future can be simulated as often as is wanted."""
+"""Synthetic books, loan by loan, whose future can be simulated again and again."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
+from vintagelab.models import forecast
+
 GRADES = ("A", "B")
 CLOSED = 99
+SLOPE = 0.15
 
 
 def between(first, last, inside, outside=1.0):
@@ -20,8 +23,7 @@ def always(value):
     return lambda month: value + 0.0 * month
 
 
-@dataclass(frozen=True)
-class Story:
+class Story(NamedTuple):
     """Loans fall behind, roll on or cure, and are written off some months later."""
 
     months: int = 90
@@ -71,6 +73,7 @@ class Loans:
         self.born = np.repeat(np.arange(1 - story.months, 1), story.loans)
         count = len(self.born)
         self.grade = (self.rng.random(count) < story.risky(self.born)).astype(int)
+        self.segment = self.grade
         self.term = self.rng.choice(story.terms, count)
         self.lent = self.rng.lognormal(9, 0.4, count).round()
         self.owed, self.late = self.lent.copy(), np.zeros(count, int)
@@ -129,7 +132,7 @@ class Loans:
         is_new = (late[at] == 3) & (self.late[at] == 4)
         rows = pl.DataFrame(
             {
-                "segment_id": self.grade[at] + 1,
+                "segment_id": self.segment[at] + 1,
                 "age": month - self.born[at],
                 "term_months": self.term[at],
                 "has_defaulted": self.has_defaulted[at],
@@ -162,8 +165,8 @@ SEGMENTS = pl.DataFrame(
 )
 
 
-def with_economy(story, seed, slope=0.15, ahead=lambda month: 0 * month):
-    """A story whose slips rise by `slope` in logs for each point of unemployment.
+def with_economy(story, seed, ahead):
+    """A story whose slips rise by SLOPE in logs for each point of unemployment.
 
     Returns it with the series' history, and its path: today's, plus `ahead`.
     """
@@ -177,14 +180,33 @@ def with_economy(story, seed, slope=0.15, ahead=lambda month: 0 * month):
     series = np.append(past, past[-1] + ahead(later))
 
     def period(month):
-        return np.exp(slope * (series[min(month - months[0], len(series) - 1)] - 6))
+        return np.exp(SLOPE * (series[min(month - months[0], len(series) - 1)] - 6))
 
     history, path = (
         pl.DataFrame({"period": list(map(day, when.tolist())), "unemployment": values})
         for when, values in ((months, past), (later, series[len(past) :]))
     )
     return (
-        replace(story, period=period),
+        story._replace(period=period),
         history,
         path.with_columns(scenario=pl.lit("x")),
     )
+
+
+def against_truth(story, seed, times=20, **options):
+    """A fit, and its lifetime loss over the generator's: in all, and for each grade."""
+    loans = Loans(story, seed)
+    fit = forecast.expected_loss(loans.cells(), segments=SEGMENTS, origins=0, **options)
+    by_grade = fit.losses_by_segment.group_by("segment").agg(pl.sum("loss_lifetime"))
+    found, lost = by_grade.sort("segment")["loss_lifetime"], loans.future_loss(times)
+    return fit, found.sum() / lost.sum(), found.to_numpy() / lost
+
+
+def stressed(seed, times=20):
+    """The same, as unemployment rises by four points in a year and stays there."""
+    story, history, path = with_economy(
+        CALM, seed, ahead=lambda m: np.minimum(m / 3, 4)
+    )
+    scenarios = [{"name": "x", "path": "x", "weight": 1}]
+    options = {"economy": history, "paths": path, "macro": ["unemployment"]}
+    return against_truth(story, seed, times, scenarios=scenarios, **options)
