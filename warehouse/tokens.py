@@ -55,7 +55,8 @@ class Tokens:
         texts += [text for gap in among if gap != " " for text, _ in _comments(gap)]
         is_last = last + 1 == len(self.words)
         texts += [text for text, is_beside in _comments(after) if is_beside or is_last]
-        return " ".join(texts)
+        # Those for the linter describe nothing.
+        return " ".join(text for text in texts if not text.startswith("noqa"))
 
 
 def tokenize(text: str) -> Tokens:
