@@ -67,12 +67,26 @@ def map_fields(match: Match, columns: Settings, skip: set[str]) -> set[str]:
                 header = match.found[name].name
                 meaning = _MEANINGS.get(name, name)
                 columns.doubt(name, why=f"{header!r} is taken to be {meaning}.")
+        elif field.is_extra and not field.is_attribute:
+            _offer_cash(match, field, columns)
+            continue
         elif (candidates := _candidates(match, field)) is not None:
             columns.ask(name, question=_question(field, candidates))
         else:
             continue
         covered.add(name)
     return covered
+
+
+def _offer_cash(match: Match, field: Field, columns: Settings) -> None:
+    """A header does not say whether an amount is to date, so none is mapped."""
+    name = field.name
+    if found := [c.name for c in match.doubts.get(name, []) if c in match.spare]:
+        monthly = f', with for_the_month = ["{name}"] if it is not a total to date'
+        columns.remark(
+            f"{listed(found, 3)} may be {name}. To count it in the returns, map it "
+            f"under columns{monthly * field.to_date}."
+        )
 
 
 def _withdraw(match: Match, field: Field, reason: str, columns: Settings) -> None:

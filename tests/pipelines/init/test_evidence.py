@@ -147,3 +147,16 @@ def test_what_may_be_names_is_no_segment(init):
         for n in range(9)
     ]
     assert "segments" not in init({"tape.csv": rows})["policy"]
+
+
+def test_cash_is_pointed_out_and_not_mapped(init, book):
+    rows = [
+        {"loan_id": n, "originated_on": "2024-01-05", "original_principal": 100}
+        | {"as_of": "2024-01-31", "days_past_due": 0}
+        | {"Recoveries": n, "Interest received": n + 1}
+        for n in range(9)
+    ]
+    assert init({"tape.csv": rows})["source"][0]["columns"] == {}
+    text = book.config.read_text("utf-8")
+    assert "'Recoveries' may be recovered" in text
+    assert "'Interest received' may be interest_paid" in text
