@@ -1,6 +1,6 @@
 """The `[policy]` section, and the `meta` tables through which the SQL reads it."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from decimal import Decimal
 from itertools import pairwise
 from math import inf
@@ -54,18 +54,6 @@ class Policy(Section):
         description="Days past due count towards default only when arrears exceed "
         "this. Nor is a loss within it a default, if under 5% of the loan.",
     )
-    probation_months: int = Field(
-        0,
-        ge=0,
-        le=9999,
-        strict=True,
-        description="A loan stays in default until it has been out of it this long.",
-    )
-    default_level: Literal["loan", "borrower"] = Field(
-        "loan",
-        description="`loan`, or `borrower` if a default spreads to the open loans "
-        "with the same borrower_id.",
-    )
     dpd_edges: Annotated[list[Days], AfterValidator(_rising)] = [*range(30, 181, 30)]
     segments: list[str] = []
     bands: dict[str, Annotated[list[FiniteFloat], AfterValidator(_rising)]] = {}
@@ -97,6 +85,19 @@ class Policy(Section):
         description="A lender whose data starts more than this after the book's has "
         "no past.",
     )
+    # meta.policy has its columns in this order, so a new one goes last.
+    probation_months: int = Field(
+        0,
+        ge=0,
+        le=9999,
+        strict=True,
+        description="A loan stays in default until it has been out of it this long.",
+    )
+    default_level: Literal["loan", "borrower"] = Field(
+        "loan",
+        description="`loan`, or `borrower` if a default spreads to the open loans "
+        "with the same borrower_id.",
+    )
     max_cohort_rows: int = Field(
         5_000_000,
         ge=0,
@@ -119,6 +120,15 @@ class Policy(Section):
     @classmethod
     def _of_attributes(cls, bands: dict[str, list[float]]) -> dict[str, list[float]]:
         return {attribute_name(name): edges for name, edges in bands.items()}
+
+
+class _StoredPolicy(Policy):
+    __doc__ = Policy.__doc__
+
+    infers_card_principal: bool = Field(
+        description="Whether a first balance stands in for a card's original principal "
+        "too: under `first_row`, if the config names credit_limit as an attribute."
+    )
 
 
 class _RiskClass(Section):
@@ -155,12 +165,17 @@ class _Band(Section):
     up_to: float = Field(description="Its values are at most this.")
 
 
-def write_policy(warehouse: Warehouse, policy: Policy) -> None:
+def write_policy(
+    warehouse: Warehouse, policy: Policy, attributes: Collection[str] = ()
+) -> None:
+    """`attributes` are those that the config names."""
     if policy.lexis_dpd is None:
         policy = policy.model_copy(update={"lexis_dpd": policy.default_dpd})
     segments = (_Segment(segment_by=name) for name in policy.segments)
     calendar = ("frequency", "months_per_period")
-    write_settings(warehouse, "policy", Policy, [policy], first=calendar)
+    infers = policy.missing_origination == "first_row" and "credit_limit" in attributes
+    stored = _StoredPolicy(**dict(policy), infers_card_principal=infers)
+    write_settings(warehouse, "policy", _StoredPolicy, [stored], first=calendar)
     write_settings(warehouse, "risk_classes", _RiskClass, _classes(policy.dpd_edges))
     write_settings(warehouse, "segments", _Segment, segments)
     write_settings(warehouse, "bands", _Band, _bands(policy.bands))

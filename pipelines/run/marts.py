@@ -20,6 +20,7 @@ from vintagelab.pipelines.history.lineage import Run, code_digest, digest, last_
 from vintagelab.pipelines.load.stage import stage
 from vintagelab.pipelines.load.store import store
 from vintagelab.pipelines.process.progress import Progress
+from vintagelab.pipelines.readers.names import attribute_name
 from vintagelab.pipelines.run.checks import run_checks
 from vintagelab.pipelines.run.plan import Plan, record_build
 from vintagelab.pipelines.spark.engine import Engine, engine_for
@@ -93,7 +94,9 @@ def _follow_software(warehouse: Warehouse) -> bool:
 
 
 def _write_config(warehouse: Warehouse, config: Config) -> None:
-    write_policy(warehouse, config.policy)
+    listed = (name for source in config.source for name in source.attributes or ())
+    named = {*config.grouped_by, *map(attribute_name, listed)}
+    write_policy(warehouse, config.policy, named)
     write_settings(warehouse, "report", Report, [config.report])
     write_settings(warehouse, "monitoring", Monitoring, [config.monitoring])
     write_settings(warehouse, "returns", Returns, [config.returns])

@@ -93,8 +93,12 @@ typed as (
         stated.*,
         limited.loan_key is not null or coalesce(
             try_cast(stated.attributes['credit_limit'] as double) > 0, false
-        ) as is_revolving
+        ) as is_revolving,
+        -- A card's first balance is no amount lent, unless the config says so.
+        not is_revolving or policy.infers_card_principal
+        or coalesce(stated.term_months > 0, false) as takes_first_balance
     from stated
+    cross join meta.policy as policy
     left join core.limited_loans as limited
         on stated.loan_key = limited.loan_key
 )
@@ -118,7 +122,8 @@ select
         implied.original_principal,
         if(
             policy.missing_origination = 'first_row'
-            and not stated.is_revolving,
+            and stated.takes_first_balance
+            and stated.original_principal is null,
             stated.seen_principal,
             null
         )
@@ -132,7 +137,9 @@ select
     -- Whether it is a card on the first tape with no opening date, and so of
     -- unknown age.
     stated.is_revolving and stated.originated_on is null
-    and tapes.eve is not null as is_undated,
+    and tapes.eve is not null and not (
+        policy.missing_origination = 'first_row' and stated.takes_first_balance
+    ) as is_undated,
     -- False if only replaced versions of files name the loan.
     stated.is_current,
     -- Whether its granting date or original principal is from its first row or
@@ -143,7 +150,7 @@ select
     ) and (
         stated.originated_on is null
         or stated.original_principal is null
-        and stated.seen_principal is not null and not stated.is_revolving
+        and stated.seen_principal is not null and stated.takes_first_balance
     ) as is_inferred
 from typed as stated
 left join core.implied_originations as implied

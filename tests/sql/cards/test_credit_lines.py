@@ -154,3 +154,23 @@ def test_a_file_of_accounts_may_give_the_limit(book):
         "tape", "snapshots", "loan_id,as_of,principal,days_past_due\na,2024-01-31,200,0"
     )
     assert lines(book.build(), "a") == [(1500, 1300)]
+
+
+@pytest.mark.parametrize(
+    ("source", "policy", "lent"),
+    [
+        ({}, {}, None),
+        ({}, {"segments": ["credit_limit"]}, 200),
+        pytest.param({"attributes": ["credit_limit"]}, {}, 200, marks=pytest.mark.long),
+    ],
+)
+def test_a_first_balance_stands_in_if_the_limit_is_an_attribute_or_there_is_a_term(
+    book, source, policy, lent
+):
+    rows = """loan_id,as_of,credit_limit,principal,days_past_due,term_months
+        card,2024-01-31,1000,200,0,
+        term,2024-01-31,1000,700,0,12"""
+    book.source("tape", "snapshots", rows, **source)
+    book.policy(missing_origination="first_row", **policy).build()
+    granted = "select original_principal from core.loans order by loan_id"
+    assert book.column(granted) == [lent, 700]
