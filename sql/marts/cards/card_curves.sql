@@ -61,8 +61,8 @@ running as (
             over life as exposure,
         sum(if(book.has_balances, coalesce(defaulted.lost, 0), null))
             over life as lost,
-        sum(held.outstanding) over life
-        / nullif(count(held.outstanding) over life, 0) as average_balance
+        cast(avg(held.outstanding) over life as decimal(38, 4))
+            as average_balance
     from opened
     left join held
         on

@@ -118,7 +118,9 @@ select
     cast(sum(loans) over kept as bigint) as kept_loans,
     -- Their principal at granting.
     if(is_sized, sum(originated) over kept, null) as kept_amount,
-    -- kept_amount, as a share of all lending.
+    -- Principal at granting of all steps. It repeats for each.
+    if(is_sized, sum(originated) over whole, null) as total_amount,
+    -- The share of lending kept: kept_amount ÷ total_amount.
     if(is_sized, sum(originated) over kept, null)
     / nullif(sum(originated) over whole, 0) as kept_share,
     -- Their net loss.

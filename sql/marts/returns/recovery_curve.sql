@@ -78,6 +78,7 @@ select
     -- recovered_amount ÷ lost_amount.
     steps.recovered_amount / nullif(steps.lost_amount, 0) as recovery_rate,
     -- The sum of recovery_rate so far: the share of a loss that has come back.
+    -- Cannot be pooled: pool each recovery_rate, and add those up.
     sum(steps.recovered_amount / nullif(steps.lost_amount, 0))
         over (partition by steps.slice_id order by steps.periods)
         as recovered_share,

@@ -14,8 +14,10 @@ with totals as (
             sum(earnings.servicing_amount) over life as servicing_amount,
             sum(earnings.net_income) over life as net_income
         ),
-        sum(earnings.opening_amount) over life * policy.months_per_period / 12
-            as principal_years
+        cast(
+            sum(earnings.earning_amount) over life
+            * policy.months_per_period / 12 as decimal(38, 8)
+        ) as principal_years
     from slices.earnings as earnings
     cross join meta.policy as policy
     window life as (
@@ -34,8 +36,8 @@ select
     totals.outstanding_amount,
     -- Principal now in default. It is in no loss until it is written off.
     totals.default_amount,
-    -- Each period's opening principal times its length in years, summed: what
-    -- the yearly rates are a share of.
+    -- Each month's opening principal over 12, summed: what the yearly rates are
+    -- a share of. In a quarterly book it is estimated from the quarters' ends.
     totals.principal_years,
     -- Interest received. NULL unless it is known of every loan.
     if(totals.has_interest, totals.interest_amount, null) as interest_amount,
@@ -75,6 +77,7 @@ select
     -- The internal rate of return of the cash flows after costs, with what is
     -- still owed counted in full: a period's rate times the periods in a year.
     -- It is given at each whole year of age, and at the latest date.
+    -- Cannot be pooled.
     rates.cash_flow_return,
     -- Whether originated_loans is below [monitoring] min_loans.
     totals.originated_loans < monitoring.min_loans as is_thin,

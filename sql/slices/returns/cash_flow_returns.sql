@@ -1,5 +1,5 @@
 -- The internal rate of return to each whole year of age, and to the latest. It
--- is the rate at which each period's net income, less that rate on its opening
+-- is the rate at which each period's net income, less that rate on its earning
 -- principal, is worth nothing today: so no flow of principal need be named.
 -- Newton's method finds it, from a start at 0.
 -- Grain: slice_id × vintage × age.
@@ -9,9 +9,9 @@ with recursive flows as (
         vintage,
         age,
         cast(net_income as double) as net,
-        cast(opening_amount as double) as owed
+        cast(earning_amount as double) as owed
     from slices.earnings
-    where opening_amount <> 0 or net_income <> 0
+    where earning_amount <> 0 or net_income <> 0
 ),
 
 tries as (

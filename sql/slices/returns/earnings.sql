@@ -1,5 +1,5 @@
 -- What each cell earned, lost and cost in its own period. Costs are charged on
--- the principal and the loans with which the period began.
+-- earning_amount, and on the loans with which the period began.
 -- Grain: slice_id × vintage × period, if the book tells of any cash.
 with cover as (
     select
@@ -70,20 +70,37 @@ cells as (
     )
 ),
 
+-- Interest in the quarter of granting shows that loans pay by the month. Their
+-- three opening balances then average a third of the way to the closing one.
+averaged as (
+    select
+        cells.*,
+        cells.opening_amount + cast(if(
+            policy.months_per_period = 3 and exists (
+                select 1 from cash
+                where cash.age = 0 and cash.interest_amount > 0
+            ),
+            (cells.outstanding_amount - cells.opening_amount) / 3,
+            0
+        ) as decimal(38, 4)) as earning_amount
+    from cells
+    cross join meta.policy as policy
+),
+
 costed as (
     select
         cells.*,
         cast(
-            cells.opening_amount * costs.funding_rate / 12
+            cells.earning_amount * costs.funding_rate / 12
             * policy.months_per_period as decimal(38, 4)
         ) as funding,
         cast(
             (
-                cells.opening_amount * costs.servicing_rate / 12
+                cells.earning_amount * costs.servicing_rate / 12
                 + cells.opening_loans * costs.servicing_cost
             ) * policy.months_per_period as decimal(38, 4)
         ) as servicing
-    from cells
+    from averaged as cells
     cross join meta.returns as costs
     cross join meta.policy as policy
 )
@@ -105,8 +122,9 @@ select
     has_recoveries,
     has_interest,
     has_fees,
-    -- Principal a period earlier.
-    opening_amount,
+    -- The principal that earned in the period: the mean of its months' opening
+    -- balances, which is an estimate for a quarter.
+    earning_amount,
     -- Interest received in the period.
     interest as interest_amount,
     -- Fees received in it.

@@ -31,7 +31,7 @@ NO_TWIN = {
     *("cycle", "factors", "macro", "time_series"),
     *("dim_date", "dim_segment", "dim_vintage"),
     *("vintage_cube", "cohorts", "segments", "segment_effects", "risk_series"),
-    *("limit_readings", "breaches", "attribution"),
+    *("limit_readings", "breaches", "attribution", "cut_offs"),
 }
 # A tool that ignores case would take the first two for one.
 PRODUCTS = {"car": "car", "cash": "Car", "l'été": "Łódź", "moved": "=1+1"}
@@ -52,12 +52,20 @@ def star(tmp_path_factory):
         | {"product": PRODUCTS[row["product"]], "term_months": 36, "interest_rate": 0.1}
         for row in messy_tape(0, loans=150)
     ]
+    for row in tape:  # Cash, cards and forbearance, so that their marts have rates.
+        row |= {
+            "interest_paid": row["as_of"].toordinal() // 30 % 1000,
+            "recovered": 5 * (row["status"] == "written_off"),
+            "credit_limit": 10_000 * (row["product"] == "Car"),
+            "is_forborne": row["product"] == "car",
+        }
     for row in tape:  # A bad vintage, so that there is an early warning.
         if f"{row['originated_on']:%Y-%m}" == "2021-09":
             row |= {"days_past_due": 40, "arrears": 400}
     book = Book(tmp_path_factory.mktemp("star")).source("tape", "snapshots", tape)
     book.source("macro", "macro", "period,gdp\n2016-10-01,1\n2017-01-01,2")
     book.policy(segments=["product", "region"])
+    book.sections["returns"] = {"cut_offs": ["region"]}
     book.sections["monitoring"] = {
         "min_loans": 2,
         "effect_months": 3,

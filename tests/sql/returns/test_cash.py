@@ -191,3 +191,17 @@ def test_payments_give_income_as_it_falls_due_and_recoveries_after_a_write_off(b
         "select interest_amount, fee_amount, net_lost_amount from marts.returns "
         "order by as_of"
     ) == [(0, 0, 0), (9, 2, 0), (12, 4, 0), (12, 4, 200), (12, 4, 170)]
+
+
+def test_a_quarterly_book_of_monthly_payers_yields_their_rate(book):
+    """A loan of 1,000 a month from January, each paying 1% from its second month."""
+    rows = [
+        {"loan_id": start, "originated_on": f"2024-0{start}-28", "principal": 1000}
+        | {"original_principal": 1000, "as_of": month_end(month), "days_past_due": 0}
+        | {"interest_paid": 10 * (month - start)}
+        for start in (1, 2, 3)
+        for month in (3, 6)
+    ]
+    book.source("tape", "snapshots", rows).policy(frequency="quarter").build()
+    rates = "select annual_yield, cash_flow_return from marts.returns"
+    assert book.rows(rates) == [pytest.approx((0.12, 0.12))] * 2
