@@ -10,6 +10,8 @@ from vintagelab.pipelines.readers.names import key
 from vintagelab.pipelines.readers.rows import Rows
 
 _HISTORY = re.compile("(?i)actual|histor")  # As in the two presets.
+_MORE_SERIES = "List any of the files' headings. For mortgages, add house prices."
+_FROM_TODAY = "from_today starts each path at the book's last date, whatever that is."
 
 
 @dataclass(frozen=True)
@@ -39,19 +41,21 @@ def split_scenarios(rows: Rows) -> dict[str, Paths | None]:
     return parts
 
 
-def loss_model(source: str, paths: Sequence[Paths]) -> Settings:
+def loss_model(source: str, paths: Sequence[Paths], has_book: bool) -> Settings:
     """The `[[model]]` that would follow these paths."""
     names = list(dict.fromkeys(name for one in paths for name in one.names))
     series = [name for one in paths for name in one.series]
     jobless = [name for name in series if "unemployment" in name.lower()]
     # The weights are the user's to choose. Until then, the baseline has all of it.
     names.sort(key=lambda name: "base" not in name.lower())
-    scenarios: list[dict[str, object]] = [{"name": n, "path": n} for n in names]
+    # On a book that ends where the paths begin, `from_today` changes nothing.
+    start = {"from_today": True} if has_book else {}
+    scenarios: list[dict[str, object]] = [{"name": n, "path": n, **start} for n in names]
     scenarios[0]["weight"] = 1
     model = Settings()
     model.put("name", value="losses")
     model.put("kind", value="forecast.expected_loss")
-    model.put("macro", value=(jobless or series)[:1])
+    model.put("macro", value=(jobless or series)[:1], why=_MORE_SERIES)
     model.put("paths", value=f"inputs.{source}")
-    model.put("scenarios", value=scenarios)
+    model.put("scenarios", value=scenarios, why=_FROM_TODAY * has_book)
     return model

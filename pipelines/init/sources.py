@@ -64,7 +64,7 @@ def draft_sources(
         while any(other.name == draft.name for other in drafts):
             draft.name = f"{base}_{(copy := copy + 1)}"
         if paths := [table.scenarios for table in group.tables if table.scenarios]:
-            draft.model = loss_model(draft.name, paths)
+            draft.model = loss_model(draft.name, paths, has_loans or "snapshots" in kinds)
         drafts.append(draft)
     return drafts
 
