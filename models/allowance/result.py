@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from vintagelab.models.allowance import charts
 from vintagelab.models.allowance.tables import AllowanceFrames
 from vintagelab.models.results import Plots, Result
 from vintagelab.models.shared import summary as text
@@ -15,7 +16,7 @@ class Allowance(AllowanceFrames, Result):
         return f"<allowance.Allowance: {info['allowance']:,.0f} on {info['as_of']}>"
 
     def _plots(self) -> Plots:
-        return {}
+        return {"movements": charts.movements(self), "stages": charts.stages(self)}
 
     def summary(self) -> str:
         """The stages, the movements and the assumptions."""

@@ -50,6 +50,21 @@ def value_axis(
     return {**_number(field, title), "axis": axis, **scale}
 
 
+def amount_axis(field: str, **axis: object) -> Spec:
+    return value_axis(field, None, False, None, labelExpr=abbreviated(1000), **axis)
+
+
+def name_axis(field: str, names: Iterable[str]) -> Spec:
+    """A position for names, in the order given."""
+    return {
+        "field": field,
+        "type": "nominal",
+        "title": None,
+        "scale": {"domain": list(dict.fromkeys(names))},
+        "axis": {"labelLimit": 200},
+    }
+
+
 def abbreviated(least: int) -> str:
     """An axis's labels, with k, M or bn from this size up."""
     return (

@@ -1,4 +1,4 @@
-"""Charts of the forecasts."""
+"""Charts of the completed curves."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -8,11 +8,7 @@ import polars as pl
 from vintagelab.models.drawing import charts
 from vintagelab.models.drawing.chart import Chart, Row, Spec
 from vintagelab.models.drawing.formats import Calendar
-from vintagelab.models.forecast.loss.tables import ExpectedLossFrames
-from vintagelab.models.forecast.tables import (
-    ChainLadderFrames,
-    CurvesFrames,
-)
+from vintagelab.models.forecast.tables import ChainLadderFrames, CurvesFrames
 
 METHOD_NAMES = {
     "hazard": "Hazard model",
@@ -21,10 +17,8 @@ METHOD_NAMES = {
     "chain_ladder": "Chain ladder",
     "mean_curve": "Mean curve",
 }
-YEAR = pl.col("vintage").dt.year().cast(pl.String)
 _FAN = ("forecast", "lower", "upper")
 _MOST_FANS = 6
-_SPANS = {"loss_12m": "12 months", "loss_lifetime": "Lifetime"}
 
 
 def curves(result: CurvesFrames) -> Iterator[Chart]:
@@ -111,64 +105,6 @@ def _fan(rows: list[Row], y: dict[str, Spec], interval: str) -> tuple[list[Spec]
         within = f"in {interval}" if has_band else "which has no interval"
         legend.append(f"Dashed: the forecast, {within}.")
     return layers, " ".join(legend)
-
-
-def scenarios(result: ExpectedLossFrames) -> Iterator[Chart]:
-    rows = result.scenarios.sort("ordering").rename({"scenario": "name"})
-    if not rows["loss_lifetime"].sum():
-        return
-    caption = "On the book as it stood, with the loans already in default."
-    if "build_up" in rows["stress"]:
-        caption += " A build-up strikes only later loans, so it adds nothing here."
-    yield _losses("Scenario", caption, rows)
-
-
-def vintages(result: ExpectedLossFrames) -> Iterator[Chart]:
-    rows = weighted(result, YEAR)
-    caption = "Weighted over the scenarios. Years with no loss to come are left out."
-    if (rows := rows.filter(pl.col("loss_lifetime") > 0)).height:
-        yield _losses("Year of granting", caption, rows)
-
-
-def weighted(result: ExpectedLossFrames, name: pl.Expr) -> pl.DataFrame:
-    """The amounts of `losses` for each `name`, weighted over the scenarios."""
-    amounts = pl.col("performing_amount", "default_amount", *_SPANS)
-    weights = result.scenarios.select("scenario", "weight")
-    return (
-        result.losses.with_columns(name=name)
-        .join(weights, on="scenario", maintain_order="left")
-        .group_by("name")
-        .agg((amounts * pl.col("weight")).sum())
-        .sort("name")
-    )
-
-
-def _losses(by: str, caption: str, losses: pl.DataFrame) -> Chart:
-    rows = [
-        {"name": row["name"], "span": span, "loss": row[field]}
-        for row in losses.iter_rows(named=True)
-        for field, span in _SPANS.items()
-    ]
-    scale = {"domain": list(_SPANS.values()), "range": [charts.SKY, charts.BLUE]}
-    x = charts.value_axis("loss", rate=False)
-    x["axis"] = {"grid": True, "tickCount": 4, "labelExpr": charts.abbreviated(1000)}
-    y = {"field": "name", "type": "nominal", "sort": None, "title": None}
-    spec = {
-        "height": 36 * losses.height,
-        "mark": {"type": "bar"},
-        "encoding": {
-            "y": y | {"axis": {"labelLimit": 130}},
-            "yOffset": {"field": "span"},
-            "x": x,
-            "color": {"field": "span", "title": None, "scale": scale},
-            "tooltip": [
-                {"field": "name", "title": by},
-                {"field": "span", "title": "Horizon"},
-                charts.whole_tip("loss", "Loss"),
-            ],
-        },
-    }
-    return Chart(f"Loss by {by.lower()}", caption, spec, rows, half_width=True)
 
 
 def backtest(result: CurvesFrames) -> Iterator[Chart]:

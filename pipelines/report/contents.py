@@ -3,7 +3,13 @@
 from collections.abc import Callable
 
 from vintagelab.pipelines.report.parts import Section
-from vintagelab.pipelines.report.sections import betas, drivers, forecast, households
+from vintagelab.pipelines.report.sections import (
+    allowance,
+    betas,
+    drivers,
+    forecast,
+    households,
+)
 from vintagelab.pipelines.report.sections.apc import components
 from vintagelab.pipelines.report.sections.audit import checks, loads, models
 from vintagelab.pipelines.report.sections.flows import (
@@ -34,6 +40,7 @@ SECTIONS: tuple[Callable[[Warehouse], Section | None], ...] = (
     drivers.section,
     limits.section,
     early_warning.section,
+    allowance.section,
     vintages.section,
     returns.section,
     cards.section,

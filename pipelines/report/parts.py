@@ -53,6 +53,12 @@ class Table:
     """The page stops here, and says so. The workbook has every row."""
 
 
+def remarks(title: str, sentences: Sequence[str]) -> Table:
+    """Small print, as a folded table, so that the workbook has it too."""
+    rows = [{"text": sentence} for sentence in sentences]
+    return Table(title, [Column("text", "Assumption")], rows, folded=True)
+
+
 Block = str | Heading | Notice | Figures | Chart | Table
 
 

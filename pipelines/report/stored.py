@@ -96,6 +96,10 @@ def read_segments(
     }
 
 
+def named(title: str, model: Stored[Any], models: Sequence[object]) -> str:
+    return f"{title}: {model.name}" if len(models) > 1 else title
+
+
 def findings(
     models: Sequence[Model], tell: Callable[[Model], Iterable[str]]
 ) -> list[str]:

@@ -18,6 +18,7 @@ from support.synthetic import forecast_books, planted
 from support.synthetic.economies import COMPONENT, economy, months, quick_fit
 from support.synthetic.surveys import quarters, survey
 from vintagelab.models import (
+    allowance,
     apc,
     backtest,
     beta,
@@ -43,7 +44,8 @@ PLOTS = {
     "beta": ["betas", "risk", "factors"],
     "access": ["access"],
     "curves": ["curves", "backtest"],
-    "loss": ["scenarios", "vintages"],
+    "loss": ["scenarios", "vintages", "range", "paths", "backtest"],
+    "allowance": ["movements", "stages"],
     "ladder": ["curves"],
     "backtest": ["grades", "vintages"],
 }
@@ -124,6 +126,9 @@ def results():
         "access": beta.credit_access(simulation.households),
         "curves": forecast.curves(book, origins=1),
         "loss": forecast.expected_loss(book, [{"name": ODD[0], "weight": 1}]),
+        "allowance": allowance.estimate(
+            book, overlays=[{"name": ODD[0], "amount": 5000, "reason": ODD[1]}]
+        ),
         "ladder": forecast.chain_ladder(
             young.with_columns(value=pl.col("defaults").cum_sum().over("vintage"))
         ),

@@ -23,10 +23,6 @@ from vintagelab.warehouse import Warehouse
 
 # A share drawn that rests on fewer defaults than this is no finding.
 _FEWEST_DEFAULTS = 30
-_UNDRAWN_LEFT_OUT = (
-    "Expected loss runs off today's balances. It leaves out what cards will draw of "
-    "their undrawn limits, so for them it is too low."
-)
 _CURVES = {
     "by_accounts": ("Accounts ever in default", "Of the accounts opened."),
     "by_balance": (
@@ -60,14 +56,8 @@ def section(warehouse: Warehouse, segment: Segment | None = None) -> Section | N
         "Cards and credit lines",
         blocks,
         [_finding(now, drawn)],
-        [_UNDRAWN_LEFT_OUT] * _has_expected_loss(warehouse),
         for_segment=partial(section, warehouse),
     )
-
-
-def _has_expected_loss(warehouse: Warehouse) -> bool:
-    table = "results.forecast_scenarios"
-    return bool(warehouse.columns(table) and warehouse.rows(f"from {table} limit 1"))
 
 
 def _figures(now: Row) -> Figures:
