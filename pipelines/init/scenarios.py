@@ -50,7 +50,9 @@ def loss_model(source: str, paths: Sequence[Paths], has_book: bool) -> Settings:
     names.sort(key=lambda name: "base" not in name.lower())
     # On a book that ends where the paths begin, `from_today` changes nothing.
     start = {"from_today": True} if has_book else {}
-    scenarios: list[dict[str, object]] = [{"name": n, "path": n, **start} for n in names]
+    scenarios: list[dict[str, object]] = [
+        {"name": n, "path": n, **start} for n in names
+    ]
     scenarios[0]["weight"] = 1
     model = Settings()
     model.put("name", value="losses")

@@ -49,6 +49,7 @@ def draft_sources(
 ) -> list[SourceDraft]:
     kinds = [stated_kind or _kind(group) for group in groups]
     has_loans = "loans" in kinds or "outcomes" in kinds
+    has_book = has_loans or "snapshots" in kinds
     # Payments alone cannot name the lender: theirs is the bank that paid.
     has_lenders = any(
         Match(group.columns, kind).has("lender")
@@ -64,7 +65,7 @@ def draft_sources(
         while any(other.name == draft.name for other in drafts):
             draft.name = f"{base}_{(copy := copy + 1)}"
         if paths := [table.scenarios for table in group.tables if table.scenarios]:
-            draft.model = loss_model(draft.name, paths, has_loans or "snapshots" in kinds)
+            draft.model = loss_model(draft.name, paths, has_book)
         drafts.append(draft)
     return drafts
 

@@ -44,7 +44,7 @@ PLOTS = {
     "beta": ["betas", "risk", "factors"],
     "access": ["access"],
     "curves": ["curves", "backtest"],
-    "loss": ["scenarios", "vintages", "range", "paths", "backtest"],
+    "loss": ["scenarios", "vintages", "range", "paths"],
     "allowance": ["movements", "stages"],
     "ladder": ["curves"],
     "backtest": ["grades", "vintages"],

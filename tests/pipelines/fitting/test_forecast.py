@@ -31,7 +31,13 @@ def inputs(tape, tmp_path_factory):
 
 def test_cells_match_those_worked_out_from_the_tape(tape, inputs):
     expected = books.cells(tape).sort(books.KEYS)
-    found = inputs[0].select(expected.columns).sort(books.KEYS)
+    # The warehouse's cells are split further, by segment.
+    summed = [name for name in expected.columns if name not in books.KEYS]
+    sums = [
+        pl.sum(n) if n.endswith(("loans", "_amount", "_squares")) else pl.first(n)
+        for n in summed
+    ]
+    found = inputs[0].group_by(books.KEYS).agg(sums).sort(books.KEYS)
     assert_frame_equal(
         *(each.drop("default_squares") for each in (found, expected)),
         check_dtypes=False,
@@ -55,10 +61,19 @@ def test_forecasts_start_from_the_risk_profile(inputs):
     )
 
 
-def test_todays_segments_do_not_share_out_an_earlier_loss(inputs):
+def test_an_earlier_loss_by_segment_is_of_that_dates_book(inputs):
     cells, segments, _ = inputs
     earlier = cells.filter(pl.col("period") < pl.col("period").max())
     fit = forecast.expected_loss(earlier, segments=segments)
+    owed = pl.sum("performing_amount") + pl.sum("default_amount")
+    then = earlier.filter(period=pl.max("period"))["closing_amount"].sum()
+    assert fit.losses_by_segment.select(owed).item() == pytest.approx(then)
+
+
+def test_todays_segments_do_not_share_out_an_earlier_loss(inputs):
+    cells, segments, _ = inputs
+    earlier = cells.filter(pl.col("period") < pl.col("period").max())
+    fit = forecast.expected_loss(earlier.drop("segment_id"), segments=segments)
     assert fit.losses_by_segment.is_empty()
     assert "no losses by segment" in fit.weighted["assumptions"].item()
 

@@ -127,9 +127,7 @@ def _details(result: ExpectedLoss, calendar: Calendar) -> Iterator[Table]:
             Column("tail_loss", "Past the oldest age seen", whole),
             Column("undrawn_loss", "On undrawn limits", whole),
         ]
-        caption = (
-            "Weighted over the scenarios. The range and parts are for life."
-        )
+        caption = "Weighted over the scenarios. The range and parts are for life."
         yield Table("Expected loss and its range", columns, [total], caption, True)
     segments = replace(result, losses=result.losses_by_segment)
     for title, part, name in (
