@@ -16,6 +16,8 @@ from vintagelab.models.shared.periods import level_of, month_label
 
 # A default trails its cause by about this long, so the VAR must look as far back.
 LAG_MONTHS = 4
+# It is fitted on the years of the book, and on at least so many months.
+VAR_MONTHS = 60
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ def macro_future(fitted: Fitted, scenario: Scenario) -> MacroFuture:
     if scenario.shocks:
         pushes = after_shocks(
             series,
-            int(history.vintages[0]),
+            min(int(history.vintages[0]), history.now - history.periods_in(VAR_MONTHS)),
             scenario.shocks,
             history.periods_in(scenario.months or 1),
             fitted.inputs.lags or history.periods_in(LAG_MONTHS),

@@ -92,6 +92,32 @@ def test_a_cured_loan_can_default_again():
     assert fit.losses["loss_lifetime"][-1] == pytest.approx(0.6 * defaults, rel=1e-4)
 
 
+def test_a_card_defaults_on_its_balance_and_a_share_of_its_limit():
+    """Each month 10% of the cards default, and are lost. They are followed for two."""
+    rows, owed = [move(1, 1, None, 0, 1e6, 1e6)], 1e6
+    for seen in (2, 3):
+        rows.append(move(1, seen, 0, -1, owed * 0.1, owed * 0.1))
+        rows.append(move(1, seen, 0, 0, owed * 0.9, owed * 0.9))
+        owed *= 0.9
+    today = {"vintage": date(2020, 1, 1), "period": date(2020, 3, 1)}
+    limits = {"term_months": None, "stage": 0, "forborne_amount": 0, "cards": 1}
+    drawn = {"period": today["period"], "undrawn_amount": 50.0, "drawn_amount": 20.0}
+    fit = forecast.expected_loss(
+        pl.DataFrame(rows),
+        exposures=pl.DataFrame(
+            [today | limits | {"segment_id": 1, "undrawn_amount": 1e6}]
+        ),
+        drawdowns=pl.DataFrame([drawn]),
+        lgd=1,
+        card_months=2,
+    )
+    (total,) = fit.weighted.to_dicts()
+    assert total["undrawn_loss"] == pytest.approx(0.4e6 * 0.19, rel=1e-4)
+    assert total["loss_lifetime"] == pytest.approx(
+        190e3 + (810e3 + 400e3) * 0.19, rel=1e-4
+    )
+
+
 def test_by_hand():
     """Each month 10% of principal defaults, and 10% is prepaid."""
     rows = []
