@@ -11,7 +11,7 @@ from vintagelab.pipelines.history.lineage import digest, file_digest, file_stamp
 from vintagelab.pipelines.load.files.identity import Identity, identify
 from vintagelab.pipelines.load.files.known import KnownFile, Load, known_files
 from vintagelab.pipelines.load.files.names import NameReading, name_reading
-from vintagelab.pipelines.load.kinds import Kind
+from vintagelab.pipelines.load.kinds import KINDS, Kind
 from vintagelab.pipelines.load.paths import matching_files
 from vintagelab.pipelines.readers.columns.presets import preset_options
 from vintagelab.warehouse import Warehouse
@@ -159,6 +159,10 @@ def _if_due(
     file = replace(file, arrival=load["arrival"])
     if file.path and _has_more_to_read(file, load):
         return replace(file, reasons=("this release reads more of its columns",))
+    extras = {field.name for field in KINDS[file.source.kind].fields if field.is_extra}
+    regrouped = extras - {field.name for field in file.kind.fields}
+    if file.path and not regrouped.isdisjoint(load["fields"]):
+        return replace(file, reasons=("one of its amounts is now an attribute",))
     return file if file.has_new_settings else None
 
 
