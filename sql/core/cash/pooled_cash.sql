@@ -8,6 +8,7 @@ with cash as (
         recovered_amount,
         interest_amount,
         fee_amount,
+        interest_rises,
         fallen_column,
         load_id,
         line
@@ -21,6 +22,7 @@ with cash as (
         recovered_amount,
         interest_amount,
         fee_amount,
+        null as interest_rises,
         null as fallen_column,
         load_id,
         line
@@ -34,6 +36,7 @@ with cash as (
         recovered_amount,
         interest_amount,
         fee_amount,
+        null as interest_rises,
         null as fallen_column,
         load_id,
         line
@@ -47,6 +50,7 @@ placed as (
         cash.recovered_amount,
         cash.interest_amount,
         cash.fee_amount,
+        cash.interest_rises,
         cash.fallen_column,
         cash.load_id,
         cash.line,
@@ -76,6 +80,10 @@ select
     count(nullif(recovered_amount, 0)) as recovery_rows,
     -- Rows with interest.
     count(nullif(interest_amount, 0)) as interest_rows,
+    -- A tape's rows of open loans with interest_paid, after an earlier such row.
+    count(interest_rises) as compared_rows,
+    -- Those on which it is the loan's highest yet.
+    count(if(interest_rises, 1, null)) as risen_rows,
     -- Rows with fees.
     count(nullif(fee_amount, 0)) as fee_rows,
     cast(sum(recovered_amount) as decimal(38, 4)) as recovered_amount,

@@ -28,6 +28,12 @@ opened as (
     select
         totals.*,
         coalesce(totals.recovered_before, 0) as recovered_from,
+        coalesce(if(
+            totals.has_monthly_recoveries,
+            totals.recovered,
+            greatest(totals.recovered - recovered_from, 0)
+        ), 0) as stated_recovery,
+        coalesce(totals.period_index < lives.closing_index, true) as is_open,
         -- A loan that replaces an old one during the data starts from nothing.
         lives.is_survivor
         and coalesce(chained.first_index = lives.first_index, true) as is_old,
@@ -48,13 +54,12 @@ select
     line,
     loan_key,
     period_index,
-    -- Recovered on this row, with any negative write-off.
-    coalesce(if(
-        has_monthly_recoveries,
-        recovered,
-        greatest(recovered - recovered_from, 0)
-    ), 0) + if(has_monthly_losses, greatest(-lost_principal, 0), 0)
-        as recovered_amount,
+    -- Recovered on this row. A negative write-off beside it is the same cash.
+    if(
+        has_monthly_losses and lost_principal < 0,
+        greatest(stated_recovery, -lost_principal),
+        stated_recovery
+    ) as recovered_amount,
     -- Interest received on this row.
     coalesce(if(
         has_monthly_interest,
@@ -65,6 +70,13 @@ select
     coalesce(if(
         has_monthly_fees, fees_paid, greatest(fees_paid - fees_from, 0)
     ), 0) as fee_amount,
+    -- Whether an open loan's interest_paid is its highest yet. NULL unless both
+    -- it and an earlier one are above 0.
+    if(
+        is_open and interest_paid > 0 and interest_before > 0,
+        interest_paid > interest_before,
+        null
+    ) as interest_rises,
     -- A total to date that is below 0, or above 0 and below an earlier one.
     case
         when

@@ -155,8 +155,8 @@ def test_a_falling_total_and_an_outsized_recovery_are_told_with_their_rows(book)
 
 def test_columns_with_the_new_names_may_still_be_attributes(book):
     rows = loan("a", (900, 0, "open", 0, 1, "monthly", None), credit_limit=1500)
-    book.policy(segments=["recovered"], bands={"credit_limit": [1000]})
     book.source("tape", "snapshots", rows).build()
+    book.policy(segments=["recovered"], bands={"credit_limit": [1000]}).build()
     assert book.column("select segment from marts.segments") == ["1"]
     assert {"credit_limit", "interest_paid"} <= {*book.column("from core.attributes")}
     assert book.rows("from marts.returns") == []
@@ -205,3 +205,21 @@ def test_a_quarterly_book_of_monthly_payers_yields_their_rate(book):
     book.source("tape", "snapshots", rows).policy(frequency="quarter").build()
     rates = "select annual_yield, cash_flow_return from marts.returns"
     assert book.rows(rates) == [pytest.approx((0.12, 0.12))] * 2
+
+
+def test_interest_of_the_wrong_sort_is_told_and_a_recovery_counts_once(book):
+    def tape(name, interest):
+        months = [(1000, 0, "open", 0, 0, interest(month), 0) for month in range(6)]
+        return [row for n in range(5) for row in loan(f"{name}{n}", *months)]
+
+    own = {"for_the_month": ["lost_principal", "recovered", "interest_paid"]}
+    lost = loan(
+        "lost", (0, 0, "written_off", 1000, 0, 0, 0), (0, 0, "repaid", -90, 90, 0, 0)
+    )
+    book.source("flat", "snapshots", tape("a", lambda _: 9))
+    book.source("rising", "snapshots", tape("b", lambda month: 9 * month), **own)
+    book.source("to_date", "snapshots", tape("c", lambda month: 9 * month))
+    book.source("monthly", "snapshots", tape("d", lambda _: 9) + lost, **own).build()
+    told = book.column("select subject from checks.misread_interest order by all")
+    assert told == ["flat", "rising"]
+    assert book.value(f"select recovered_amount from marts.returns {LATEST}") == 90
