@@ -39,6 +39,18 @@ with days as (
     union all
     select unnest([origin, period]) as day from results.forecast_trials
     union all
+    select origin as day from results.forecast_loss_backtest
+    union all
+    select unnest([period, quarter]) as day from results.forecast_paths
+    union all
+    select unnest([since, as_of]) as day from results.allowance_info
+    union all
+    select as_of as day from results.allowance_reported
+    union all
+    -- 9999-12-31 means never.
+    select expires as day from results.allowance_overlays
+    where year(expires) < 2200
+    union all
     select period as day from results.household_series
     union all
     select period as day from results.threshold_current

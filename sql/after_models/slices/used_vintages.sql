@@ -25,3 +25,5 @@ union
 select vintage from results.forecast_trials
 union
 select vintage from results.forecast_losses
+union
+select vintage from results.allowance_pools
