@@ -10,12 +10,17 @@ import numpy as np
 import polars as pl
 
 from vintagelab.models.shared.arrays import Ints
-from vintagelab.pipelines.demo.book import Book
-from vintagelab.pipelines.demo.cards import CARD, limits_of, spend
-from vintagelab.pipelines.demo.cash import Ledger
 from vintagelab.pipelines.demo.economy import planted_factors
-from vintagelab.pipelines.demo.lending import GRADES, grant
-from vintagelab.pipelines.demo.servicing import DEFAULT, WRITTEN_OFF, MonthEnd, service
+from vintagelab.pipelines.demo.loans.book import Book
+from vintagelab.pipelines.demo.loans.cards import CARD, limits_of, spend
+from vintagelab.pipelines.demo.loans.cash import Ledger
+from vintagelab.pipelines.demo.loans.lending import GRADES, grant
+from vintagelab.pipelines.demo.loans.servicing import (
+    DEFAULT,
+    WRITTEN_OFF,
+    MonthEnd,
+    service,
+)
 from vintagelab.pipelines.demo.streams import stream
 from vintagelab.pipelines.demo.world import World
 from vintagelab.pipelines.errors import ConfigError

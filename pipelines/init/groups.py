@@ -21,14 +21,14 @@ from vintagelab.pipelines.readers.columns.mapping import date_keys, expected_key
 from vintagelab.pipelines.readers.columns.needs import Needs
 from vintagelab.pipelines.readers.columns.presets import recognise_preset
 from vintagelab.pipelines.readers.files import bounds, xml_records
-from vintagelab.pipelines.readers.files.decoding import as_utf8
-from vintagelab.pipelines.readers.files.records import (
+from vintagelab.pipelines.readers.files.staging import staged
+from vintagelab.pipelines.readers.files.text.decoding import as_utf8
+from vintagelab.pipelines.readers.files.text.records import (
     count_lines,
     find_delimiter,
     head_records,
     read_lines,
 )
-from vintagelab.pipelines.readers.files.staging import staged
 from vintagelab.pipelines.readers.files.unpacking import SeveralTables, unpack
 from vintagelab.pipelines.readers.names import key
 from vintagelab.pipelines.readers.options import ReadOptions

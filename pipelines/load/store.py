@@ -9,10 +9,10 @@ from vintagelab.pipelines.load.ends import require_an_end
 from vintagelab.pipelines.load.files.versions import settle_versions
 from vintagelab.pipelines.load.kinds import KINDS
 from vintagelab.pipelines.load.plan import Arrivals
-from vintagelab.pipelines.load.rows import store_rows
 from vintagelab.pipelines.load.stage import Staged, blaming_files, problems
-from vintagelab.pipelines.load.tables import store_table
-from vintagelab.pipelines.load.tapes import store_tapes
+from vintagelab.pipelines.load.storing.rows import store_rows
+from vintagelab.pipelines.load.storing.tables import store_table
+from vintagelab.pipelines.load.storing.tapes import store_tapes
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.build.joins import joins_as_written
 from vintagelab.warehouse.quoting import literal

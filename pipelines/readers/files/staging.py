@@ -11,9 +11,9 @@ from vintagelab.pipelines.readers.columns.needs import Needs
 from vintagelab.pipelines.readers.columns.presets import (
     with_preset_formats,
 )
-from vintagelab.pipelines.readers.files.decoding import as_utf8
-from vintagelab.pipelines.readers.files.delimited import stage_text
 from vintagelab.pipelines.readers.files.parquet import stage_parquet
+from vintagelab.pipelines.readers.files.text.decoding import as_utf8
+from vintagelab.pipelines.readers.files.text.delimited import stage_text
 from vintagelab.pipelines.readers.files.unpacking import unpack
 from vintagelab.pipelines.readers.files.xml_records import stage_xml
 from vintagelab.pipelines.readers.options import ReadOptions

@@ -18,7 +18,7 @@ from openpyxl.utils.datetime import WINDOWS_EPOCH
 from vintagelab.pipelines.errors import DataError, nearest
 from vintagelab.pipelines.readers.columns.needs import Needs
 from vintagelab.pipelines.readers.files import bounds
-from vintagelab.pipelines.readers.files.delimited import stage_records
+from vintagelab.pipelines.readers.files.text.delimited import stage_records
 from vintagelab.pipelines.readers.files.unpacking import SeveralTables
 from vintagelab.pipelines.readers.names import key, listed
 from vintagelab.pipelines.readers.rows import Rows

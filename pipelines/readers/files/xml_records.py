@@ -12,8 +12,8 @@ from xml.parsers import expat
 
 from vintagelab.pipelines.errors import DataError
 from vintagelab.pipelines.readers.files import bounds
-from vintagelab.pipelines.readers.files.decoding import as_utf8
-from vintagelab.pipelines.readers.files.delimited import stage_records
+from vintagelab.pipelines.readers.files.text.decoding import as_utf8
+from vintagelab.pipelines.readers.files.text.delimited import stage_records
 from vintagelab.pipelines.readers.rows import Rows
 from vintagelab.pipelines.readers.shapes.layout import Layout, check_names
 

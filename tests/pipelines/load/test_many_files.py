@@ -1,6 +1,6 @@
 """Small files are stored in bundles, and each keeps its own lines and values."""
 
-from vintagelab.pipelines.load import bundles
+from vintagelab.pipelines.load.storing import bundles
 
 HEADER = "loan_id,as_of,days_past_due,principal,branch"
 

@@ -13,7 +13,8 @@ from decimal import Decimal
 import pytest
 
 from vintagelab.pipelines.errors import DataError
-from vintagelab.pipelines.readers.files import bounds, delimited
+from vintagelab.pipelines.readers.files import bounds
+from vintagelab.pipelines.readers.files.text import delimited
 
 HEADER = "loan_id,as_of,days_past_due,region,principal\n"
 FIRST = "007,2024-01-31,0,São Paulo,1234.50\n"

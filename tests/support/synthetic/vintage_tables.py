@@ -7,8 +7,8 @@ import polars as pl
 
 from vintagelab.pipelines.demo import Spell, World
 from vintagelab.pipelines.demo.economy import planted_factors
-from vintagelab.pipelines.demo.lending import grant
-from vintagelab.pipelines.demo.servicing import DEFAULT, service
+from vintagelab.pipelines.demo.loans.lending import grant
+from vintagelab.pipelines.demo.loans.servicing import DEFAULT, service
 
 MEASURES = {
     "npl_ratio": ("in_default", "outstanding"),

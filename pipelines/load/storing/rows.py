@@ -3,11 +3,15 @@
 from collections.abc import Sequence
 
 from vintagelab.pipelines.history.lineage import Run
-from vintagelab.pipelines.load.bundles import bundled
-from vintagelab.pipelines.load.duplicates import drop_duplicates, store_filings
 from vintagelab.pipelines.load.kinds import KINDS
 from vintagelab.pipelines.load.stage import Staged
-from vintagelab.pipelines.load.statements import define_staged, good_rows, loading_sql
+from vintagelab.pipelines.load.storing.bundles import bundled
+from vintagelab.pipelines.load.storing.duplicates import drop_duplicates, store_filings
+from vintagelab.pipelines.load.storing.statements import (
+    define_staged,
+    good_rows,
+    loading_sql,
+)
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.quoting import identifier
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from vintagelab.pipelines.load.kinds import KINDS
 from vintagelab.pipelines.load.stage import Staged, bad_row_error
-from vintagelab.pipelines.load.statements import loading_sql
+from vintagelab.pipelines.load.storing.statements import loading_sql
 from vintagelab.pipelines.readers.shapes.filings import FILED
 from vintagelab.warehouse import Warehouse
 from vintagelab.warehouse.quoting import identifier, literal

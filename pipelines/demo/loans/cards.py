@@ -7,7 +7,7 @@ to lose money: its losses come before most of its interest.
 import numpy as np
 
 from vintagelab.models.shared.arrays import Ints
-from vintagelab.pipelines.demo.book import Book
+from vintagelab.pipelines.demo.loans.book import Book
 from vintagelab.pipelines.demo.world import Product
 
 # It expires with its term, and is then settled.

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from vintagelab.pipelines.history.lineage import Run
-from vintagelab.pipelines.load.bundles import Bundle, bundled
-from vintagelab.pipelines.load.duplicates import drop_duplicates, store_filings
-from vintagelab.pipelines.load.rows import record_spans
 from vintagelab.pipelines.load.stage import Staged
-from vintagelab.pipelines.load.statements import (
+from vintagelab.pipelines.load.storing.bundles import Bundle, bundled
+from vintagelab.pipelines.load.storing.duplicates import drop_duplicates, store_filings
+from vintagelab.pipelines.load.storing.rows import record_spans
+from vintagelab.pipelines.load.storing.statements import (
     attribute_map,
     attribute_values,
     define_staged,

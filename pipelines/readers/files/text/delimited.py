@@ -9,14 +9,14 @@ from pathlib import Path
 
 from vintagelab.pipelines.readers.columns.needs import Needs
 from vintagelab.pipelines.readers.files import bounds
-from vintagelab.pipelines.readers.files.clean_text import (
+from vintagelab.pipelines.readers.files.text.clean_text import (
     scan_text,
     stage_clean,
     sure_fields,
     trimmed_cells,
 )
-from vintagelab.pipelines.readers.files.cuts import refuse_if_cut_off
-from vintagelab.pipelines.readers.files.records import (
+from vintagelab.pipelines.readers.files.text.cuts import refuse_if_cut_off
+from vintagelab.pipelines.readers.files.text.records import (
     count_lines,
     find_delimiter,
     head_records,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vintagelab.models.shared.arrays import Floats, Ints
-from vintagelab.pipelines.demo.behaviour import (
+from vintagelab.pipelines.demo.loans.behaviour import (
     CURE,
     HOLD,
     MISSED_AT_DEFAULT,
@@ -14,7 +14,7 @@ from vintagelab.pipelines.demo.behaviour import (
     SALE_PRICE,
     miss_chance,
 )
-from vintagelab.pipelines.demo.book import NEVER, Book
+from vintagelab.pipelines.demo.loans.book import NEVER, Book
 from vintagelab.pipelines.load.kinds import STATUSES
 
 OPEN, DEFAULT, REPAID, WRITTEN_OFF, SOLD = range(len(STATUSES))

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from vintagelab.pipelines.load.bundles import Bundle
 from vintagelab.pipelines.load.kinds import KINDS, SQL_TYPES
+from vintagelab.pipelines.load.storing.bundles import Bundle
 from vintagelab.pipelines.readers.rows import CELL
 from vintagelab.pipelines.readers.shapes.filings import FILED
 from vintagelab.warehouse import Warehouse

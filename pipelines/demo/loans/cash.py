@@ -3,8 +3,8 @@
 import numpy as np
 
 from vintagelab.models.shared.arrays import Ints, Mask
-from vintagelab.pipelines.demo.book import Book
-from vintagelab.pipelines.demo.servicing import WRITTEN_OFF, MonthEnd
+from vintagelab.pipelines.demo.loans.book import Book
+from vintagelab.pipelines.demo.loans.servicing import WRITTEN_OFF, MonthEnd
 
 _OPENING_FEE = 0.01  # of the principal
 _LATE_FEE_CENTS = 1_500  # paid with the arrears

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from vintagelab.models.shared.arrays import Floats, Ints
-from vintagelab.pipelines.demo.behaviour import default_probability
-from vintagelab.pipelines.demo.book import NEVER, Book
+from vintagelab.pipelines.demo.loans.behaviour import default_probability
+from vintagelab.pipelines.demo.loans.book import NEVER, Book
 from vintagelab.pipelines.demo.world import World
 
 GRADES = ("A", "B", "C", "D", "E")

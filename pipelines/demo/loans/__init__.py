@@ -1,0 +1,1 @@
+"""The synthetic loans: how they are granted, drawn, paid and lost."""

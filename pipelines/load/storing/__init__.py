@@ -1,0 +1,1 @@
+"""How staged rows are stored: tapes, `table` sources and every other kind."""

@@ -1,0 +1,1 @@
+"""Delimited text: its encoding, its records, and whether it was cut off."""
