@@ -80,7 +80,7 @@ select
     count(nullif(recovered_amount, 0)) as recovery_rows,
     -- Rows with interest.
     count(nullif(interest_amount, 0)) as interest_rows,
-    -- A tape's rows of open loans with interest_paid, after an earlier such row.
+    -- Rows of open loans with interest_paid, after an earlier such row.
     count(interest_rises) as compared_rows,
     -- Those on which it is the loan's highest yet.
     count(if(interest_rises, 1, null)) as risen_rows,
