@@ -6,9 +6,9 @@ import numpy as np
 import polars as pl
 
 from vintagelab.models.allowance import tables
-from vintagelab.models.allowance.movements import Figure
-from vintagelab.models.allowance.position import Position
-from vintagelab.models.allowance.staging import REASONS, stages_of
+from vintagelab.models.allowance.roll_forward.movements import Figure
+from vintagelab.models.allowance.valuation.position import Position
+from vintagelab.models.allowance.valuation.staging import REASONS, stages_of
 from vintagelab.models.forecast.stress.scenarios import Scenario
 
 # The disclosure shows so many years of granting one by one.

@@ -9,13 +9,16 @@ import numpy as np
 import polars as pl
 
 from vintagelab.models.allowance import breakdown, tables
-from vintagelab.models.allowance.flows import moves_since
-from vintagelab.models.allowance.movements import NOT_CHARGED, movements
-from vintagelab.models.allowance.opening import find_opening, opening_period
-from vintagelab.models.allowance.overlays import check_matches, read_overlays
-from vintagelab.models.allowance.position import Position, Rules
 from vintagelab.models.allowance.result import Allowance
-from vintagelab.models.allowance.staging import Standard
+from vintagelab.models.allowance.roll_forward.flows import moves_since
+from vintagelab.models.allowance.roll_forward.movements import NOT_CHARGED, movements
+from vintagelab.models.allowance.roll_forward.opening import (
+    find_opening,
+    opening_period,
+)
+from vintagelab.models.allowance.valuation.overlays import check_matches, read_overlays
+from vintagelab.models.allowance.valuation.position import Position, Rules
+from vintagelab.models.allowance.valuation.staging import Standard
 from vintagelab.models.errors import ModelError, check_choice
 from vintagelab.models.forecast.book import stock
 from vintagelab.models.forecast.book.history import History

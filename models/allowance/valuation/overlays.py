@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from vintagelab.models.allowance.staging import Valuation, stages_of
+from vintagelab.models.allowance.valuation.staging import Valuation, stages_of
 from vintagelab.models.errors import ModelError, check_choice
 from vintagelab.models.forecast.book.history import History
 from vintagelab.models.shared.arrays import Floats, Ints

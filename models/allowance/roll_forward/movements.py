@@ -8,10 +8,10 @@ import numpy as np
 import polars as pl
 
 from vintagelab.models.allowance import tables
-from vintagelab.models.allowance.flows import Line, flow_lines
-from vintagelab.models.allowance.position import Position
-from vintagelab.models.allowance.rates import Rates
-from vintagelab.models.allowance.staging import Valuation
+from vintagelab.models.allowance.roll_forward.flows import Line, flow_lines
+from vintagelab.models.allowance.valuation.position import Position
+from vintagelab.models.allowance.valuation.rates import Rates
+from vintagelab.models.allowance.valuation.staging import Valuation
 from vintagelab.models.errors import ModelError
 from vintagelab.models.shared.arrays import Floats
 

@@ -7,9 +7,17 @@ from typing import Self
 
 import numpy as np
 
-from vintagelab.models.allowance.overlays import Overlay, overlaid
-from vintagelab.models.allowance.rates import Rates, expected_at_granting, unit_rates
-from vintagelab.models.allowance.staging import Standard, Valuation, reason_shares
+from vintagelab.models.allowance.valuation.overlays import Overlay, overlaid
+from vintagelab.models.allowance.valuation.rates import (
+    Rates,
+    expected_at_granting,
+    unit_rates,
+)
+from vintagelab.models.allowance.valuation.staging import (
+    Standard,
+    Valuation,
+    reason_shares,
+)
 from vintagelab.models.forecast.book import stock
 from vintagelab.models.forecast.book.history import History
 from vintagelab.models.forecast.book.moves import DEFAULT_STAGES

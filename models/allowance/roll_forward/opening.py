@@ -7,8 +7,8 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from vintagelab.models.allowance.movements import Figure
-from vintagelab.models.allowance.position import Position
+from vintagelab.models.allowance.roll_forward.movements import Figure
+from vintagelab.models.allowance.valuation.position import Position
 from vintagelab.models.errors import ModelError, NotEnoughData
 from vintagelab.models.forecast.book.history import History
 from vintagelab.models.forecast.engine.fitted import Fitted

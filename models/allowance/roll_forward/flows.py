@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from vintagelab.models.allowance.staging import DEFAULT, REASONS, Valuation
+from vintagelab.models.allowance.valuation.staging import DEFAULT, REASONS, Valuation
 from vintagelab.models.forecast.book.history import History
 from vintagelab.models.forecast.book.stock import state_of
 from vintagelab.models.shared.arrays import Floats, Ints

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 import numpy as np
 
-from vintagelab.models.allowance.rates import Rates
+from vintagelab.models.allowance.valuation.rates import Rates
 from vintagelab.models.shared.arrays import Floats, Mask
 
 Standard = Literal["ifrs9", "cecl"]

@@ -1,0 +1,1 @@
+"""From the figure that was reported to today's."""

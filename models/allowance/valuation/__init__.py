@@ -1,0 +1,1 @@
+"""The allowance at one date: loss rates, stages and overlays."""
