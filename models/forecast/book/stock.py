@@ -13,7 +13,7 @@ from vintagelab.models.forecast.book.moves import (
 from vintagelab.models.frames import Frame, to_polars
 from vintagelab.models.shared.arrays import Floats, Ints, sums
 
-_EXPOSURES = ("forborne_amount", "undrawn_amount", "cards")
+_EXPOSURES = ("forborne_amount", "undrawn_amount", "forborne_undrawn_amount", "cards")
 
 
 def state_of(stages: pl.Series, late: int) -> Ints:

@@ -15,7 +15,7 @@ from vintagelab.models.forecast.book.moves import Moves
 from vintagelab.models.forecast.economy.series import read_macro
 from vintagelab.models.forecast.engine.outlook import Horizon
 from vintagelab.models.forecast.engine.run_off import lives
-from vintagelab.models.forecast.rates.chain import fit_chain
+from vintagelab.models.forecast.rates.chain import Chain, fit_chain
 from vintagelab.models.forecast.rates.hazards import Effects
 from vintagelab.models.forecast.rates.links import Economy
 from vintagelab.models.forecast.rates.severity import Lgd, fit_severity
@@ -63,15 +63,18 @@ class Fitted:
             raise ModelError(
                 "Expected loss needs balances. Map the tape's `principal`."
             )
-        check_defaults(history)
         self.economy = self._economy()
-        self.chain = fit_chain(history, proposers=self.economy.proposers())
+        self.chain = self._chain()
         self.severity = fit_severity(
             history, inputs.lgd, inputs.recoveries, self.economy
         )
         self.principal = stock.principal(history)
         self.performing = history.late_stages + 1
         """How many states are not default."""
+
+    def _chain(self) -> Chain:
+        check_defaults(self.history)
+        return fit_chain(self.history, proposers=self.economy.proposers())
 
     def _economy(self) -> Economy:
         inputs, months, now = self.inputs, self.history.months, self.history.now

@@ -42,6 +42,7 @@ select
         when principal > credit_limit then '6: over the limit'
     end as utilisation_band,
     risk_class,
+    counted_dpd,
     -- Its class a period later, or `not_reported`. NULL if it had no row now.
     case
         when held_index > period_index then null

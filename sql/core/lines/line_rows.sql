@@ -47,6 +47,7 @@ followed as (
         events.period_index,
         events.closed_as,
         events.band_dpd,
+        events.counted_dpd,
         accounts.segment_id,
         accounts.vintage_index,
         limits.in_credit_amount,
@@ -85,6 +86,7 @@ select
         when losses.period_index <= followed.period_index then 'lost'
         else 'repaid'
     end as risk_class,
+    followed.counted_dpd,
     -- The last limit given by this period. 0 until there is one.
     followed.credit_limit,
     -- What it owes. NULL if a tape has no balances.

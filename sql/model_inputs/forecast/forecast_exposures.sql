@@ -9,6 +9,7 @@ with exposed as (
         counted_dpd as days,
         principal as forborne_amount,
         0 as undrawn_amount,
+        0 as forborne_undrawn_amount,
         0 as cards
     from core.forborne_months
 
@@ -17,13 +18,17 @@ with exposed as (
     select
         lines.loan_key,
         lines.period_index,
-        classes.min_dpd as days,
+        lines.counted_dpd as days,
         0 as forborne_amount,
         lines.undrawn_amount,
+        if(eased.loan_key is null, 0, lines.undrawn_amount)
+            as forborne_undrawn_amount,
         1 as cards
     from core.credit_lines as lines
-    inner join meta.risk_classes as classes
-        on lines.risk_class = classes.risk_class
+    left join core.forborne_months as eased
+        on
+            lines.loan_key = eased.loan_key
+            and lines.period_index = eased.period_index
 )
 
 select
@@ -33,12 +38,14 @@ select
     -- The contract's term. NULL if unknown.
     nullif(lives.term_months, 0) as term_months,
     periods.period,
-    -- Months late, up to 6. For a card, the least of its class.
+    -- Months late, up to 6.
     cast(least((exposed.days + 29) // 30, 6) as integer) as stage,
     -- Principal that is forborne.
     sum(exposed.forborne_amount) as forborne_amount,
     -- What cards can still draw.
     sum(exposed.undrawn_amount) as undrawn_amount,
+    -- The part of it on forborne cards.
+    sum(exposed.forborne_undrawn_amount) as forborne_undrawn_amount,
     -- Open cards and credit lines.
     cast(sum(exposed.cards) as bigint) as cards
 from exposed
