@@ -1,27 +1,29 @@
 """Today's allowance as rows: by stage, reason, scenario, overlay, pool and year."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
 from vintagelab.models.allowance import tables
-from vintagelab.models.allowance.roll_forward.movements import Figure
+from vintagelab.models.allowance.valuation.figure import Figure
 from vintagelab.models.allowance.valuation.position import Position
 from vintagelab.models.allowance.valuation.staging import REASONS, stages_of
 from vintagelab.models.forecast.stress.scenarios import Scenario
 
 # The disclosure shows so many years of granting one by one.
 _YEARS = 5
+# Money has four decimals, so less than this is left over from adding floats.
+_CRUMB = 1e-5
 
 
 def by_stage(today: Position) -> pl.DataFrame:
     book, figure = today.weighted, Figure.of(today)
-    undrawn = book.but(principal=np.zeros_like(book.principal)).totals()[0]
-    modelled = figure.whole - figure.overlay + figure.recoverable
+    undrawn = replace(book, principal=np.zeros_like(book.principal)).totals()[0]
     rows = pl.DataFrame(figure.columns()).with_columns(
         stage=pl.Series(book.stages, dtype=pl.Int32),
-        model_allowance=modelled[0].round(2),
+        model_allowance=figure.modelled[0],
         undrawn_allowance=undrawn.round(2),
     )
     gross = pl.col("gross_amount")
@@ -32,11 +34,17 @@ def by_stage(today: Position) -> pl.DataFrame:
 
 def by_pool(today: Position) -> pl.DataFrame:
     book, history = today.weighted, today.fitted.history
-    row, state, reason = places = np.nonzero(book.exposure)
+    row, state, reason = places = np.nonzero(book.exposure > _CRUMB)
     pools = history.pools.table[today.pool[row]]
+    label = pl.concat_str("segment_by", "segment", separator="=").sort_by("segment_by")
+    labels = history.pools.labels.group_by("segment_id").agg(
+        segments=label.str.join("; ")
+    )
+    pools = pools.join(labels, "segment_id", "left", maintain_order="left")
     return pl.DataFrame(
         {
             "segment_id": pools["segment_id"],
+            "segments": pools["segments"],
             "vintage": history.dates(pools["vintage"].cast(pl.Int64).to_numpy()),
             "term_months": pools["term_months"].replace(0, None),
             "state": np.where(state > today.late, today.late - state, state),
@@ -66,13 +74,14 @@ def by_segment(today: Position, pools: pl.DataFrame) -> pl.DataFrame:
 
 
 def by_scenario(today: Position, scenarios: Sequence[Scenario]) -> pl.DataFrame:
+    book = today.weighted
     return tables.SCENARIOS.from_rows(
         [
             {
                 "scenario": scenario.name,
                 "ordering": ordering,
                 "weight": scenario.weight,
-                "model_allowance": today.weighted.but(rates=rates).allowance.sum(),
+                "model_allowance": replace(book, rates=rates).allowance.sum(),
             }
             for ordering, (scenario, rates) in enumerate(
                 zip(scenarios, today.by_scenario, strict=True), 1

@@ -1,6 +1,6 @@
 """The allowance at the book's last date, and its movements since an earlier one."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import Any, Literal
@@ -8,23 +8,24 @@ from typing import Any, Literal
 import numpy as np
 import polars as pl
 
-from vintagelab.models.allowance import breakdown, tables
+from vintagelab.models.allowance import breakdown, tables, words
 from vintagelab.models.allowance.result import Allowance
+from vintagelab.models.allowance.roll_forward import record
 from vintagelab.models.allowance.roll_forward.flows import moves_since
 from vintagelab.models.allowance.roll_forward.movements import NOT_CHARGED, movements
 from vintagelab.models.allowance.roll_forward.opening import (
+    Opening,
     find_opening,
     opening_period,
 )
-from vintagelab.models.allowance.valuation.overlays import check_matches, read_overlays
+from vintagelab.models.allowance.valuation.overlays import read_overlays
 from vintagelab.models.allowance.valuation.position import Position, Rules
+from vintagelab.models.allowance.valuation.predicted import fit_book
 from vintagelab.models.allowance.valuation.staging import Standard
 from vintagelab.models.errors import ModelError, check_choice
 from vintagelab.models.forecast.book import stock
 from vintagelab.models.forecast.book.history import History
-from vintagelab.models.forecast.engine.book_loss import book_loss
 from vintagelab.models.forecast.engine.fitted import Fitted
-from vintagelab.models.forecast.loss import words
 from vintagelab.models.forecast.loss.arguments import read_inputs
 from vintagelab.models.forecast.rates.severity import Lgd
 from vintagelab.models.forecast.stress.paths import Outlooks
@@ -34,8 +35,6 @@ from vintagelab.models.shared.arguments import check_number
 from vintagelab.models.shared.arrays import Ints
 from vintagelab.models.shared.periods import last_day
 from vintagelab.models.shared.threads import one_thread
-
-_WARNING = "Warning: "
 
 
 @one_thread()
@@ -78,8 +77,8 @@ def estimate(
     Args:
         frame: The rows of `model_inputs.forecast_cells`.
         standard: "ifrs9" or "cecl".
-        since: The date that the movements start from. By default, the last one
-            recorded, or else a quarter ago.
+        since: The movements start from the last period that had ended by this date.
+            By default, from the last one recorded, or else a quarter ago.
         sicr_multiple: Under IFRS 9, a pool is in stage 2 once its defaults to come are
             so many times those that were expected when it was granted.
         cancellable: Under CECL, whether the lender can cancel undrawn limits.
@@ -93,11 +92,13 @@ def estimate(
         discount_rate: By default, each pool's own rate under IFRS 9, and 0 under CECL.
 
     Raises:
-        NotEnoughData: The tape has no defaults, or no losses and no `lgd` is given.
+        NotEnoughData: The tape has no losses and no `lgd` is given, or it has no
+            defaults and no `predicted_pd`.
         ModelError: An argument, a scenario or an overlay is not valid.
     """
     check_choice("standard", standard, ["ifrs9", "cecl"])
     check_number("sicr_multiple", sicr_multiple, "above 1", lambda x: x > 1)
+    since, locked_through = _day("since", since), _day("locked_through", locked_through)
     chosen, is_ifrs = read_scenarios(scenarios), standard == "ifrs9"
     rules = Rules(
         standard, sicr_multiple, is_ifrs or not cancellable, read_overlays(overlays)
@@ -126,20 +127,39 @@ def estimate(
         if inputs.moves.pools.table["interest_rate"].count():
             inputs = replace(inputs, discount_rate="own")
         else:
-            notes.append(f"{_WARNING}the loans have no interest_rate to discount at.")
-    fitted = Fitted(inputs, inputs.moves.last)
+            notes.append(
+                f"{words.WARNING}losses are not discounted, as the loans have no "
+                "interest_rate. Map it, or set discount_rate."
+            )
+    fitted = fit_book(inputs, inputs.moves.last)
     history, outlooks = fitted.history, Outlooks(fitted)
-    record = last.reported if last else tables.REPORTED.frame()
-    start = opening_period(history, since, record.filter(standard=standard))
+    everything = last.reported if last else tables.REPORTED.frame()
+    reported = everything.filter(standard=standard)
+    start = opening_period(history, since, reported)
     departures = [(outlooks.departure(one), one.weight) for one in chosen]
-    pool = _pools(fitted, start)
-    today = Position(outlooks, rules, pool, history.late_stages, departures)
-    for overlay in rules.overlays:
-        check_matches(overlay, history, pool, today.weighted)
-    result = _result(today, chosen, start, record, notes)
-    if locked_through is None or history.as_of > locked_through:
-        return result
-    return _locked(result, last)
+    today = Position(
+        outlooks, rules, _pools(fitted, start), history.late_stages, departures
+    )
+    opening = None if start is None else find_opening(today, start, reported, chosen)
+    notes = [
+        *words.about_the_rules(today),
+        *notes,
+        *(opening.notes if opening else ()),
+        *words.about_the_record(today, reported, locked_through),
+        *words.about_the_rates(today, chosen),
+    ]
+    result = _result(today, opening, chosen, everything, notes)
+    is_locked = locked_through is not None and history.as_of <= locked_through
+    return record.locked(result, last) if is_locked else result
+
+
+def _day(name: str, given: object) -> date | None:
+    try:
+        return None if given is None else date.fromisoformat(str(given)[:10])
+    except ValueError:
+        raise ModelError(
+            f"{name} must be a date, such as 2024-12-31, and is {given!r}."
+        ) from None
 
 
 def _pools(fitted: Fitted, since: int | None) -> Ints:
@@ -155,44 +175,36 @@ def _pools(fitted: Fitted, since: int | None) -> Ints:
 
 def _result(
     today: Position,
+    opening: Opening | None,
     scenarios: Sequence[Scenario],
-    since: int | None,
-    record: pl.DataFrame,
-    notes: list[str],
+    reported: pl.DataFrame,
+    notes: Sequence[str],
 ) -> Allowance:
-    history, standard = today.fitted.history, today.rules.standard
+    history = today.fitted.history
     stages, pools = breakdown.by_stage(today), breakdown.by_pool(today)
     sums = pl.sum("gross_amount", "allowance", "overlay_amount").round(2)
-    info = stages.select(sums).row(0, named=True)
+    info = stages.select(sums).row(0, named=True) | words.sorted_out(notes)
+    info |= {
+        "as_of": history.as_of,
+        "standard": today.rules.standard,
+        "drawn_share": today.drawn_share,
+        "is_locked": False,
+    }
     moved = tables.MOVEMENTS.frame()
-    if since is not None:
-        opening = find_opening(
-            today, since, record.filter(standard=standard), scenarios
-        )
-        moved = movements(opening.figure, opening.position, today, since)
+    if opening:
+        moved = movements(opening, today)
         charged = moved.filter(~pl.col("movement").is_in(NOT_CHARGED))
-        notes = [*notes, *opening.notes]
         info |= {
-            "since": last_day(since, history.months),
+            "since": last_day(opening.period, history.months),
             "opening_allowance": round(opening.figure.whole[0].sum(), 2),
             "is_opening_reported": opening.is_reported,
             "charge": round(charged["amount"].sum(), 2),
         }
-    notes = [*_rules(today), *notes, *_engine(today, scenarios)]
-    warnings = [n.removeprefix(_WARNING) for n in notes if n.startswith(_WARNING)]
-    info |= {
-        "as_of": history.as_of,
-        "standard": standard,
-        "drawn_share": today.fitted.drawn_share * today.rules.counts_undrawn,
-        "is_locked": False,
-        "assumptions": "\n".join(n for n in notes if not n.startswith(_WARNING)),
-        "warnings": "\n".join(w[0].upper() + w[1:] for w in warnings) or None,
-    }
-    own = stages.with_columns(as_of=history.as_of, standard=pl.lit(standard))
-    is_other = (pl.col("as_of") != history.as_of) | (pl.col("standard") != standard)
-    reported = pl.concat([record.filter(is_other), tables.REPORTED.frame(own)])
+    row = tables.INFO.from_rows([info])
+    figure = stages.join(row.select("as_of", "standard", "since"), how="cross")
+    figure = figure.with_columns(settings=pl.lit(record.settings_of(today)))
     return Allowance(
-        info=tables.INFO.from_rows([info]),
+        info=row,
         stages=tables.STAGES.frame(stages),
         movements=moved,
         reasons=breakdown.by_reason(pools),
@@ -201,58 +213,5 @@ def _result(
         overlays=breakdown.overlays(today),
         pools=tables.POOLS.frame(pools),
         disclosure=breakdown.disclosure(today, pools),
-        reported=reported.sort(tables.REPORTED.key),
+        reported=record.with_figure(reported, figure),
     )
-
-
-def _locked(result: Allowance, last: Allowance | None) -> Allowance:
-    """The first figure for a locked date stands, with a note of today's."""
-    info = result.info.row(0, named=True)
-    same = {"as_of": info["as_of"], "standard": info["standard"]}
-    recorded = last.reported.filter(**same) if last else tables.REPORTED.frame()
-    if not last or recorded.is_empty():
-        return replace(result, info=result.info.with_columns(is_locked=True))
-    figure = round(recorded["allowance"].sum(), 2)
-    if last.info.filter(**same).is_empty():
-        raise ModelError(
-            f"The allowance for {info['as_of']} is locked at {figure:,.2f}, and a "
-            "later one has been worked out since. It is in the table `reported`. "
-            "Lower locked_through to work it out again."
-        )
-    lines = (last.info["warnings"][0] or "").splitlines()
-    lines = [line for line in lines if not line.startswith("The figure is locked")]
-    if figure != info["allowance"]:
-        lines.append(
-            f"The figure is locked at {figure:,.2f}. On today's files and settings it "
-            f"would be {info['allowance']:,.2f}, which the next movements will show."
-        )
-    warnings = pl.lit("\n".join(lines) or None, pl.String)
-    return replace(last, info=last.info.with_columns(is_locked=True, warnings=warnings))
-
-
-def _rules(today: Position) -> Iterator[str]:
-    rules, history = today.rules, today.fitted.history
-    yield "This is a calculation for accountants to review. It claims no compliance."
-    if rules.standard == "ifrs9":
-        has_pd = history.pools.table["predicted_pd"].count()
-        yield (
-            "Stage 2 is over 30 days late, forborne, or in a pool whose defaults to "
-            f"come are {rules.sicr_multiple:g} times those expected at granting, by "
-            + ("its predicted PD." if has_pd else "the book's record until then.")
-        )
-    elif today.fitted.undrawn.any() and not rules.counts_undrawn:
-        yield "Undrawn limits are left out, as the lender can cancel them."
-    for overlay in rules.overlays:
-        if overlay.has_expired(history):
-            yield (
-                f"{_WARNING}overlay {overlay.name!r} expired on {overlay.expires}, and "
-                "is left out."
-            )
-
-
-def _engine(today: Position, scenarios: Sequence[Scenario]) -> Iterator[str]:
-    amounts = book_loss(today.fitted, today.outlooks.outlook()).by_pool
-    yield from words.assumptions(today.fitted, {k: v.sum() for k, v in amounts.items()})
-    departures = [departure for departure, _ in today.scenarios]
-    pairs = list(zip(scenarios, departures, strict=True))
-    yield from words.about_scenarios(today.outlooks, pairs)

@@ -129,6 +129,7 @@ POOLS = Table(
     "The allowance by pool and state, from which each loan takes its share.",
     {
         "segment_id": (pl.Int32, "Its combination of segments, as in marts.segments."),
+        "segments": (pl.String, "The same in words, such as `grade=A; region=north`."),
         **VINTAGE,
         "term_months": (pl.Int32, "The contract's term. NULL if unknown."),
         "state": (pl.Int32, "Months late. In default, minus the periods spent in it."),
@@ -168,6 +169,8 @@ REPORTED = Table(
         "baseline_allowance": (pl.Float64, "The model's figure with no scenario."),
         **_OVERLAY,
         **_RECOVERABLE,
+        "since": (pl.Date, "The date that its own movements opened with."),
+        "settings": (pl.String, "The arguments behind the baseline, as JSON."),
     },
     key=("as_of", "standard", "stage"),
 )

@@ -99,3 +99,5 @@ def _models(tasks: Sequence[Task]) -> Iterator[str]:
     for task in tasks:
         if task.status == "skipped":
             yield f"Skipped {task.name}: {task.message}"
+        for warning in task.details.get("warnings", ()):
+            yield f"Warning from {task.name}: {warning}"

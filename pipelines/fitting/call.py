@@ -1,6 +1,6 @@
 """Read a job's frames and call its function. No fault escapes to stop other models."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -30,6 +30,7 @@ class Outcome:
     message: str | None = None
     result: Any = None
     by_segment: dict[Segment, Any] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
 
 
 def call(warehouse: Warehouse, job: Job) -> Outcome:
@@ -46,7 +47,10 @@ def call(warehouse: Warehouse, job: Job) -> Outcome:
         pass_on_interrupt(error)
         is_skipped = job.is_default and isinstance(error, ModelError)
         return Outcome("skipped" if is_skipped else "failed", _message(job, error))
-    return Outcome("ok", "\n".join(thin) or None, result, by_segment)
+    text = result.info["warnings"][0] if entry_of(job.kind).warns else None
+    warnings = (text or "").splitlines()
+    lines = [*thin, *(f"Warning: {warning}" for warning in warnings)]
+    return Outcome("ok", "\n".join(lines) or None, result, by_segment, warnings)
 
 
 def _check_ages(warehouse: Warehouse, job: Job) -> None:

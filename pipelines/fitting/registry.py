@@ -23,6 +23,8 @@ class ModelKind:
     """Further arguments that are frames, with the relation that each reads."""
     remembers: str | None = None
     """An argument that takes the result of the model's last good run."""
+    warns: bool = False
+    """Whether its `info` has `warnings`, for a refresh and `status` to show."""
 
 
 _LOSS = {
@@ -37,7 +39,7 @@ MODEL_KINDS = {
         frames={"segments": "model_inputs.driver_cells_by_segment"},
     ),
     "allowance.estimate": ModelKind(
-        "model_inputs.forecast_cells", frames=_LOSS, remembers="last"
+        "model_inputs.forecast_cells", frames=_LOSS, remembers="last", warns=True
     ),
     "apc.intrinsic": ModelKind("marts.lexis", default_name="apc", has_segments=True),
     "apc.elastic_net": ModelKind("marts.lexis", has_segments=True),

@@ -90,6 +90,8 @@ def _fit(store: "_Store", job: Job, inputs: Facts, task: Task) -> None:
         outcome = Outcome("failed", str(error))
         write()
     task.message, task.details["run_id"] = outcome.message, run.run_id
+    if outcome.warnings:
+        task.details["warnings"] = list(outcome.warnings)
     if outcome.status != "ok":
         task.status = "failed" if outcome.status == "failed" else "skipped"
 

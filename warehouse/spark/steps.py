@@ -54,6 +54,10 @@ class Steps:
             self._refuse_hidden_reads(step)
         if not any(map(relations.holds, step.reads)):
             return step.sql
+        if step.name in self._after_models and step.file.is_ours:
+            # The allowance's ledger, which must refuse rather than show no loans.
+            self._warehouse.withheld.add(step.name)
+            return no_rows(relations.columns(step.sql))
         if step.name in self._after_models:
             raise WarehouseError(
                 "it reads both loan rows and a model's results, and Spark's work is "

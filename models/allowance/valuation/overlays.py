@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from vintagelab.models.allowance.valuation.staging import Valuation, stages_of
 from vintagelab.models.errors import ModelError, check_choice
 from vintagelab.models.forecast.book.history import History
-from vintagelab.models.shared.arrays import Floats, Ints
+from vintagelab.models.shared.arrays import Floats, Ints, Mask
 from vintagelab.models.shared.periods import level_of
 
 
@@ -19,7 +19,10 @@ class Overlay(BaseModel):
     """With none of `segment`, `stage` and `vintages`, it covers the whole book."""
 
     model_config = ConfigDict(
-        frozen=True, allow_inf_nan=False, str_strip_whitespace=True
+        frozen=True,
+        allow_inf_nan=False,
+        str_strip_whitespace=True,
+        coerce_numbers_to_str=True,
     )
 
     name: str
@@ -45,6 +48,8 @@ class Overlay(BaseModel):
 
 
 def read_overlays(entries: Sequence[Mapping[str, Any]]) -> list[Overlay]:
+    if isinstance(entries, Mapping):
+        raise ModelError("overlays must be a list: put this one in [ and ].")
     overlays = [_read(entry, place) for place, entry in enumerate(entries, 1)]
     names = [overlay.name for overlay in overlays]
     if repeated := [name for name in names if names.count(name) > 1]:
@@ -52,51 +57,56 @@ def read_overlays(entries: Sequence[Mapping[str, Any]]) -> list[Overlay]:
     return overlays
 
 
-def overlaid(overlay: Overlay, history: History, pool: Ints, book: Valuation) -> Floats:
+def overlaid(
+    overlays: Sequence[Overlay], history: History, pool: Ints, book: Valuation
+) -> list[Floats]:
+    """What each adds to the model's figure. None builds on another."""
+    added = [_added(overlay, history, pool, book) for overlay in overlays]
+    left = sum(added, book.allowance)
+    for overlay, amounts in zip(overlays, added, strict=True):
+        if (lacking := -left[amounts < 0].sum()) > 0.005:
+            raise ModelError(
+                f"Overlay {overlay.name!r} takes the allowance on {overlay.scope} to "
+                f"{lacking:,.2f} below zero. Make it smaller."
+            )
+    return added
+
+
+def _added(overlay: Overlay, history: History, pool: Ints, book: Valuation) -> Floats:
     """An amount is shared as the model's allowance is, or else as exposure is."""
     if overlay.has_expired(history):
         return np.zeros(book.shares.shape)
-    within = _pools(overlay, history)[pool, None, None] * np.array(
-        [overlay.stage in (None, stage) for stage in stages_of(book.standard)]
-    )
-    modelled = book.allowance * within
-    if overlay.multiple is not None:
-        return np.asarray(modelled * (overlay.multiple - 1))
-    base = modelled if modelled.any() else book.exposure * within
-    return np.asarray(base * (overlay.amount or 0) / max(base.sum(), 1e-300))
-
-
-def check_matches(
-    overlay: Overlay, history: History, pool: Ints, book: Valuation
-) -> None:
-    probe = overlay.model_copy(update={"amount": 1, "multiple": None})
     if overlay.stage and book.standard == "cecl":
         raise ModelError(f"Overlay {overlay.name!r} names a stage, and CECL has none.")
-    if (
-        not overlay.has_expired(history)
-        and not overlaid(probe, history, pool, book).any()
-    ):
+    in_stage = [overlay.stage in (None, stage) for stage in stages_of(book.standard)]
+    within = _pools(overlay, history)[pool, None, None] & np.array(in_stage)
+    exposure, modelled = book.exposure * within, book.allowance * within
+    if exposure.sum() < 0.005:
         raise ModelError(
             f"Overlay {overlay.name!r} matches nothing that is owed on "
             f"{history.as_of}: {overlay.scope}. Correct its scope, or remove it."
         )
+    if overlay.multiple is not None:
+        return np.asarray(modelled * (overlay.multiple - 1))
+    base = modelled if modelled.any() else exposure
+    return np.asarray(base / base.sum() * overlay.amount)
 
 
-def _pools(overlay: Overlay, history: History) -> Floats:
+def _pools(overlay: Overlay, history: History) -> Mask:
     pools = history.pools
-    is_in = np.ones(len(pools))
+    is_in = np.ones(len(pools), bool)
     try:
         for attribute, segments in overlay.segment.items():
             check_choice("segment attribute", attribute, list(pools.attributes))
             for segment in _listed(segments):
                 check_choice(attribute, segment, sorted({*pools.attributes[attribute]}))
-            wanted = pl.Series(_listed(segments)).implode()
-            is_in *= pools.labels_of(attribute).is_in(wanted).to_numpy()
+            wanted = pl.Series(_listed(segments), dtype=pl.String).implode()
+            is_in &= pools.labels_of(attribute).is_in(wanted).to_numpy()
     except ModelError as error:
         raise ModelError(f"Overlay {overlay.name!r} matches nothing. {error}") from None
     if overlay.vintages:
         first, last = ((level_of(d) - 1) // history.months for d in overlay.vintages)
-        is_in *= (first <= pools.vintage) & (pools.vintage <= last)
+        is_in &= (first <= pools.vintage) & (pools.vintage <= last)
     return is_in
 
 
@@ -109,7 +119,7 @@ def _read(entry: Mapping[str, Any], place: int) -> Overlay:
         raise ModelError(f"Overlay {place} must be a table with a reason: {entry!r}.")
     name = str(entry.get("name", place))
     label = f"Overlay {name!r}"
-    if not str(entry.get("reason", "")).strip():
+    if not str(entry.get("reason") or "").strip():
         raise ModelError(
             f"{label} has no reason. Say why the model's figure is changed."
         )

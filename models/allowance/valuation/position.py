@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 
@@ -23,7 +22,7 @@ from vintagelab.models.forecast.book.history import History
 from vintagelab.models.forecast.book.moves import DEFAULT_STAGES
 from vintagelab.models.forecast.engine.fitted import Fitted
 from vintagelab.models.forecast.stress.paths import Departure, Outlooks
-from vintagelab.models.shared.arrays import Floats, Ints
+from vintagelab.models.shared.arrays import Floats, Ints, Mask
 
 
 @dataclass(frozen=True)
@@ -31,10 +30,7 @@ class Rules:
     standard: Standard
     sicr_multiple: float
     counts_undrawn: bool
-    overlays: Sequence[Overlay]
-
-    def without_overlays(self) -> Self:
-        return replace(self, overlays=())
+    overlays: Sequence[Overlay] = ()
 
 
 @dataclass(frozen=True)
@@ -51,6 +47,11 @@ class Position:
     @property
     def fitted(self) -> Fitted:
         return self.outlooks.fitted
+
+    @property
+    def drawn_share(self) -> float:
+        """Of undrawn limits, what counts as exposure."""
+        return self.fitted.drawn_share * self.rules.counts_undrawn
 
     def rates(self, departure: Departure | None = None, elapsed: int = 0) -> Rates:
         outlook = self.outlooks.outlook(departure)
@@ -77,9 +78,7 @@ class Position:
     def overlays(self) -> list[Floats]:
         """What each adds, by pool, state and reason. An expired one adds nothing."""
         history = self.fitted.history
-        return [
-            overlaid(o, history, self.pool, self.weighted) for o in self.rules.overlays
-        ]
+        return overlaid(self.rules.overlays, history, self.pool, self.weighted)
 
     @cached_property
     def overlay(self) -> Floats:
@@ -98,30 +97,38 @@ class Position:
         then = History(self.fitted.inputs.moves, since, 0, with_cures=True)
         owed = stock.principal(then)[self.pool]
         performing, defaulted = np.split(owed, [then.late_stages + 1], axis=1)
-        return self.baseline.but(
-            principal=np.hstack([self._widened(performing), defaulted])
-        )
+        principal = np.hstack([self._widened(performing), defaulted])
+        return replace(self.baseline, principal=principal)
 
     def _valued(self, rates: Rates) -> Valuation:
-        fitted, rules, states = self.fitted, self.rules, self.late + 1 + DEFAULT_STAGES
-        performing, defaulted = np.split(
-            fitted.principal[self.pool], [fitted.performing], 1
+        fitted, is_riskier = self.fitted, self._is_riskier(rates)
+        performing, defaulted = np.split(fitted.principal, [fitted.performing], axis=1)
+        drawn, undrawn, eased, eased_undrawn = (
+            self._widened(amounts[self.pool])
+            for amounts in (
+                performing,
+                fitted.undrawn,
+                fitted.exposure("forborne_amount"),
+                fitted.exposure("forborne_undrawn_amount"),
+            )
         )
-        performing = self._widened(performing)
-        forborne = self._widened(fitted.exposure("forborne_amount")[self.pool])
-        undrawn = self._widened(fitted.undrawn[self.pool]) * fitted.drawn_share
-        is_riskier = np.zeros(len(self.pool), bool)
-        if rules.standard == "ifrs9":
-            expected = rules.sicr_multiple * self._at_granting
-            is_riskier = (rates.defaulting >= expected) & (rates.defaulting > 1e-9)
-        share = (forborne / np.maximum(performing, 1e-9)).clip(0, 1)
         return Valuation(
-            rules.standard,
-            np.hstack([performing, defaulted]),
-            np.pad(undrawn * rules.counts_undrawn, ((0, 0), (0, DEFAULT_STAGES))),
-            reason_shares(share, is_riskier, states),
+            self.rules.standard,
+            np.hstack([drawn, defaulted[self.pool]]),
+            np.pad(undrawn * self.drawn_share, ((0, 0), (0, DEFAULT_STAGES))),
+            reason_shares(drawn, eased, is_riskier),
+            reason_shares(undrawn, eased_undrawn, is_riskier),
             rates,
         )
+
+    def _is_riskier(self, rates: Rates) -> Mask:
+        """By pool: whether its risk has risen significantly since it was granted."""
+        if self.rules.standard == "cecl":
+            return np.zeros(len(self.pool), bool)
+        history = self.fitted.history
+        is_new = history.pools.vintage[self.pool] >= history.now
+        threshold = np.maximum(self.rules.sicr_multiple * self._at_granting, 1e-9)
+        return np.asarray((rates.defaulting >= threshold) & ~is_new)
 
     @cached_property
     def _at_granting(self) -> Floats:

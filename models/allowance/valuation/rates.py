@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from vintagelab.models.allowance.valuation.predicted import Predicted
 from vintagelab.models.forecast.engine.fitted import Fitted
 from vintagelab.models.forecast.engine.run_off import Holdings, Outlook, run_off
 from vintagelab.models.forecast.engine.valuation import in_default, value
@@ -39,10 +40,14 @@ def unit_rates(
 ) -> Rates:
     """With `late` late states, which may be more than the fit had seen."""
     cases = np.eye(fitted.performing + 1)[:, None].repeat(len(pool), axis=1)
-    found = value(fitted, _holdings(fitted, pool, cases), outlook, elapsed)
+    holdings = _holdings(fitted, pool, cases)
+    states = np.minimum(np.arange(late + 1), fitted.performing - 1)
+    if isinstance(fitted, Predicted):
+        # Nothing yet shows what arrears lead to.
+        holdings, states = replace(holdings, slip=fitted.hazard[pool]), states * 0
+    found = value(fitted, holdings, outlook, elapsed)
     _, net = in_default(fitted, pool, outlook, elapsed)
     again = fitted.severity.cured[pool, 1:] * found.loss_lifetime[-1][:, None]
-    states = np.minimum(np.arange(late + 1), fitted.performing - 1)
     soon, ever = (
         np.hstack([loss[states].T, net + again])
         for loss in (found.loss_12m, found.loss_lifetime)
@@ -59,15 +64,16 @@ def expected_at_granting(outlooks: Outlooks, pool: Ints) -> Floats:
     fitted, horizon = outlooks.fitted, outlooks.horizon
     usual = dict(outlooks.outlook())
     for name in {SLIP, ROLL} & usual.keys():
-        then = fitted.effects[name].known_then + np.zeros(
-            len(fitted.effects[name].vintage)
-        )
+        effects = fitted.effects[name]
+        then = np.broadcast_to(effects.known_then, effects.vintage.shape)
         usual[name] = horizon.of_vintages(then) + np.zeros(len(horizon.ahead))
     current = np.zeros((1, len(pool), fitted.performing + 1))
     current[..., 0] = 1
     holdings = _holdings(fitted, pool, current)
     predicted = fitted.history.pools.numbers("predicted_pd")[pool]
-    if not np.isnan(predicted).all():
+    if isinstance(fitted, Predicted):
+        holdings = replace(holdings, slip=fitted.hazard[pool])
+    elif not np.isnan(predicted).all():
         holdings = replace(holdings, slip=_to_match(fitted, holdings, usual, predicted))
     return np.asarray(value(fitted, holdings, usual).defaults[0])
 

@@ -6,6 +6,7 @@ from typing import Literal, Self
 import numpy as np
 
 from vintagelab.models.allowance.valuation.rates import Rates
+from vintagelab.models.forecast.book.moves import DEFAULT_STAGES
 from vintagelab.models.shared.arrays import Floats, Mask
 
 Standard = Literal["ifrs9", "cecl"]
@@ -30,6 +31,8 @@ class Valuation:
     undrawn: Floats
     """What would be drawn of the limits before a default."""
     shares: Floats
+    """Of principal, by reason."""
+    undrawn_shares: Floats
     rates: Rates
 
     @property
@@ -48,7 +51,7 @@ class Valuation:
 
     @property
     def exposure(self) -> Floats:
-        return (self.principal + self.undrawn)[..., None] * self.shares
+        return self.gross + self.undrawn[..., None] * self.undrawn_shares
 
     @property
     def allowance(self) -> Floats:
@@ -57,24 +60,25 @@ class Valuation:
     def by_stage(self, amounts: Floats) -> Floats:
         """Amounts that end in an axis of reasons."""
         is_in = [[s == own for s in self.stages] for own in stages_of(self.standard)]
-        return amounts.reshape(-1, len(REASONS)).sum(axis=0) @ np.array(is_in, float)
+        return np.asarray(amounts.reshape(-1, len(REASONS)).sum(axis=0) @ is_in)
 
     def totals(self) -> Floats:
         """By stage: the allowance, and in a second row the gross amount."""
         return np.array([self.by_stage(self.allowance), self.by_stage(self.gross)])
 
-    def but(self, **changes: object) -> Self:
-        return replace(self, **changes)  # type: ignore[arg-type]
+    def staged_as(self, other: Self) -> Self:
+        return replace(self, shares=other.shares, undrawn_shares=other.undrawn_shares)
 
 
-def reason_shares(forborne: Floats, is_riskier: Mask, states: int) -> Floats:
-    """`forborne` is its share of each pool's principal, in each state but default."""
-    shares = np.zeros((len(forborne), states, len(REASONS)))
-    performing, sound = forborne.shape[1], forborne[:, :_LATE_STATE]
-    rest = slice(sound.shape[1])
-    shares[:, rest, FORBORNE] = sound
-    shares[:, rest, RISKIER] = (1 - sound) * is_riskier[:, None]
-    shares[:, rest, PERFORMING] = (1 - sound) * ~is_riskier[:, None]
+def reason_shares(amounts: Floats, forborne: Floats, is_riskier: Mask) -> Floats:
+    """`forborne` is a part of `amounts`. Both are by pool and state, but default."""
+    pools, performing = amounts.shape
+    sound = slice(min(performing, _LATE_STATE))
+    eased = (forborne / np.maximum(amounts, 1e-9))[:, sound].round(12).clip(0, 1)
+    shares = np.zeros((pools, performing + DEFAULT_STAGES, len(REASONS)))
+    shares[:, sound, FORBORNE] = eased
+    shares[:, sound, RISKIER] = (1 - eased) * is_riskier[:, None]
+    shares[:, sound, PERFORMING] = (1 - eased) * ~is_riskier[:, None]
     shares[:, _LATE_STATE:performing, ARREARS] = 1
     shares[:, performing:, DEFAULT] = 1
     return shares

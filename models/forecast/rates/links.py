@@ -47,7 +47,7 @@ class Economy:
     def _propose(self, hazard: str, counts: Counts) -> Proposal:
         if hazard == SLIP:
             self._learn_signs(self._industry() or counts)
-        given = self._given(counts) if hazard == SLIP else Link()
+        given = self.given(counts) if hazard == SLIP else Link()
         free = [one for one in self.series if one.name not in self.sensitivities]
         if self.industry and hazard != PREPAY:
             free = []
@@ -64,7 +64,7 @@ class Economy:
             if is_open and level @ (counts.observed - scale * counts.expected) < 0:
                 self.series[place] = one.flipped()
 
-    def _given(self, counts: Counts) -> Link:
+    def given(self, counts: Counts) -> Link:
         own = [one for one in self.series if one.name in self.sensitivities]
         terms = [Term(s, "since_granting" if s.is_collateral else "level") for s in own]
         slopes = [np.log1p(self.sensitivities[one.name]) / one.unit for one in own]

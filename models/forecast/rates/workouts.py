@@ -59,7 +59,7 @@ def fit_workouts(history: History) -> Workouts:
     np.add.at(moved, (source, target), closing * (target > 0))
     ended = defaulted.sum() - (moved.sum(axis=0) - entered)[1:].clip(0).sum()
     periods = history.periods_in(LONGEST_MONTHS) + 1
-    if lost.sum() <= 0 or ended <= 0:
+    if lost.sum() <= 0 or ended <= 0 or not history.default_size:
         return _assumed(stages, periods, history.periods_in(ASSUMED_MONTHS))
 
     # A stage that no loan has left yet ends as defaults have on the whole.
