@@ -16,8 +16,8 @@ from support.synthetic import forecast_books, run_offs
 from vintagelab.models import forecast
 from vintagelab.pipelines.demo import Spell
 
-# The methods were fixed on seeds below this, and on none of the further stories.
-FIRST_SEED, BOOKS, LINKS, CURVES = 200, 5, 20, 18
+# The methods were fixed on seeds below this, and on no further story.
+FIRST_SEED, BOOKS, LINKS, CURVES = 300, 5, 20, 18
 PERIOD = pl.col("period")
 ORIGINS = [date(2010, 12, 1), date(2011, 6, 1), date(2011, 12, 1)]
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vintagelab.models.forecast.book.ages import CREDIBLE_EVENTS, age_curve
+from vintagelab.models.forecast.book.ages import age_curve
 from vintagelab.models.forecast.book.history import History
 from vintagelab.models.forecast.economy.link import Counts, Link, centred
 from vintagelab.models.forecast.economy.selection import Proposal, clustered
@@ -103,12 +103,11 @@ def fit_effects(
     seen, due = (sums(period, n, dates) for n in (observed, due * np.exp(usual)))
     fair = base * np.exp(usual - vintage[born])
     typical = _log_mean(vintage[born], fair)
-    year = slice(-12 // history.months, None)
     return Effects(
         vintage - typical,
         shocks - usual,
         due,
-        _robust_level(seen[year], due[year]) if len(found) > 1 else 0,
+        _todays_level(seen, due, 12 // history.months) if len(found) > 1 else 0,
         link,
         _known_then(seen, sums(period, fair * np.exp(typical), dates)),
     )
@@ -156,6 +155,16 @@ def _log_mean(logs: Floats, weight: Floats) -> float:
     return float(np.log(np.average(np.exp(logs), weights=weight)))
 
 
+def _todays_level(seen: Floats, due: Floats, year: int) -> float:
+    """The last year's, as far as it or any earlier year departs by more than chance."""
+    years = np.arange(len(seen))[::-1] // year
+    events, usual = sums(years, seen) + 0.5, sums(years, due) + 0.5
+    level, chance = _robust_level(seen[-year:], due[-year:]), 1 / usual[0]
+    earlier = np.average(np.log(events / usual) ** 2 - 1 / usual, weights=usual)
+    real = max(float(earlier), level**2 - chance, 0)
+    return float(level * real / (real + chance))
+
+
 def _robust_level(seen: Floats, due: Floats) -> float:
     """Events over those expected, less the periods that stray from the median."""
     seen, due = seen[due > 0], due[due > 0]
@@ -164,8 +173,7 @@ def _robust_level(seen: Floats, due: Floats) -> float:
     usual = due * np.median((seen + 0.5) / (due + 0.5))
     strays = np.abs(seen - usual) / np.sqrt(usual + 1 + (_WOBBLE * usual) ** 2)
     kept = strays <= max(_STRAY, float(np.median(strays)))
-    prior = CREDIBLE_EVENTS
-    return float(np.log((seen[kept].sum() + prior) / (due[kept].sum() + prior)))
+    return float(np.log((seen[kept].sum() + 1) / (due[kept].sum() + 1)))
 
 
 def _known_then(seen: Floats, due: Floats) -> Floats:
