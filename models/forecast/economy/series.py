@@ -25,11 +25,12 @@ _COLLATERAL = (
 _ACTIVITY = (
     r"gdp|activity|output|income|dspi|indpro|production|payems|payroll|employment"
     r"|stock|equit|dow jones|s p 500|sp500|sales|sentiment|umcsent|houst"
+    r"|\bdpic?\d*\b|pcec|dpcera|consumption|driwcil"
 )
 _STRAIN = (
     r"unemp|jobless|unrate|u6rate|\buer\b|claims|icsa|volatility|vix|spread|bbb|baa"
     r"|treasury|mortgage ?(rate|30)|prime|fedfunds|\bgs\d|tb3ms|interest|policy rate"
-    r"|debt service|tdsp|charge ?off|delinquen"
+    r"|debt service|tdsp|charge ?off|delinquen|^(dr|cor)\w+bs$"
 )
 _CHANGE = r"growth|change|inflation|gap|yoy|rate"
 
@@ -143,4 +144,7 @@ def _macro(
 def _usual_way(words: str) -> str | None:
     if re.search(_STRAIN, words):
         return "up"
-    return "down" if re.search(f"{_COLLATERAL}|{_ACTIVITY}|hous|home", words) else None
+    if re.search(f"{_COLLATERAL}|{_ACTIVITY}|hous|home", words):
+        return "down"
+    # Last, since house price inflation is good for a lender.
+    return "up" if re.search(r"inflation|\bcpi", words) else None
