@@ -7,12 +7,13 @@ import numpy as np
 from vintagelab.models.errors import ModelError
 from vintagelab.models.forecast.economy.link import Future
 from vintagelab.models.forecast.economy.path_table import read_path
-from vintagelab.models.forecast.economy.series import Macro, by_period
+from vintagelab.models.forecast.economy.series import MAX_DELAY_MONTHS, Macro, by_period
 from vintagelab.models.forecast.economy.shocks import after_shocks
 from vintagelab.models.forecast.engine.fitted import Fitted
 from vintagelab.models.forecast.stress.scenarios import Scenario
 from vintagelab.models.shared.arrays import Floats, Ints
 from vintagelab.models.shared.periods import level_of, month_label
+from vintagelab.models.var.inputs.series import read_series
 
 # A default trails its cause by about this long, so the VAR must look as far back.
 LAG_MONTHS = 4
@@ -111,5 +112,18 @@ def _from_table(fitted: Fitted, scenario: Scenario) -> dict[str, Floats]:
             )
         paths[one.name] = one.turned(values[periods >= start])
         if scenario.from_today:
-            paths[one.name] += one.values[-1] - one.at(np.array([start - 1]))
+            outset = _outset(fitted, one, start - 1, paths[one.name][0])
+            paths[one.name] += one.values[-1] - outset
     return paths
+
+
+def _outset(fitted: Fitted, series: Macro, eve: int, first: float) -> float:
+    """Where a path sets out from: the history on its eve, or else its first value."""
+    months = fitted.history.months
+    if eve <= fitted.history.now:
+        return float(series.at(np.array([eve]))[0])
+    # This is later than the book, but it is part of the scenario, and no fit sees it.
+    (history,) = read_series(fitted.inputs.economy, [series.name], "period")
+    periods, values = by_period(history, months)
+    is_near = (periods <= eve) & ((eve - periods) * months <= MAX_DELAY_MONTHS)
+    return float(series.turned(values[is_near])[-1]) if is_near.any() else first
