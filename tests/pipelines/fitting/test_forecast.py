@@ -1,6 +1,7 @@
 """The forecasts' SQL inputs, on a synthetic tape."""
 
 import polars as pl
+import polars.selectors as cs
 import pytest
 from polars.testing import assert_frame_equal
 
@@ -26,18 +27,25 @@ def inputs(tape, tmp_path_factory):
     )
     with book.reader() as warehouse:
         frames = [warehouse.query(f"from {name}") for name in names]
-    return [frame.cast({pl.selectors.decimal(): pl.Float64}) for frame in frames]
+    return [frame.cast({cs.decimal(): pl.Float64}) for frame in frames]
 
 
 def test_cells_match_those_worked_out_from_the_tape(tape, inputs):
     expected = books.cells(tape).sort(books.KEYS)
     # The warehouse's cells are split further, by segment.
-    summed = [name for name in expected.columns if name not in books.KEYS]
+    cells, amounts = inputs[0], cs.ends_with("loans", "_amount", "_squares")
+    rate = pl.col("interest_rate")
+    mean = (rate * pl.col("loans")).sum() / pl.col("loans").filter(
+        rate.is_not_null()
+    ).sum()
     sums = [
-        pl.sum(n) if n.endswith(("loans", "_amount", "_squares")) else pl.first(n)
-        for n in summed
+        amounts.sum(),
+        mean.fill_nan(None),
+        pl.first("months_per_period", "is_reconstructed"),
     ]
-    found = inputs[0].group_by(books.KEYS).agg(sums).sort(books.KEYS)
+    found = (
+        cells.group_by(books.KEYS).agg(sums).select(expected.columns).sort(books.KEYS)
+    )
     assert_frame_equal(
         *(each.drop("default_squares") for each in (found, expected)),
         check_dtypes=False,
