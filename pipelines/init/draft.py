@@ -10,10 +10,8 @@ from datetime import date
 from vintagelab.pipelines.config.questions import MARK, UNSURE
 
 _ABOUT_MODEL = (
-    "For the book's loss on each path, take the # from the lines below. The paths must "
-    "cover the months after the book's last. If the history of `macro` is quarterly, "
-    'set frequency = "quarter" under [policy]. To keep the automatic models, add '
-    "automatic_models = true as the first line."
+    "For the book's loss on each path, take the first # from the lines below. To keep "
+    "the automatic models, add automatic_models = true as the first line."
 )
 
 
