@@ -41,20 +41,20 @@ _COVERAGE = pl.when(pl.col("gross_amount") > 0).then(
 
 def section(warehouse: Warehouse) -> Section | None:
     models = stored.read_stored(warehouse, Allowance, "info")
-    blocks: list[Block] = []
+    shown: list[Block] = []
     for model in models:
         info = model.result.info.row(0, named=True)
         title = f"Under {_STANDARDS[info['standard']]}, at {day(info['as_of'])}"
         title += ", locked" * bool(info["is_locked"])
-        blocks += model.opening(stored.named(title, model, models))
-        blocks += _blocks(model.result)
-    if not blocks:
+        shown += model.opening(stored.named(title, model, models))
+        shown += blocks(model.result)
+    if not shown:
         return None
-    findings = stored.findings(models, lambda model: [_finding(model.result)])
-    return Section("The allowance", blocks, findings, stored.cautions(models))
+    findings = stored.findings(models, lambda model: [finding(model.result)])
+    return Section("The allowance", shown, findings, stored.cautions(models))
 
 
-def _finding(result: Allowance) -> str:
+def finding(result: Allowance) -> str:
     info = result.info.row(0, named=True)
     text = f"The allowance under {_STANDARDS[info['standard']]} is "
     text += f"{amount(info['allowance'])} at {day(info['as_of'])}"
@@ -73,7 +73,7 @@ def _finding(result: Allowance) -> str:
     return f"{text}."
 
 
-def _blocks(result: Allowance) -> Iterator[Block]:
+def blocks(result: Allowance) -> Iterator[Block]:
     info, stages = result.info.row(0, named=True), _stages(result)
     total = stages.rows[-1]
     figures = {c.title: c.text(total) for c in (*_TOTALS, _MODEL, _OVERLAYS)}
@@ -92,13 +92,19 @@ def _blocks(result: Allowance) -> Iterator[Block]:
 
 def _stages(result: Allowance) -> Table:
     rows = result.stages.sort("stage").with_columns(name=_STAGE).drop("stage")
-    if rows.height > 1:
+    if is_staged := rows.height > 1:
         total = rows.select(pl.exclude("name").sum(), name=pl.lit("Total"))
         rows = pl.concat([rows, total]).with_columns(coverage=_COVERAGE)
-    columns = [Column("name", "Stage"), _GROSS, _MODEL, _OVERLAYS]
+    columns = [
+        Column("name", "Stage" if is_staged else "Book"),
+        _GROSS,
+        _MODEL,
+        _OVERLAYS,
+    ]
     columns += [_RECOVERABLE] * bool(rows["recoverable_amount"].sum())
     caption = "A calculation for accountants to review. It claims no compliance."
-    return Table("Allowance by stage", [*columns, *_TOTALS], rows.to_dicts(), caption)
+    title = "Allowance by stage" if is_staged else "Allowance in its parts"
+    return Table(title, [*columns, *_TOTALS], rows.to_dicts(), caption)
 
 
 def _overlays(result: Allowance) -> Iterator[Table]:

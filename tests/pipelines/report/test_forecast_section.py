@@ -5,11 +5,15 @@ from datetime import date
 
 import polars as pl
 import pytest
+from openpyxl import load_workbook
 
 from support.reports import Page
 from support.synthetic import forecast_books as books
+from vintagelab.models.drawing.formats import Calendar
+from vintagelab.models.forecast import ExpectedLoss
 from vintagelab.pipelines.demo import Spell, macro_series
-from vintagelab.pipelines.report.sections.forecast import section
+from vintagelab.pipelines.report import stored
+from vintagelab.pipelines.report.sections.forecast import losses, section, stress
 from vintagelab.pipelines.report.segments import Segment
 
 WORLD = books.world(48, recession=Spell(date(2011, 7, 1), date(2012, 9, 1), 3, 4))
@@ -71,3 +75,44 @@ def test_a_scenario_file_reaches_the_report(book):
         select sum(loss_lifetime) from results.forecast_losses_by_segment
         where segment = 'auto' group by scenario order by scenario <> 'Base'""")
     )
+
+
+@pytest.fixture(scope="module")
+def model(demo):
+    with demo.reader() as warehouse:
+        return stored.read_stored(warehouse, ExpectedLoss, "weighted")[0]
+
+
+def test_the_range_and_the_stress_paths_reach_the_page_and_the_workbook(demo):
+    page = Page.of(demo)
+    ((lower, upper),) = demo.rows("select lower, upper from results.forecast_weighted")
+    assert f"{lower:,.0f} to {upper:,.0f}" in page.text
+    (rate,) = demo.column("""
+        select sum(written_off_amount - recovered_amount) / max(outstanding_amount)
+        from results.forecast_paths
+        where scenario = 'The last recession' and period < '2027-04-01'""")
+    assert f"and {rate:.2%} of principal in nine quarters" in page.text
+    sheet = load_workbook(demo.folder / "report.xlsx", read_only=True)[
+        "Stress paths by quarter"
+    ]
+    rates = {row[:2]: row[-1] for row in sheet.values}
+    assert rates["The last recession", 9] == pytest.approx(rate)
+
+
+def test_a_warning_is_a_caution_unless_the_result_is_stale(model):
+    lines = pl.lit("Plain.\nWarning: the book shows no link.")
+    weighted = model.result.weighted.with_columns(assumptions=lines)
+    warned = replace(model, result=replace(model.result, weighted=weighted))
+    assert list(losses.cautions(warned)) == ['Model "losses": The book shows no link.']
+    assert not list(losses.cautions(replace(warned, is_stale=True)))
+
+
+def test_an_earlier_releases_result_is_shown_with_what_it_has(model):
+    now, calendar = model.result, Calendar(1)
+    lacking = dict.fromkeys(("lower", "upper", "level", "tail_loss", "undrawn_loss"))
+    weighted = now.weighted.with_columns(**lacking)
+    then = ExpectedLoss(weighted, now.scenarios, now.losses, now.losses_by_segment)
+    figures, *blocks = losses.blocks(then, calendar)
+    assert figures.values["Lifetime loss"] == f"{weighted['loss_lifetime'][0]:,.0f}"
+    assert "range" not in str([figures, *losses.findings(then, calendar), *blocks])
+    assert not [*stress.blocks(then, calendar, ""), *stress.findings(then)]
