@@ -4,8 +4,16 @@ import polars as pl
 
 from vintagelab.models.allowance import charts
 from vintagelab.models.allowance.tables import AllowanceFrames
+from vintagelab.models.drawing.formats import percent
 from vintagelab.models.results import Plots, Result
 from vintagelab.models.shared import summary as text
+
+_AMOUNTS = {
+    "gross_amount": "gross",
+    "model_allowance": "model",
+    "overlay_amount": "overlays",
+    "allowance": "allowance",
+}
 
 
 class Allowance(AllowanceFrames, Result):
@@ -26,23 +34,27 @@ class Allowance(AllowanceFrames, Result):
             "Standard": info["standard"],
             "Allowance": f"{info['allowance']:,.2f}",
         }
+        if recoverable := self.stages["recoverable_amount"].sum():
+            facts["Net of recoveries"] = f"{recoverable:,.2f}"
         if info["since"]:
             facts[f"Charge since {info['since']}"] = f"{info['charge']:,.2f}"
         stages = [
-            [stage or "all", f"{gross:,.2f}", f"{allowance:,.2f}", coverage]
-            for stage, gross, allowance, coverage in self.stages.sort("stage")
-            .select("stage", "gross_amount", "allowance", "coverage")
-            .rows()
+            [charts.stage_name(row["stage"])]
+            + [f"{row[field]:,.2f}" for field in _AMOUNTS]
+            + [row["coverage"] and percent(row["coverage"])]
+            for row in self.stages.sort("stage").iter_rows(named=True)
         ]
         moved = self.movements.group_by("ordering", "movement").agg(pl.sum("amount"))
         lines = [
-            [n, f"{x:,.2f}"] for _, n, x in moved.sort("ordering").rows() if round(x, 2)
+            [charts.movement_name(name), f"{x:,.2f}"]
+            for _, name, x in moved.sort("ordering").rows()
+            if round(x, 2)
         ]
         notes = f"{info['warnings'] or ''}\n{info['assumptions']}".strip()
         return text.summary(
             "Allowance",
             text.facts(facts),
-            text.table(["stage", "gross", "allowance", "coverage"], stages),
-            text.table(["movement", "amount"], lines),
+            text.table(["stage", *_AMOUNTS.values(), "coverage"], stages),
+            text.table(["movement", "amount"], lines) if lines else "",
             text.notes(notes.splitlines()),
         )

@@ -118,8 +118,9 @@ class ExpectedLoss(ExpectedLossFrames, Result):
 
 
 def _table(rows: pl.DataFrame, columns: _Columns) -> str:
+    columns = {field: shown for field, shown in columns.items() if rows[field].count()}
     cells = [
-        [None if row[f] is None else show(row[f]) for f, (_, show) in columns.items()]
+        ["" if row[f] is None else show(row[f]) for f, (_, show) in columns.items()]
         for row in rows.iter_rows(named=True)
     ]
     return text.table([title for title, _ in columns.values()], cells) if cells else ""

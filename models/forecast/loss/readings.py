@@ -70,11 +70,11 @@ def reverse_tests(result: ExpectedLossFrames) -> Iterator[str]:
         if scale is None:
             yield f'No plausible multiple of "{name}" loses as much as {amount(loss)}.'
         elif scale == 0:
-            yield f'{target} in the baseline, with none of "{name}".'
+            yield f'{target} even with none of "{name}".'
         elif scale < 1:
-            yield f'{target} at {scale:.0%} of the way from the baseline to "{name}".'
+            yield f'{target} at {scale:.0%} of the way from no scenario to "{name}".'
         else:
-            yield f'{target} {scale:.2f} times as far from the baseline as "{name}".'
+            yield f'{target} at {scale:.2f} times the stress of "{name}".'
 
 
 def assumptions(result: ExpectedLossFrames) -> list[str]:

@@ -56,9 +56,9 @@ def test_quarters_count_from_today(result):
     ("scale", "words"),
     [
         (None, "No plausible multiple of"),
-        (0, "in the baseline, with none of"),
-        (0.4, "at 40% of the way from the baseline to"),
-        (2.5, "2.50 times as far from the baseline as"),
+        (0, "even with none of"),
+        (0.4, "at 40% of the way from no scenario to"),
+        (2.5, "2.50 times the stress of"),
     ],
 )
 def test_a_reverse_stress_test_is_answered_in_words(result, scale, words):

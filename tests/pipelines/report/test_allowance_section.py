@@ -12,7 +12,14 @@ from vintagelab.pipelines.report.sections.allowance import blocks, finding
 @pytest.fixture(scope="module")
 def sheets(demo):
     excel = load_workbook(demo.folder / "report.xlsx", read_only=True)
-    return lambda name: {row[0]: row[1:] for row in excel[name].values if row}
+
+    def lines(name):
+        rows = (
+            [cell for cell in row if cell is not None] for row in excel[name].values
+        )
+        return {row[0]: tuple(row[1:]) for row in rows if row}
+
+    return lines
 
 
 def test_the_waterfall_leads_from_opening_to_closing(demo):

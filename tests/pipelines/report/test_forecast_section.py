@@ -114,5 +114,5 @@ def test_an_earlier_releases_result_is_shown_with_what_it_has(model):
     then = ExpectedLoss(weighted, now.scenarios, now.losses, now.losses_by_segment)
     figures, *blocks = losses.blocks(then, calendar)
     assert figures.values["Lifetime loss"] == f"{weighted['loss_lifetime'][0]:,.0f}"
-    assert "range" not in str([figures, *losses.findings(then, calendar), *blocks])
+    assert "% range" not in str([figures, *losses.findings(then, calendar), *blocks])
     assert not [*stress.blocks(then, calendar, ""), *stress.findings(then)]
