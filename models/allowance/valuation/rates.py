@@ -10,7 +10,7 @@ from vintagelab.models.allowance.valuation.predicted import Predicted
 from vintagelab.models.forecast.engine.fitted import Fitted
 from vintagelab.models.forecast.engine.run_off import Holdings, Outlook, run_off
 from vintagelab.models.forecast.engine.valuation import in_default, value
-from vintagelab.models.forecast.rates.chain import ROLL, SLIP
+from vintagelab.models.forecast.rates.chain import ROLL, ROLL_ON, SLIP
 from vintagelab.models.forecast.stress.paths import Outlooks
 from vintagelab.models.shared.arrays import Floats, Ints, Mask
 
@@ -63,7 +63,7 @@ def expected_at_granting(outlooks: Outlooks, pool: Ints) -> Floats:
     """
     fitted, horizon = outlooks.fitted, outlooks.horizon
     usual = dict(outlooks.outlook())
-    for name in {SLIP, ROLL} & usual.keys():
+    for name in {SLIP, ROLL, ROLL_ON} & usual.keys():
         effects = fitted.effects[name]
         then = np.broadcast_to(effects.known_then, effects.vintage.shape)
         usual[name] = horizon.of_vintages(then) + np.zeros(len(horizon.ahead))

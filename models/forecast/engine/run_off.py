@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vintagelab.models.forecast.book.history import OVERRUN_MONTHS, History
-from vintagelab.models.forecast.rates.chain import PREPAY, ROLL, SLIP, Chain
+from vintagelab.models.forecast.rates.chain import PREPAY, ROLL, ROLL_ON, SLIP, Chain
 from vintagelab.models.shared.arrays import Floats, Ints
 
 Outlook = Mapping[str, Floats]
@@ -69,20 +69,20 @@ def run_off(
         live = slice(int(np.count_nonzero(left > step)))
         now = age[live] + step + 1
         cell = term[live], now.clip(0, len(history.ages) - 1)
-        slip, prepay, roll = (
+        slip, prepay, roll, roll_on = (
             chain.hazards[name].curve[cell]
             * own[name][live]
             * np.exp(outlook[name][:, elapsed + step])[born[live]]
             * (now > 0)
             if name in own
             else np.zeros(len(now))
-            for name in (SLIP, PREPAY, ROLL)
+            for name in (SLIP, PREPAY, ROLL, ROLL_ON)
         )
         slip, prepay = np.minimum((slip, prepay), _HIGHEST_RATE)
         # What a card draws before default is allowed for in its exposure.
         kept = np.where((now > 0) & ~is_card[live], chain.kept[cell], 1)
         current, late, curing = held[:, live, 0], held[:, live, 1:-1], held[:, live, -1]
-        rolled = late * np.minimum(roll[:, None] * chain.rolling, 1)
+        rolled = late * chain.rolls(roll, roll_on)
         held = (current * slip)[..., None] * chain.worse[0]
         if late.size:
             held += rolled @ chain.worse[1:] + (late - rolled) @ chain.otherwise

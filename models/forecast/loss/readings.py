@@ -59,7 +59,7 @@ def by_scenario(result: ExpectedLossFrames) -> pl.DataFrame:
 
 def links(result: ExpectedLossFrames) -> pl.DataFrame:
     """Defaults come first."""
-    order = pl.col("moves").replace({"default": "", "rolling": " "})
+    order = pl.col("moves").replace({"default": "", "rolling": " ", "rolling_on": "!"})
     return result.link.sort(order, "series", "term")
 
 

@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 from vintagelab.models.forecast.engine.book_loss import BookLoss, book_loss, new_lending
 from vintagelab.models.forecast.engine.fitted import Fitted
 from vintagelab.models.forecast.engine.run_off import Outlook
-from vintagelab.models.forecast.rates.chain import ROLL, SLIP
+from vintagelab.models.forecast.rates.chain import ROLL, ROLL_ON, SLIP
 from vintagelab.models.forecast.stress.paths import Departure, Outlooks
 from vintagelab.models.forecast.stress.scenarios import Scenario
 from vintagelab.models.shared.arrays import Floats, sums
@@ -143,8 +143,11 @@ class ScenarioLoss:
 
     def _defaulting(self, outlook: Outlook, weight: Floats) -> Floats:
         """By period: the log chance of falling behind and going on to default."""
-        logs = np.average(outlook[SLIP], axis=0, weights=weight)
+        logs, first, later = (
+            np.average(outlook.get(name, 0 * outlook[SLIP]), axis=0, weights=weight)
+            for name in (SLIP, ROLL, ROLL_ON)
+        )
         if ROLL in outlook:
-            rolling = np.exp(np.average(outlook[ROLL], axis=0, weights=weight))
-            logs = logs + np.log(self.fitted.chain.reaches_default(rolling) + 1e-12)
+            reaching = self.fitted.chain.reaches_default(np.exp(first), np.exp(later))
+            logs = logs + np.log(reaching + 1e-12)
         return np.asarray(logs)

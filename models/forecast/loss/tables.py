@@ -122,8 +122,9 @@ LINK = Table(
     {
         "moves": (
             pl.String,
-            "`default`, the chance that a current loan falls behind; `rolling`, that a "
-            "late one falls further; `prepayment`; or `loss_given_default`.",
+            "`default`, the chance that a current loan falls behind; `rolling`, that "
+            "one a month late falls further; `rolling_on`, that a later one does; "
+            "`prepayment`; or `loss_given_default`.",
         ),
         "series": (pl.String, "The macro series."),
         "term": (pl.String, "`level`, `since_granting` or `yearly_change`."),

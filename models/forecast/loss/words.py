@@ -10,7 +10,7 @@ from vintagelab.models.forecast.economy.link import Part
 from vintagelab.models.forecast.economy.path_table import read_path
 from vintagelab.models.forecast.engine.fitted import SEVERITY, Fitted
 from vintagelab.models.forecast.engine.outlook import HOLD_MONTHS
-from vintagelab.models.forecast.rates.chain import PREPAY, ROLL, SLIP
+from vintagelab.models.forecast.rates.chain import PREPAY, ROLL, ROLL_ON, SLIP
 from vintagelab.models.forecast.stress.paths import (
     HIGHEST_MULTIPLE,
     REVERSION_MONTHS,
@@ -21,7 +21,8 @@ from vintagelab.models.forecast.stress.scenarios import Scenario
 
 _MOVED = {
     SLIP: ("default", "more defaults"),
-    ROLL: ("rolling", "more late loans falling further behind"),
+    ROLL: ("rolling", "more loans going from one month late to two"),
+    ROLL_ON: ("rolling_on", "more of the later ones falling further behind"),
     PREPAY: ("prepayment", "less prepayment"),
     SEVERITY: ("loss_given_default", "more lost of each default"),
 }
@@ -187,9 +188,8 @@ def _about_the_link(fitted: Fitted) -> Iterator[str]:
         yield "No macro series is used."
         return
     parts = [part for one in fitted.effects.values() for part in one.link.parts]
-    if not any(
-        fitted.effects[n].link.parts for n in (SLIP, ROLL) if n in fitted.effects
-    ):
+    moved = {name for name, effects in fitted.effects.items() if effects.link.parts}
+    if moved.isdisjoint((SLIP, ROLL, ROLL_ON)):
         yield (
             f"Warning: the book shows no link from {', '.join(s.name for s in series)} "
             "to defaults, so a macro scenario cannot move them. Set sensitivities by "

@@ -19,8 +19,9 @@ from vintagelab.models.forecast.rates.hazards import (
 from vintagelab.models.forecast.rates.paydown import annuity, kept_share
 from vintagelab.models.shared.arrays import Floats, Ints, Mask, sums
 
-# The hazards. A current loan falls behind or is repaid early; a late one rolls on.
-SLIP, ROLL, PREPAY = "slip", "roll", "prepay"
+# The hazards. A current loan falls behind or is repaid early, and a late one rolls on.
+# The first month late has its own, since many loans in it have only forgotten to pay.
+SLIP, PREPAY, ROLL, ROLL_ON = "slip", "prepay", "roll", "roll_on"
 
 
 @dataclass(frozen=True)
@@ -40,10 +41,15 @@ class Chain:
     rolling: Floats
     """By late stage: the share that falls further behind, in the long run."""
 
-    def reaches_default(self, multiple: Floats) -> Floats:
-        """The share of a slip that defaults before it is cured, at each of `ROLL`."""
-        late = len(self.rolling)
-        rolls = np.minimum(multiple[:, None] * self.rolling, 1)[..., None]
+    def rolls(self, first: Floats, later: Floats) -> Floats:
+        """`rolling` at each of these multiples of `ROLL` and `ROLL_ON`."""
+        is_first = np.arange(len(self.rolling)) == 0
+        multiple = np.where(is_first, first[:, None], later[:, None])
+        return np.minimum(multiple * self.rolling, 1)
+
+    def reaches_default(self, first: Floats, later: Floats) -> Floats:
+        """The share of a slip that defaults before it is cured, at those multiples."""
+        late, rolls = len(self.rolling), self.rolls(first, later)[..., None]
         steps = rolls * self.worse[1:] + (1 - rolls) * self.otherwise
         stays = np.eye(late) * (1 + 1e-9) - steps[..., 1:-1]
         ends = np.linalg.solve(stays, steps[..., -1:])[..., 0]
@@ -93,10 +99,12 @@ def fit_chain(
     repaid = (source == 0) & (target == OUTSIDE) & ~is_worse
     at_risk = (start == 0) & ~falls
     hazards[PREPAY] = fit(PREPAY, stayed, repaid, at_risk, end == OUTSIDE)
-    if stages > 1:
-        due = np.tensordot(chances[1:], [loans for loans, _ in stocks[1:]], 1)
-        rolls, odds = (source > 0) & is_worse, chances[start.clip(0)]
-        hazards[ROLL] = fit(ROLL, [due], rolls, start > 0, falls, odds)
+    for name, low, high in ((ROLL, 1, min(2, stages)), (ROLL_ON, 2, stages)):
+        if low < high:
+            due = np.tensordot(chances[low:high], [n for n, _ in stocks[low:high]], 1)
+            rolls = (low <= source) & (source < high) & is_worse
+            late = (low <= start) & (start < high)
+            hazards[name] = fit(name, [due], rolls, late, falls, chances[start.clip(0)])
     return Chain(hazards, kept_share(history), worse, otherwise[1:], rolling[1:])
 
 

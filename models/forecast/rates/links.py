@@ -14,13 +14,13 @@ from vintagelab.models.forecast.economy.selection import (
     clustered,
 )
 from vintagelab.models.forecast.economy.series import Macro
-from vintagelab.models.forecast.rates.chain import PREPAY, ROLL, SLIP
+from vintagelab.models.forecast.rates.chain import PREPAY, ROLL, ROLL_ON, SLIP
 from vintagelab.models.forecast.rates.hazards import Proposer
 from vintagelab.models.shared.poisson import fit_poisson, plain
 
 # Missing a real link costs more than taking a weak one. The lesser hazards, whose
 # links would add to that of the first, need better evidence.
-_LEAST_T = {SLIP: 1.0, ROLL: 3.0, PREPAY: 2.0}
+_LEAST_T = {SLIP: 1.0, ROLL: 3.0, ROLL_ON: 3.0, PREPAY: 2.0}
 # An industry's loans are taken to be this old, and each of its periods to be as sure
 # as so many defaults.
 _BORROWED_AGE_YEARS, _BORROWED_EVENTS = 3, 100

@@ -31,6 +31,8 @@ class Story(NamedTuple):
     terms: tuple = (36,)
     slip: float = 0.007
     rolls: tuple = (0.6, 0.8, 0.9)
+    differs_at: int = 0
+    """The months late at which the riskier grade falls behind three times as often."""
     lgd: tuple = (0.6, 0.6)
     cure_from_default: float = 0
     write_off_after: int = 3
@@ -49,12 +51,15 @@ STORIES = {
     "riskier mix": Story(risky=between(-5, 0, 0.9, 0.15)),
     "prepayment fell": Story(prepay=between(-999, -18, 0.04, 0.005)),
     "a recession ended": Story(period=between(-27, -12, 2.5)),
+    "riskier once late": Story(slip=0.04, rolls=(0.1, 0.6, 0.85), differs_at=1),
 }
 FURTHER_STORIES = {
     "18 months old": Story(months=18, loans=2000),
     "three terms": Story(terms=(12, 36, 60)),
     "cures from default": Story(cure_from_default=0.08, write_off_after=8),
     "many short delays": Story(slip=0.04, rolls=(0.12, 0.6, 0.85)),
+        slip=0.04, rolls=(0.1, 0.6, 0.85), differs_at=1
+    ),
     "a loose year": Story(vintage=between(-20, -9, 2)),
     "seasons": Story(period=lambda month: 1 + 0.3 * np.cos(month * np.pi / 6)),
     "severity by grade": Story(lgd=(0.3, 0.9)),
@@ -87,7 +92,8 @@ class Loans:
         hump = 0.6 + 0.8 * (age / 12) * np.exp(1 - age / 12)
         slips = story.slip * hump * story.period(month) * story.vintage(self.born[at])
         rolls = np.array([0, *story.rolls])[late.clip(0, 3)] * story.rolling(month)
-        worse = np.where(late, rolls, slips * (1 + 2 * self.grade[at]))
+        worse = np.where(late, rolls, slips)
+        worse *= 1 + 2 * self.grade[at] * (late == story.differs_at)
         worse = draw < np.where(late > 3, 1 - story.cure_from_default, worse)
         left = (self.term[at] - age).clip(0)
         due = self.lent[at] * (1 - 1.01**-left) / (1 - 1.01 ** -self.term[at])
