@@ -1,6 +1,6 @@
 """Charts of expected loss: its size and range, its paths, causes and record."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import polars as pl
@@ -98,7 +98,7 @@ def paths(result: ExpectedLossFrames) -> Iterator[Chart]:
             yield Chart(title, caption, spec, drawn, half_width=True)
 
 
-def _lines(rows: list[Row], field: str, title: str, last: int) -> Spec:
+def _lines(rows: Sequence[Row], field: str, title: str, last: int) -> Spec:
     is_rate = not field.endswith("_amount")
     names = list(dict.fromkeys(row["scenario"] for row in rows))
     scenario = {"field": "scenario", "title": None, "scale": {"domain": names}}
