@@ -58,8 +58,6 @@ FURTHER_STORIES = {
     "three terms": Story(terms=(12, 36, 60)),
     "cures from default": Story(cure_from_default=0.08, write_off_after=8),
     "many short delays": Story(slip=0.04, rolls=(0.12, 0.6, 0.85)),
-        slip=0.04, rolls=(0.1, 0.6, 0.85), differs_at=1
-    ),
     "a loose year": Story(vintage=between(-20, -9, 2)),
     "seasons": Story(period=lambda month: 1 + 0.3 * np.cos(month * np.pi / 6)),
     "severity by grade": Story(lgd=(0.3, 0.9)),
