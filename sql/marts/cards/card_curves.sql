@@ -61,8 +61,10 @@ running as (
             over life as exposure,
         sum(if(book.has_balances, coalesce(defaulted.lost, 0), null))
             over life as lost,
-        cast(avg(held.outstanding) over life as decimal(38, 4))
-            as average_balance
+        sum(held.outstanding) over life as summed_amount,
+        count(held.outstanding) over life as open_periods,
+        sum(held.outstanding) over life
+        / nullif(count(held.outstanding) over life, 0) as average_balance
     from opened
     left join held
         on
@@ -97,7 +99,11 @@ select
     running.limit_amount,
     -- What they owe. Amounts owed and lost are NULL if a tape has no balances.
     running.outstanding as outstanding_amount,
-    -- The mean of outstanding_amount so far, over periods with an open account.
+    -- The sum of outstanding_amount over the periods so far.
+    running.summed_amount,
+    -- Those of them with an open account.
+    running.open_periods,
+    -- The mean balance so far: summed_amount ÷ open_periods.
     running.average_balance,
     -- Accounts that have ever defaulted or had a loss.
     cast(running.defaults as bigint) as ever_default_accounts,
@@ -109,10 +115,12 @@ select
     running.outstanding / nullif(running.limit_amount, 0) as utilisation,
     -- ever_default_accounts ÷ opened_accounts.
     running.defaults / running.accounts as ever_default_account_share,
-    -- ever_default_amount ÷ average_balance. It can pass 1.
+    -- Defaults over average_balance, which can pass 1:
+    -- ever_default_amount × open_periods ÷ summed_amount.
     running.exposure / nullif(running.average_balance, 0)
         as default_to_balance,
-    -- lost_amount ÷ average_balance. It can pass 1.
+    -- Losses over average_balance, which can pass 1:
+    -- lost_amount × open_periods ÷ summed_amount.
     running.lost / nullif(running.average_balance, 0) as loss_to_balance,
     -- Whether it holds cards with no opening date, which are older than `age`.
     running.is_undated,
