@@ -101,6 +101,7 @@ def test_a_card_defaults_on_its_balance_and_a_share_of_its_limit():
         owed *= 0.9
     today = {"vintage": date(2020, 1, 1), "period": date(2020, 3, 1)}
     limits = {"term_months": None, "stage": 0, "forborne_amount": 0, "cards": 1}
+    limits["forborne_undrawn_amount"] = 0
     drawn = {"period": today["period"], "undrawn_amount": 50.0, "drawn_amount": 20.0}
     fit = forecast.expected_loss(
         pl.DataFrame(rows),
