@@ -11,6 +11,7 @@ from vintagelab.models.drawing.formats import day, percent
 from vintagelab.models.drawing.waterfall import waterfall
 
 _MOVEMENTS = {
+    "settings": "Changes in the settings",
     "repayments": "Repayment and closing",
     "transfers": "Transfers between stages",
     "arrears": "Changes in arrears",

@@ -39,7 +39,9 @@ def corrected(cells):
     return cells.with_columns(amounts * (1 + (pl.col("vintage") == day(-30))))
 
 
-@pytest.mark.parametrize("standard", ["ifrs9", "cecl"])
+@pytest.mark.parametrize(
+    "standard", ["ifrs9", pytest.param("cecl", marks=pytest.mark.long)]
+)
 def test_each_opening_is_what_was_reported(cells, standard):
     settings = SETTINGS | {"standard": standard}
     last = allowance.estimate(until(cells, -24), **settings)

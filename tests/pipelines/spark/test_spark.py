@@ -159,6 +159,7 @@ def test_the_callers_session_keeps_its_settings_and_views(books, session):
         "select count(*) from core.loans",
         "from core.loans where lender = 'north'",
         "from checks.gaps",
+        "from core.allowance_ledger",
         "from marts.risk_profile(analysis_date := '2999-01-01')",
         "from marts.risk_profile_by_segment(attribute := 'term_months')",
     ],
@@ -235,6 +236,18 @@ def test_duckdb_does_not_take_over_sparks_loans(books, tmp_path):
     book.sections |= {"warehouse": {}, "source": book.sections["source"][:1]}
     with pytest.raises(ConfigError, match='holds loans that engine = "spark" loaded'):
         book.build()
+
+
+@needs_spark
+@pytest.mark.long
+def test_the_allowance_is_duckdbs_and_its_ledger_is_refused(books, tmp_path):
+    on_spark, on_duckdb = (book.copy(tmp_path / book.folder.name) for book in books)
+    for book, spark in ((on_spark, active_session()), (on_duckdb, None)):
+        book.add("model", name="books", kind="allowance.estimate").refresh(spark=spark)
+    stages = "select stage, gross_amount, allowance from results.allowance_stages"
+    assert on_spark.rows(stages) == on_duckdb.rows(stages) != []
+    with pytest.raises(WarehouseError, match='engine = "spark" keeps on Spark'):
+        on_spark.rows("from core.allowance_ledger")
 
 
 @needs_spark

@@ -6,7 +6,13 @@ import pytest
 
 from support.allowances import assert_rolls_forward, line
 from support.synthetic.changes import POLICY, with_changes
-from support.synthetic.messy_tapes import END, MONTHLY, messy_outcomes, messy_tape
+from support.synthetic.messy_tapes import (
+    END,
+    MONTHLY,
+    START,
+    messy_outcomes,
+    messy_tape,
+)
 from vintagelab.models import allowance
 from vintagelab.pipelines.fitting.registry import MODEL_KINDS
 
@@ -23,13 +29,14 @@ DIFFERENCES = """
 
 
 def with_cards(rows, seed):
-    """Loans for cash become cards, and some of what is lost comes back."""
+    """Loans but for cars become cards, and ever more of what is lost comes back."""
     rng = random.Random(seed)
     return [
         row
         | {
-            "credit_limit": rng.choice([9000, 25_000]) * (row["product"] == "cash"),
-            "recovered": (row["lost_principal"] or 0) // rng.choice([3, 4]),
+            "credit_limit": rng.choice([9000, 25_000]) * (row["product"] != "car"),
+            "recovered": (MONTHLY.period(row["as_of"]) - START) ** 2
+            * bool(row["lost_principal"]),
         }
         for row in rows
     ]
@@ -71,7 +78,8 @@ def test_it_ties_to_the_marts_and_the_ledger_to_it(book, name, seed):
         book.rows("from core.allowance_ledger where item = 'loan' and allowance < 0")
         == []
     )
-    if rows is everything:
+    if (name, seed) == ("everything", 0):
+        # The hardest rows of a ledger are in this one.
         assert book.rows("from core.allowance_ledger where item = 'recoverable'")
         assert book.rows(
             "from core.allowance_ledger where reason = 'forborne' "
