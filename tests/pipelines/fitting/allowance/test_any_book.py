@@ -54,14 +54,11 @@ BOOKS = {
     "carried": (messy_tape, {"vanished": "carry", "default_dpd": 180}),
     "strict": (everything, {"vanished": "lost", "default_dpd": 0}),
 }
-CASES = [
-    pytest.param(name, seed, marks=[pytest.mark.long] * (seed > 0 or place > 0))
-    for place, name in enumerate(BOOKS)
-    for seed in range(3)
-]
 
 
-@pytest.mark.parametrize(("name", "seed"), CASES)
+@pytest.mark.long
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("name", BOOKS)
 def test_it_ties_to_the_marts_and_the_ledger_to_it(book, name, seed):
     rows, policy = BOOKS[name]
     if rows is messy_outcomes:
