@@ -10,4 +10,4 @@ Mask = NDArray[np.bool_]
 
 def sums(group: ArrayLike, values: ArrayLike, groups: int = 0) -> Floats:
     """By group, numbered from 0. There are at least so many."""
-    return np.bincount(group, values, groups).astype(float)  # type: ignore[arg-type]
+    return np.bincount(group, values, groups).astype(float)

@@ -83,7 +83,7 @@ def fit_workouts(history: History) -> Workouts:
         timing.append(held @ losses)
         held = held @ steps
         lasting.append(held.sum(axis=1))
-    when, still = np.array(timing, float).T, np.array(lasting, float).T
+    when, still = np.array(timing, float).T, np.array(lasting).T
     # What is in default today makes its first move a period from now.
     when[1:], still[1:] = np.roll(when[1:], 1, axis=1), np.roll(still[1:], 1, axis=1)
     when[1:, 0], still[1:, 0] = 0, 1
@@ -92,7 +92,7 @@ def fit_workouts(history: History) -> Workouts:
     rate = min(ends[0, 1] / waited, 1) if waited > 0 else 1
     gone, cured, sold = ends.T.clip(0, 1)
     when /= when.sum(axis=1, keepdims=True)
-    return Workouts(gone, cured, sold, when, still, rate)
+    return Workouts(gone, cured, sold, when, still.astype(float), rate)
 
 
 def _assumed(stages: int, periods: int, wait: int) -> Workouts:
