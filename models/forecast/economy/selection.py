@@ -92,13 +92,16 @@ def clustered(counts: Counts, columns: Floats, year: int) -> Floats:
 def _tried(
     terms: list[Term], counts: Counts, fold: Ints, year: int, least_t: float
 ) -> _Trial | None:
-    """None if a slope is not above 0, or the last is not clearly so."""
+    """None unless the last slope is clearly above 0. It may displace earlier terms."""
     design = _design(counts, centred(terms, counts))
     slopes, mean, information = _fit(counts, design)
     if terms:
         error = _errors(counts, design, mean, information, year)[-1]
-        if slopes[-len(terms) :].min() <= 0 or slopes[-1] < least_t * error:
+        if slopes[-1] <= least_t * error:
             return None
+        if (own := slopes[-len(terms) :]).min() <= 0:
+            kept = [term for term, slope in zip(terms, own, strict=True) if slope > 0]
+            return _tried(kept, counts, fold, year, least_t)
     deviance = 0.0
     for left_out in (fold == each for each in range(fold.max() + 1)):
         rows, observed, due = (

@@ -31,6 +31,18 @@ def test_a_planted_link_comes_back_with_its_stressed_loss():
     assert "beyond what the book has seen" in fit.weighted["assumptions"][0]
 
 
+def test_a_price_that_only_moves_with_the_cause_does_not_hide_it():
+    story, history, _ = run_offs.with_economy(Story(), 1, lambda month: 0 * month)
+    wander = np.random.default_rng(1).normal(0, 0.02, history.height).cumsum()
+    homes = np.exp(5 + wander - 0.05 * history["unemployment"].to_numpy())
+    history = history.with_columns(homes=homes)
+    options = {"economy": history, "macro": ["homes", "unemployment"], "origins": 0}
+    link = forecast.expected_loss(Loans(story, 1).cells(), **options).link
+    (own,) = link.filter(moves="default", series="unemployment").to_dicts()
+    assert own["lag_months"] == 0
+    assert abs(own["coefficient"] - run_offs.SLOPE) < 2 * own["std_error"]
+
+
 @pytest.fixture(scope="module")
 def calm():
     return Loans(Story(months=60, loans=300, cure_from_default=0.1), seed=0).cells()

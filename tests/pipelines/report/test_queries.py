@@ -8,6 +8,8 @@ from vintagelab.pipelines.report.segments import Segment
 from vintagelab.warehouse import Warehouse
 
 FILES = sorted((sql.FOLDER / "report").rglob("*.sql"))
+# The demo has no grade among its segments, and every loan has an original principal.
+NOT_IN_DEMO = ("cut_offs", "unsized_vintages")
 
 
 @pytest.fixture(scope="module")
@@ -22,7 +24,7 @@ def test_a_file_runs_as_it_stands(warehouse, file):
     with Warehouse(warehouse.connection.cursor()) as shell:
         rows = shell.rows(text)
     assert text.startswith("-- ")
-    assert bool(rows) == ("report_model" not in text)
+    assert bool(rows) == ("report_model" not in text and file.stem not in NOT_IN_DEMO)
 
 
 def test_a_segment_does_not_outlast_its_query(warehouse):
