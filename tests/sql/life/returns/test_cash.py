@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 from support.books import Book
 from support.synthetic.stories import month_end
 from vintagelab.pipelines import DataError
+from vintagelab.pipelines.report.sections.portfolio import returns
 
 FIELDS = ("principal", "days_past_due", "status", "lost_principal")
 CASH = ("recovered", "interest_paid", "fees_paid")
@@ -129,6 +130,17 @@ def test_a_cut_off_keeps_the_safer_grades(built):
         "select segment, kept_amount, kept_net_lost_amount, avoided_lost_amount "
         "from marts.cut_offs order by step"
     ) == [("A", 2000, 0, 2000), ("B", 3000, 600, 1000), ("C", 4000, 600 + 750, 0)]
+
+
+def test_the_report_has_the_cut_offs_and_says_what_was_earned(built):
+    with built.reader() as warehouse:
+        section = returns.section(warehouse)
+    (table,) = (
+        b for b in section.blocks if getattr(b, "title", "") == "Cut-offs by grade"
+    )
+    assert [row["segment"] for row in table.rows] == ["A", "B", "C"]
+    # 650 of the 2,000 written off has come back.
+    assert "recoveries, which are 32.50% of its write-offs" in section.findings[0]
 
 
 def test_a_negative_total_names_the_setting(book):
