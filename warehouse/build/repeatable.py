@@ -22,7 +22,7 @@ _OUTSIDE = {
     *("current_setting", "getvariable", "get_block_size", "information_schema"),
     *("duckdb_columns", "duckdb_functions", "duckdb_tables", "duckdb_views"),
 }
-_GENERATORS = {"generate_series", "range", "unnest"}
+_GENERATORS = {"generate_series", "json_each", "range", "unnest"}
 _DOUBTFUL = """
     select 'function', lower(function_name) from duckdb_functions()
     where (not internal or schema_name <> 'main' or stability <> 'CONSISTENT')
