@@ -143,9 +143,17 @@ class History:
         return loans, np.where(loans > 0, change.cumsum(axis=2).clip(0), 0)
 
     def opening(self, stock: Floats) -> Floats:
-        """A stock at the start of each age that has been seen, and 0 at the others."""
+        """A stock at the start of each age, times the periods that its moves span."""
         earlier = np.pad(stock[:, :, :-1], ((0, 0), (0, 0), (1, 0)))
-        return np.asarray(earlier * self.is_seen)
+        return np.asarray(earlier * self.spans)
+
+    @cached_property
+    def spans(self) -> Ints:
+        """By vintage and age: the periods since the tape before, and 0 if none came."""
+        reported = np.unique(self.book.cells["period"].to_numpy())
+        spans = np.zeros(reported[-1] + 1, dtype=np.int64)
+        spans[reported] = np.diff(reported, prepend=reported[0] - 1)
+        return np.asarray(spans.take(self.ahead + self.now, mode="clip") * self.is_seen)
 
     @cached_property
     def performing(self) -> tuple[Floats, Floats]:

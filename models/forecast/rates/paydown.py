@@ -16,15 +16,16 @@ def kept_share(history: History) -> Floats:
     may pay only interest, or pay ahead. From maturity on, it allows for closing too.
     """
     stays = (history.source == 0) & (history.target == 0) & ~history.is_default
-    loans, owed, left = (
-        history.total(column, stays).sum(axis=1)
-        for column in ("loans", "opening_amount", "closing_amount")
-    )
+    closes = (history.source == 0) & (history.target < -1) & ~history.is_default
     scheduled = annuity(history)
     is_due = scheduled > 0
-    closes = (history.source == 0) & (history.target < -1) & ~history.is_default
-    owed += history.total("opening_amount", closes).sum(axis=1) * ~is_due
-    loans += history.total("loans", closes).sum(axis=1) * ~is_due
+    loans, owed, left = (
+        history.total(column, stays) + history.total(column, closes) * ~is_due[:, None]
+        for column in ("loans", "opening_amount", "closing_amount")
+    )
+    # Across missing tapes, the balance is taken to have fallen in a straight line.
+    between = (history.spans - 1).clip(0) * (owed + left) / 2
+    loans, owed, left = (n.sum(axis=1) for n in (loans, owed + between, left + between))
 
     def over_life(amounts: Floats) -> Floats:
         """A term's own, helped out by a little of the whole book's."""
