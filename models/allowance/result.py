@@ -23,6 +23,11 @@ class Allowance(AllowanceFrames, Result):
         info = self.info.row(0, named=True)
         return f"<allowance.Allowance: {info['allowance']:,.0f} on {info['as_of']}>"
 
+    @property
+    def warnings(self) -> list[str]:
+        """What needs attention, a sentence each."""
+        return str(self.info["warnings"][0] or "").splitlines()
+
     def _plots(self) -> Plots:
         return {"movements": charts.movements(self), "stages": charts.stages(self)}
 

@@ -74,6 +74,13 @@ class ExpectedLoss(ExpectedLossFrames, Result):
         lifetime = self.weighted["loss_lifetime"][0]
         return f"<forecast.ExpectedLoss: {lifetime:,.0f} over the book's life>"
 
+    @property
+    def warnings(self) -> list[str]:
+        """Those of its `assumptions` that need attention."""
+        lines = self.weighted["assumptions"][0].splitlines()
+        said = [n.removeprefix("Warning: ") for n in lines if n.startswith("Warning: ")]
+        return [line[0].upper() + line[1:] for line in said]
+
     def by_quarter(self) -> pl.DataFrame:
         """`paths` by `quarters_ahead`: flows in each quarter, and stocks at its end.
 

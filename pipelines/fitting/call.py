@@ -47,8 +47,7 @@ def call(warehouse: Warehouse, job: Job) -> Outcome:
         pass_on_interrupt(error)
         is_skipped = job.is_default and isinstance(error, ModelError)
         return Outcome("skipped" if is_skipped else "failed", _message(job, error))
-    text = result.info["warnings"][0] if entry_of(job.kind).warns else None
-    warnings = (text or "").splitlines()
+    warnings = result.warnings if entry_of(job.kind).warns else []
     lines = [*thin, *(f"Warning: {warning}" for warning in warnings)]
     return Outcome("ok", "\n".join(lines) or None, result, by_segment, warnings)
 

@@ -24,7 +24,7 @@ class ModelKind:
     remembers: str | None = None
     """An argument that takes the result of the model's last good run."""
     warns: bool = False
-    """Whether its `info` has `warnings`, for a refresh and `status` to show."""
+    """Whether its result has `warnings`, for a refresh and `status` to show."""
 
 
 _LOSS = {
@@ -75,7 +75,9 @@ MODEL_KINDS = {
         "model_inputs.forecast_cells",
         frames={"segments": "model_inputs.forecast_segments"},
     ),
-    "forecast.expected_loss": ModelKind("model_inputs.forecast_cells", frames=_LOSS),
+    "forecast.expected_loss": ModelKind(
+        "model_inputs.forecast_cells", frames=_LOSS, warns=True
+    ),
     "forecast.triangle": ModelKind("marts.lexis"),
     "var.fit": ModelKind("marts.time_series"),
 }
