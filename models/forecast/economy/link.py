@@ -31,12 +31,14 @@ class Term:
     """In periods. For a yearly change, those in a year."""
     sign: int = 1
     """-1 for prepayment, which an adverse move can only slow."""
+    floor: float = -np.inf
+    """For a yearly change: 0 if a recovery is no better than a steady year."""
 
     def values(self, vintage: Ints, period: Ints, future: Future) -> Floats:
         """No future value lowers it, so a path that is worse throughout costs no less.
 
-        For that a yearly change is floored at 0, and from a year ahead it is the mean
-        since today. Else a deeper slump would earn a reward on the way back.
+        For that a yearly change is, from a year ahead, the mean since today. Else a
+        deeper slump would earn a reward on the way back.
         """
         series = future.get(self.series.name, self.series)
         if self.form == "since_granting":
@@ -45,7 +47,7 @@ class Term:
         elif self.form == "yearly_change":
             start = np.minimum(period - self.lag, self.series.last)
             change = (series.at(period) - series.at(start)) / (period - start)
-            worse = self.lag * (change - series.trend).clip(0)
+            worse = self.lag * (change - series.trend).clip(self.floor)
         else:
             then = np.maximum(period - self.lag, series.first)
             worse = series.at(then) - series.trend * (then - series.first)

@@ -57,7 +57,11 @@ def choose_terms(
         for lag in lags
         if not one.is_collateral
     ]
-    changes = [Term(one, "yearly_change", year, sign) for one in series]
+    changes = [
+        Term(one, "yearly_change", year, sign, floor)
+        for one in series
+        for floor in (0, -np.inf)
+    ]
     changes += [term for term in since if not term.series.is_collateral]
 
     def forward(offered: Sequence[Term]) -> _Trial:
