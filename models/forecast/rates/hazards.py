@@ -63,8 +63,13 @@ def fit_effects(
     exposure: Floats,
     by_vintage: bool = True,
     propose: Proposer | None = None,
+    as_cycle: bool = False,
 ) -> Effects:
-    """Counts are by term, vintage and age. `exposure` allows for the segments."""
+    """Counts are by term, vintage and age. `exposure` allows for the segments.
+
+    A thin period is drawn toward 0, or `as_cycle` toward its neighbours, which keeps
+    the height of a slow swing.
+    """
     first = int(history.vintages[0])
     dates = history.now - first + 1
     curve = age_curve(history, events, exposure, 1)
@@ -79,7 +84,10 @@ def fit_effects(
     blocks = [plain(np.ones((len(row), 1)))]
     if has_effects(observed.sum(), born, age):
         memory = 0.5 ** (history.months / _VINTAGE_MEMORY_MONTHS)
-        blocks += [plain(age_basis(age), 0.25), levels(period, dates)]
+        blocks += [
+            plain(age_basis(age), 0.25),
+            levels(period, dates, memory * as_cycle),
+        ]
         blocks += [levels(born, dates, memory)] * by_vintage
     found, _ = fit_poisson(observed, expected, blocks)
 

@@ -127,7 +127,8 @@ class Outlooks:
         history = self.fitted.history
         history = History(history.book, history.now, 0, True, with_arrears=False)
         defaults = history.total("loans", history.is_event)
-        return fit_effects(history, defaults, history.opening(history.performing[0]))
+        exposure = history.opening(history.performing[0])
+        return fit_effects(history, defaults, exposure, as_cycle=True)
 
     def _laxity(self, future: Future, flat: Future) -> Floats:
         """What the economy at granting does to a vintage, by a ridge regression."""
