@@ -63,6 +63,11 @@ def assumptions(fitted: Fitted, total: Mapping[str, float]) -> Iterator[str]:
         yield "The source shows no arrears before default, so none are allowed for."
     else:
         yield "Each pool starts from today's arrears."
+    if (longest := int(history.spans.max()) * history.months) > history.months:
+        yield (
+            f"Tapes are up to {longest} months apart. What changed between two is "
+            "spread evenly over that time."
+        )
     if attributes := list(history.pools.attributes):
         yield f"Risk differs by term, age, vintage, {', '.join(attributes)}."
     slip = fitted.effects[SLIP]
@@ -205,6 +210,8 @@ def _about_the_link(fitted: Fitted) -> Iterator[str]:
                 f"A {way} in {one.name} is taken to be bad, from the data. To say so, "
                 "list it in adverse."
             )
+    if floored := sorted({p.term.series.name for p in parts if p.term.floor == 0}):
+        yield f"A year in which {', '.join(floored)} improves counts as a steady one."
     if any(part.term.form == "yearly_change" for part in parts):
         yield (
             "From a year ahead, a series' yearly change is taken as its mean since "

@@ -43,6 +43,60 @@ def test_a_price_that_only_moves_with_the_cause_does_not_hide_it():
     assert abs(own["coefficient"] - run_offs.SLOPE) < 2 * own["std_error"]
 
 
+def cycle(month):
+    return np.sin(month * np.pi / 24)
+
+
+def test_a_link_to_the_yearly_change_comes_back():
+    months = np.arange(-110, 1)
+    economy = pl.DataFrame(
+        {"period": list(map(day, months.tolist())), "unemployment": 6 + cycle(months)}
+    )
+    story = Story(loans=300, period=lambda m: np.exp(0.3 * (cycle(m) - cycle(m - 12))))
+    fit = forecast.expected_loss(
+        Loans(story, seed=0).cells(), economy=economy, macro=["unemployment"], origins=0
+    )
+    (link,) = fit.link.filter(moves="default").to_dicts()
+    assert link["term"] == "yearly_change"
+    assert link["coefficient"] == pytest.approx(0.3, rel=0.15)
+
+
+def test_severity_is_in_deviations_of_the_real_cycle_on_a_thin_book():
+    story = Story(loans=300, period=lambda month: np.exp(0.3 * cycle(month)))
+    scenarios = [{"name": "x", "severity": 2, "weight": 1}]
+    fit = forecast.expected_loss(Loans(story, seed=0).cells(), scenarios, origins=0)
+    # A sine's deviation is its height over the root of 2.
+    deviation = np.log(fit.scenarios["peak_multiple"][0]) / 2
+    assert deviation == pytest.approx(0.3 / 2**0.5, rel=0.25)
+
+
+def test_quarterly_tapes_in_a_monthly_book_lose_as_monthly_ones_do(book):
+    """Loans repay 1 of 24 a month. Each month, one of a vintage's 40 is written off."""
+    rows = [
+        {
+            "loan_id": f"{born}-{loan}",
+            "originated_on": day(born),
+            "original_principal": 24,
+            "term_months": 24,
+            "as_of": day(month).replace(day=28),
+            "principal": max(24 - min(month - born, loan), 0),
+            "status": "written_off"
+            if loan <= min(month - born, 23)
+            else ("open" if month - born < 24 else "repaid"),
+        }
+        for born in range(-36, 1)
+        for month in range(-36, 1, 3)
+        for loan in range(1, 41)
+        if 0 <= month - born < min(loan, 24) + 3
+    ]
+    book.source("tape", "snapshots", rows)
+    book.add("model", name="loss", kind="forecast.expected_loss", lgd=1).fit()
+    (total,) = book.records("from results.forecast_weighted")
+    to_come = sum(24 - later for age in range(24) for later in range(age + 1, 24))
+    assert total["loss_lifetime"] == pytest.approx(to_come, rel=0.1)
+    assert "Tapes are up to 3 months apart" in total["assumptions"]
+
+
 @pytest.fixture(scope="module")
 def calm():
     return Loans(Story(months=60, loans=300, cure_from_default=0.1), seed=0).cells()
@@ -85,6 +139,7 @@ def test_with_no_link_it_says_so_and_a_sensitivity_can_be_set(calm, economy):
     fit = forecast.expected_loss(calm, BASE_AND_PATH, **flat)
     assert fit.scenarios["loss_lifetime"].n_unique() == 1
     assert "a macro scenario cannot move them" in fit.weighted["assumptions"][0]
+    assert fit.warnings[0].startswith("The book shows no link from unemployment")
 
     given = {"sensitivities": {"unemployment": 0.2}}
     fit = forecast.expected_loss(calm, BASE_AND_PATH, **flat, **given)
