@@ -119,7 +119,8 @@ def about_scenarios(
             "filled in by the smoothest line that has each value as its period's mean."
         )
     for scenario, departure in scenarios:
-        parts = fitted.effects[SLIP].link.parts
+        defaulting = (fitted.effects.get(name) for name in (SLIP, ROLL, ROLL_ON))
+        parts = [part for one in defaulting if one for part in one.link.parts]
         if beyond := {
             p.term.series.name for p in parts if _leaves(fitted, p, departure)
         }:
@@ -141,8 +142,10 @@ def _leaves(fitted: Fitted, part: Part, departure: Departure) -> bool:
     series = departure.future[part.term.series.name]
     periods = np.arange(fitted.history.now + 1, series.last + 1)
     low, high = part.reach
-    worst = part.term.values(vintage, periods, departure.future).max()
-    return bool(worst > high + 0.1 * (high - low))
+    values = part.term.values(vintage, periods, departure.future)
+    # A path in other units than its history may look mild. That shows at once.
+    best = values[:, : 12 // fitted.history.months].min()
+    return bool(max(values.max() - high, low - best) > 0.1 * (high - low))
 
 
 def _about_the_tail(fitted: Fitted, total: Mapping[str, float]) -> Iterator[str]:

@@ -44,6 +44,9 @@ def fit_recoveries(history: History, rows: pl.DataFrame | None) -> Recoveries:
     dates = now - int(history.vintages[0]) + 1
     if rows is not None:
         rows = rows.filter(pl.col("period") <= now)
+        if pools.attributes:
+            # The cells may be a cut of the book, without some of its segments.
+            rows = rows.filter(pl.col("segment_id").is_in(pools.segment_ids.tolist()))
     if rows is None or rows["recovered_amount"].sum() <= 0 or not rows["loans"].sum():
         none = np.zeros(len(pools.segment_ids))
         return Recoveries(none, np.eye(periods)[0], np.zeros(periods), np.zeros(dates))

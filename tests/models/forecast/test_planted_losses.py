@@ -147,6 +147,28 @@ def test_with_no_link_it_says_so_and_a_sensitivity_can_be_set(calm, economy):
     assert fit.link["source"].to_list() == ["given"]
 
 
+def test_a_path_in_fractions_of_a_history_in_percent_gets_a_warning(calm, economy):
+    paths = economy["paths"].with_columns(pl.col("unemployment") / 100)
+    options = economy | {"paths": paths, "sensitivities": {"unemployment": 0.2}}
+    (warning,) = forecast.expected_loss(calm, BASE_AND_PATH, **options).warnings
+    assert warning.startswith("'x' takes unemployment beyond what the book has seen")
+
+
+def test_a_cut_of_one_segment_takes_no_other_segments_recoveries(calm):
+    recoveries = pl.DataFrame(
+        {"segment_id": [1, 2], "recovered_amount": [100.0, 900.0]}
+    ).with_columns(
+        defaulted=day(-9), period=day(0), is_dated=False, loans=50, lost_amount=1000.0
+    )
+    gross, net = (
+        forecast.expected_loss(
+            calm.filter(segment_id=1), segments=SEGMENTS, recoveries=rows, origins=0
+        ).weighted["loss_lifetime"][0]
+        for rows in (None, recoveries)
+    )
+    assert net == pytest.approx(0.9 * gross)
+
+
 def test_a_link_can_be_borrowed_from_a_longer_series(calm, economy):
     industry = 0.02 * (0.25 * pl.col("unemployment")).exp()
     longer = {"economy": economy["economy"].with_columns(industry=industry)}
