@@ -98,6 +98,5 @@ def fit_workouts(history: History) -> Workouts:
 def _assumed(stages: int, periods: int, wait: int) -> Workouts:
     left = np.maximum(wait - np.arange(stages), 1)[:, None]
     ahead, none = np.arange(periods), np.zeros(stages)
-    return Workouts(
-        none + 1, none, none, 1.0 * (ahead == left), 1.0 * (ahead < left), 1, False
-    )
+    timing, lasting = (ahead == left).astype(float), (ahead < left).astype(float)
+    return Workouts(none + 1, none, none, timing, lasting, 1, False)
