@@ -8,6 +8,7 @@ import polars as pl
 
 from vintagelab.models.apc.inputs.timeline import Timeline
 from vintagelab.models.forecast.book.moves import IN_DEFAULT, OUTSIDE, Moves
+from vintagelab.models.forecast.book.reporting import periods_covered
 from vintagelab.models.shared.arrays import Floats, Ints, Mask, sums
 from vintagelab.models.shared.periods import last_day
 
@@ -143,17 +144,37 @@ class History:
         return loans, np.where(loans > 0, change.cumsum(axis=2).clip(0), 0)
 
     def opening(self, stock: Floats) -> Floats:
-        """A stock at the start of each age, times the periods that its moves span."""
-        earlier = np.pad(stock[:, :, :-1], ((0, 0), (0, 0), (1, 0)))
-        return np.asarray(earlier * self.spans)
+        """A stock at the start of each age, times the periods that its moves cover."""
+        return np.asarray(_earlier(stock) * self._seen_share * self.spans)
 
     @cached_property
-    def spans(self) -> Ints:
-        """By vintage and age: the periods since the tape before, and 0 if none came."""
-        reported = np.unique(self.book.cells["period"].to_numpy())
-        spans = np.zeros(reported[-1] + 1, dtype=np.int64)
-        spans[reported] = np.diff(reported, prepend=reported[0] - 1)
-        return np.asarray(spans.take(self.ahead + self.now, mode="clip") * self.is_seen)
+    def spans(self) -> Floats:
+        """By vintage and age: the mean periods since the loans seen were last seen."""
+        open_loans, seen = self.reported
+        return self._by_age(periods_covered(open_loans, seen), seen)
+
+    @cached_property
+    def _seen_share(self) -> Floats:
+        open_loans, seen = self.reported
+        return self._by_age(seen, open_loans)
+
+    @cached_property
+    def reported(self) -> tuple[Floats, Floats]:
+        """By period: the loans that performed at its start, and those seen in it."""
+        period = (self.ahead - self.ahead.min())[self.is_seen]
+        open_loans, seen = (
+            sums(period, loans.sum(axis=0)[self.is_seen], 1 - int(self.ahead.min()))
+            for loans in (
+                _earlier(self.performing[0]),
+                self.total("loans", self.source >= 0),
+            )
+        )
+        return open_loans, seen
+
+    def _by_age(self, above: Floats, below: Floats) -> Floats:
+        ratio = np.divide(above, below, out=np.ones_like(above), where=below > 0)
+        period = self.ahead - self.ahead.min()
+        return np.asarray(ratio.take(period, mode="clip") * self.is_seen)
 
     @cached_property
     def performing(self) -> tuple[Floats, Floats]:
@@ -176,3 +197,7 @@ class History:
         loans = self.total("loans", self.is_event).sum()
         amount = self.total("default_amount", self.is_event).sum()
         return float(amount / loans) if loans else 0.0
+
+
+def _earlier(stock: Floats) -> Floats:
+    return np.pad(stock[:, :, :-1], ((0, 0), (0, 0), (1, 0)))

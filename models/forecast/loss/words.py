@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from vintagelab.models.forecast.book.history import History
 from vintagelab.models.forecast.economy.link import Part
 from vintagelab.models.forecast.economy.path_table import read_path
 from vintagelab.models.forecast.engine.fitted import SEVERITY, Fitted
@@ -63,11 +64,7 @@ def assumptions(fitted: Fitted, total: Mapping[str, float]) -> Iterator[str]:
         yield "The source shows no arrears before default, so none are allowed for."
     else:
         yield "Each pool starts from today's arrears."
-    if (longest := int(history.spans.max()) * history.months) > history.months:
-        yield (
-            f"Tapes are up to {longest} months apart. What changed between two is "
-            "spread evenly over that time."
-        )
+    yield from _about_the_tapes(history)
     if attributes := list(history.pools.attributes):
         yield f"Risk differs by term, age, vintage, {', '.join(attributes)}."
     slip = fitted.effects[SLIP]
@@ -148,6 +145,21 @@ def _leaves(fitted: Fitted, part: Part, departure: Departure) -> bool:
     return bool(max(values.max() - high, low - best) > 0.1 * (high - low))
 
 
+def _about_the_tapes(history: History) -> Iterator[str]:
+    if (longest := round(history.spans.max())) > 1:
+        yield (
+            f"Tapes are up to {longest * history.months} months apart. What changed "
+            "between two is spread evenly over that time."
+        )
+    open_loans, seen = history.reported
+    if seen.sum() < 0.9 * open_loans[seen > 0].sum():
+        yield (
+            "Warning: some loans are missing from tapes that others are in, as when "
+            "one lender reports less often. Their segments' share of the loss is "
+            "unreliable. Set the book's frequency to the slowest tape's."
+        )
+
+
 def _about_the_tail(fitted: Fitted, total: Mapping[str, float]) -> Iterator[str]:
     history, tail = fitted.history, fitted.inputs.tail_months
     oldest = f"{history.oldest * history.months} months, the oldest age seen"
@@ -163,8 +175,8 @@ def _about_the_tail(fitted: Fitted, total: Mapping[str, float]) -> Iterator[str]
     if total["uncovered_amount"] > 0.01 * total["performing_amount"]:
         share = total["uncovered_amount"] / total["performing_amount"]
         yield (
-            f"{share:.0%} of performing principal is still owed at the end, so "
-            "lifetime loss is understated."
+            f"Warning: {share:.0%} of performing principal is still owed at the end, "
+            "so lifetime loss is understated."
         )
 
 
@@ -178,6 +190,11 @@ def _about_severity(fitted: Fitted) -> Iterator[str]:
             severity.recovered, weights=fitted.principal.sum(axis=1) + 1e-9
         )
         yield f"Loss given default is the tape's. {share:.0%} of write-offs come back."
+        if severity.recoveries.has_undated:
+            yield (
+                "Recoveries with no date are taken to be complete, so any that are "
+                "still coming in make the loss too high."
+            )
     else:
         yield "Loss given default is the tape's, which shows no recoveries."
     presumed, lost = fitted.history.moves.select(
@@ -185,8 +202,8 @@ def _about_severity(fitted: Fitted) -> Iterator[str]:
     ).row(0)
     if presumed > 0.01 * lost:
         yield (
-            f"{presumed / lost:.0%} of the losses behind loss given default are only "
-            "presumed, as loans vanished or were sold with no price. Set lgd."
+            f"Warning: {presumed / lost:.0%} of the losses behind loss given default "
+            "are only presumed, as loans vanished or were sold with no price. Set lgd."
         )
 
 

@@ -27,6 +27,7 @@ class Recoveries:
     """By period from now: what is still to come of the losses so far."""
     received: Floats
     """By period up to today, the last: what has come."""
+    has_undated: bool = False
 
 
 def read_recoveries(frame: Frame, months: int) -> pl.DataFrame | None:
@@ -81,4 +82,5 @@ def fit_recoveries(history: History, rows: pl.DataFrame | None) -> Recoveries:
     to_come = np.correlate(np.pad(timing, (0, periods)), owed)[:periods]
     to_come[0] = 0
     received = sums((dates - 1 - now + period).clip(0), back, dates)
-    return Recoveries(shares.clip(0, 1), timing, to_come, received)
+    has_undated = bool(back[~is_dated].any())
+    return Recoveries(shares.clip(0, 1), timing, to_come, received, has_undated)

@@ -70,11 +70,13 @@ def test_severity_is_in_deviations_of_the_real_cycle_on_a_thin_book():
     assert deviation == pytest.approx(0.3 / 2**0.5, rel=0.25)
 
 
-def test_quarterly_tapes_in_a_monthly_book_lose_as_monthly_ones_do(book):
+@pytest.mark.parametrize("lenders", [{"q": 3}, {"q": 3, "m": 1}], ids="+".join)
+def test_quarterly_tapes_in_a_monthly_book_lose_as_monthly_ones_do(book, lenders):
     """Loans repay 1 of 24 a month. Each month, one of a vintage's 40 is written off."""
     rows = [
         {
-            "loan_id": f"{born}-{loan}",
+            "loan_id": f"{lender}{born}-{loan}",
+            "lender_id": lender,
             "originated_on": day(born),
             "original_principal": 24,
             "term_months": 24,
@@ -84,8 +86,9 @@ def test_quarterly_tapes_in_a_monthly_book_lose_as_monthly_ones_do(book):
             if loan <= min(month - born, 23)
             else ("open" if month - born < 24 else "repaid"),
         }
+        for lender, step in lenders.items()
         for born in range(-36, 1)
-        for month in range(-36, 1, 3)
+        for month in range(-36, 1, step)
         for loan in range(1, 41)
         if 0 <= month - born < min(loan, 24) + 3
     ]
@@ -93,8 +96,10 @@ def test_quarterly_tapes_in_a_monthly_book_lose_as_monthly_ones_do(book):
     book.add("model", name="loss", kind="forecast.expected_loss", lgd=1).fit()
     (total,) = book.records("from results.forecast_weighted")
     to_come = sum(24 - later for age in range(24) for later in range(age + 1, 24))
-    assert total["loss_lifetime"] == pytest.approx(to_come, rel=0.1)
-    assert "Tapes are up to 3 months apart" in total["assumptions"]
+    assert total["loss_lifetime"] == pytest.approx(len(lenders) * to_come, rel=0.1)
+    is_mixed = len(lenders) > 1
+    assert ("Tapes are up to 3 months apart" in total["assumptions"]) != is_mixed
+    assert ("one lender reports less often" in total["assumptions"]) == is_mixed
 
 
 @pytest.fixture(scope="module")
@@ -163,10 +168,11 @@ def test_a_cut_of_one_segment_takes_no_other_segments_recoveries(calm):
     gross, net = (
         forecast.expected_loss(
             calm.filter(segment_id=1), segments=SEGMENTS, recoveries=rows, origins=0
-        ).weighted["loss_lifetime"][0]
+        ).weighted.row(0, named=True)
         for rows in (None, recoveries)
     )
-    assert net == pytest.approx(0.9 * gross)
+    assert net["loss_lifetime"] == pytest.approx(0.9 * gross["loss_lifetime"])
+    assert "Recoveries with no date are taken to be complete" in net["assumptions"]
 
 
 def test_a_link_can_be_borrowed_from_a_longer_series(calm, economy):
