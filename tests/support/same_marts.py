@@ -11,10 +11,11 @@ _MARTS = """
         and name <> 'marts.breaches'"""
 
 
-def assert_same_marts(book, expected):
-    """In the marts and columns that `expected` has."""
-    for mart in expected.column(_MARTS):
+def assert_same_marts(book, expected, but=()):
+    """In the marts and columns that `expected` has, `but` for those named."""
+    for mart in sorted(set(expected.column(_MARTS)) - set(but)):
         columns = expected.column(f"select column_name from (describe {mart})")
+        columns = [column for column in columns if column not in but]
         query = f"select {', '.join(map(identifier, columns))} from {mart} order by all"
         for row, other in zip(book.rows(query), expected.rows(query), strict=True):
             assert row == other or row == tuple(map(_nearly, other)), mart

@@ -45,7 +45,7 @@ with days as (
     union all
     select unnest([since, as_of]) as day from results.allowance_info
     union all
-    select as_of as day from results.allowance_reported
+    select unnest([since, as_of]) as day from results.allowance_reported
     union all
     -- 9999-12-31 means never.
     select expires as day from results.allowance_overlays

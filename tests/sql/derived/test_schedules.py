@@ -173,7 +173,10 @@ def test_a_synthetic_book_gives_the_same_marts_either_way(tmp_path, frequency):
         book.policy(frequency=frequency, segments=["product"], materiality=70)
         book.source("loans", "loans", rows["loans"]).build()
     assert taped.value("select max(default_loans) from marts.risk_profile") > 0
-    assert_same_marts(derived, taped)
+    # The payments show income, and this tape has none.
+    cash = ["interest_amount", "fee_amount", "recovered_amount"]
+    returns = ["marts.returns", "marts.returns_by_segment"]
+    assert_same_marts(derived, taped, but=[*cash, *returns])
 
 
 @pytest.mark.parametrize(
