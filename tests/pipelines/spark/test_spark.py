@@ -277,7 +277,9 @@ def test_a_second_refresh_with_every_kind_of_source(books, tmp_path):
         write(book, "fixes.parquet", corrected)
         book.source("fixes", "snapshots", path="fixes.parquet", on_error="quarantine")
         book.sections["policy"] = book.sections["policy"] | {
-            "missing_origination": "first_row"
+            "missing_origination": "first_row",
+            # The two rows that clash are all that the fixes have for their month.
+            "accept": ["rows_set_aside"],
         }
         for kind, rows in added.items():
             write(book, f"{kind}.parquet", rows)

@@ -91,7 +91,8 @@ def test_origination_from_the_first_row(book):
     with_a_balance = {(r["lender"], r["loan_id"]) for r in tape if r["principal"]}
     tape = [row for row in tape if (row["lender"], row["loan_id"]) in with_a_balance]
     policy = {"missing_origination": "first_row"}
-    book.source("tape", "snapshots", tape)
+    # Loans 1 and 001 differ, and here only their dates of origination showed it.
+    book.policy(accept=["renumbered_loans"]).source("tape", "snapshots", tape)
     check(book, slow_book(tape, rules(policy)), policy)
 
 
