@@ -27,6 +27,7 @@ from vintagelab.models.forecast.book import stock
 from vintagelab.models.forecast.book.history import History
 from vintagelab.models.forecast.engine.fitted import Fitted
 from vintagelab.models.forecast.loss.arguments import read_inputs
+from vintagelab.models.forecast.loss.notes import WARNING
 from vintagelab.models.forecast.rates.severity import Lgd
 from vintagelab.models.forecast.stress.paths import Outlooks
 from vintagelab.models.forecast.stress.scenarios import Scenario, read_scenarios
@@ -128,7 +129,7 @@ def estimate(
             inputs = replace(inputs, discount_rate="own")
         else:
             notes.append(
-                f"{words.WARNING}losses are not discounted, as the loans have no "
+                f"{WARNING}losses are not discounted, as the loans have no "
                 "interest_rate. Map it, or set discount_rate."
             )
     fitted = fit_book(inputs, inputs.moves.last)

@@ -1,6 +1,6 @@
 """The allowance's assumptions and warnings, a sentence each."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 import polars as pl
@@ -10,19 +10,20 @@ from vintagelab.models.allowance.valuation.position import Position
 from vintagelab.models.allowance.valuation.predicted import Predicted
 from vintagelab.models.forecast.engine.book_loss import book_loss
 from vintagelab.models.forecast.loss import words
+from vintagelab.models.forecast.loss.notes import (
+    WARNING,
+    assumptions_among,
+    warnings_among,
+)
 from vintagelab.models.forecast.rates.chain import SLIP
 from vintagelab.models.forecast.stress.scenarios import Scenario
 
-WARNING = "Warning: "
 
-
-def sorted_out(notes: Iterable[str]) -> dict[str, str | None]:
+def sorted_out(notes: Sequence[str]) -> dict[str, str | None]:
     """The columns `assumptions` and `warnings`."""
-    lines = list(notes)
-    warnings = [n.removeprefix(WARNING) for n in lines if n.startswith(WARNING)]
     return {
-        "assumptions": "\n".join(n for n in lines if not n.startswith(WARNING)),
-        "warnings": "\n".join(w[0].upper() + w[1:] for w in warnings) or None,
+        "assumptions": "\n".join(assumptions_among(notes)),
+        "warnings": "\n".join(warnings_among(notes)) or None,
     }
 
 

@@ -10,6 +10,7 @@ from vintagelab.models.drawing.formats import percent, whole
 from vintagelab.models.forecast import charts
 from vintagelab.models.forecast.loss import charts as loss_charts
 from vintagelab.models.forecast.loss import readings
+from vintagelab.models.forecast.loss.notes import warnings_among
 from vintagelab.models.forecast.loss.tables import ExpectedLossFrames
 from vintagelab.models.forecast.tables import CurvesFrames
 from vintagelab.models.results import Plots, Result
@@ -77,9 +78,7 @@ class ExpectedLoss(ExpectedLossFrames, Result):
     @property
     def warnings(self) -> list[str]:
         """Those of its `assumptions` that need attention."""
-        lines = self.weighted["assumptions"][0].splitlines()
-        said = [n.removeprefix("Warning: ") for n in lines if n.startswith("Warning: ")]
-        return [line[0].upper() + line[1:] for line in said]
+        return warnings_among(self.weighted["assumptions"][0].splitlines())
 
     def by_quarter(self) -> pl.DataFrame:
         """`paths` by `quarters_ahead`: flows in each quarter, and stocks at its end.

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import polars as pl
 
 from vintagelab.models.drawing.formats import amount
+from vintagelab.models.forecast.loss.notes import assumptions_among
 from vintagelab.models.forecast.loss.tables import ExpectedLossFrames
 
 YEAR = pl.col("vintage").dt.year().cast(pl.String)
 # A supervisor's paths last 13 quarters, and its loss rate counts the first nine.
 PATH_QUARTERS, LOSS_RATE_QUARTERS = 13, 9
 
-_WARNING = "Warning: "
 _SUMS = ("performing_amount", "default_amount", "loss_12m", "loss_lifetime")
 _STOCKS = ("outstanding_amount", "late_amount", "default_amount", "npl_ratio")
 _FLOWS = ("new_default_amount", "written_off_amount", "recovered_amount")
@@ -78,13 +78,4 @@ def reverse_tests(result: ExpectedLossFrames) -> Iterator[str]:
 
 
 def assumptions(result: ExpectedLossFrames) -> list[str]:
-    return [line for line in _notes(result) if not line.startswith(_WARNING)]
-
-
-def warnings(result: ExpectedLossFrames) -> list[str]:
-    lines = (n.removeprefix(_WARNING) for n in _notes(result) if n.startswith(_WARNING))
-    return [line[:1].upper() + line[1:] for line in lines]
-
-
-def _notes(result: ExpectedLossFrames) -> list[str]:
-    return list(result.weighted["assumptions"][0].splitlines())
+    return assumptions_among(result.weighted["assumptions"][0].splitlines())

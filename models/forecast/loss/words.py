@@ -11,6 +11,7 @@ from vintagelab.models.forecast.economy.link import Part
 from vintagelab.models.forecast.economy.path_table import read_path
 from vintagelab.models.forecast.engine.fitted import SEVERITY, Fitted
 from vintagelab.models.forecast.engine.outlook import HOLD_MONTHS
+from vintagelab.models.forecast.loss.notes import WARNING
 from vintagelab.models.forecast.rates.chain import PREPAY, ROLL, ROLL_ON, SLIP
 from vintagelab.models.forecast.stress.paths import (
     HIGHEST_MULTIPLE,
@@ -122,12 +123,12 @@ def about_scenarios(
             p.term.series.name for p in parts if _leaves(fitted, p, departure)
         }:
             yield (
-                f"Warning: {scenario.name!r} takes {', '.join(sorted(beyond))} beyond "
+                f"{WARNING}{scenario.name!r} takes {', '.join(sorted(beyond))} beyond "
                 "what the book has seen, so its loss is an extrapolation."
             )
         if outlooks.is_capped(departure):
             yield (
-                f"Warning: in {scenario.name!r}, defaults are capped at "
+                f"{WARNING}in {scenario.name!r}, defaults are capped at "
                 f"{HIGHEST_MULTIPLE} times today's or the long run's."
             )
 
@@ -154,7 +155,7 @@ def _about_the_tapes(history: History) -> Iterator[str]:
     open_loans, seen = history.reported
     if seen.sum() < 0.9 * open_loans[seen > 0].sum():
         yield (
-            "Warning: some loans are missing from tapes that others are in, as when "
+            f"{WARNING}some loans are missing from tapes that others are in, as when "
             "one lender reports less often. Their segments' share of the loss is "
             "unreliable. Set the book's frequency to the slowest tape's."
         )
@@ -175,7 +176,7 @@ def _about_the_tail(fitted: Fitted, total: Mapping[str, float]) -> Iterator[str]
     if total["uncovered_amount"] > 0.01 * total["performing_amount"]:
         share = total["uncovered_amount"] / total["performing_amount"]
         yield (
-            f"Warning: {share:.0%} of performing principal is still owed at the end, "
+            f"{WARNING}{share:.0%} of performing principal is still owed at the end, "
             "so lifetime loss is understated."
         )
 
@@ -202,7 +203,7 @@ def _about_severity(fitted: Fitted) -> Iterator[str]:
     ).row(0)
     if presumed > 0.01 * lost:
         yield (
-            f"Warning: {presumed / lost:.0%} of the losses behind loss given default "
+            f"{WARNING}{presumed / lost:.0%} of the losses behind loss given default "
             "are only presumed, as loans vanished or were sold with no price. Set lgd."
         )
 
@@ -216,7 +217,7 @@ def _about_the_link(fitted: Fitted) -> Iterator[str]:
     moved = {name for name, effects in fitted.effects.items() if effects.link.parts}
     if moved.isdisjoint((SLIP, ROLL, ROLL_ON)):
         yield (
-            f"Warning: the book shows no link from {', '.join(s.name for s in series)} "
+            f"{WARNING}the book shows no link from {', '.join(s.name for s in series)} "
             "to defaults, so a macro scenario cannot move them. Set sensitivities by "
             "hand, or borrow_from a longer series such as the industry's charge-offs."
         )

@@ -50,7 +50,7 @@ def cautions(model: Stored[ExpectedLoss]) -> Iterator[str]:
             "covers."
         )
     if not model.is_stale:
-        for warning in readings.warnings(model.result):
+        for warning in model.result.warnings:
             yield f'Model "{model.name}": {warning}'
 
 
@@ -118,7 +118,7 @@ def _details(result: ExpectedLoss, calendar: Calendar) -> Iterator[Table]:
         notes.append(
             f"Losses are discounted at {percent(total['discount_rate'])} a year."
         )
-    yield remarks("What expected loss assumes", [*readings.warnings(result), *notes])
+    yield remarks("What expected loss assumes", [*result.warnings, *notes])
     if total["level"]:
         columns = [
             *_LOSSES,
